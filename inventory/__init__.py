@@ -1,0 +1,41 @@
+"""dasos: forest field inventories. `docs/api.md` describes the public names, which are those in `__all__`.
+
+They load on first use, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from inventory.problems import DataError, Problem
+from inventory.version import __version__
+from sampling.errors import DasosError
+
+if TYPE_CHECKING:
+    from inventory.estimation.estimate import estimate
+    from inventory.estimation.options import Options
+    from inventory.estimation.results import Estimate, Figure
+    from inventory.estimation.tree_list import biomass
+    from inventory.model import Inventory
+    from inventory.readers.mapping import Mapping, read_mapping
+    from inventory.readers.reading import inventory_from_frames, read_inventory
+
+_HOMES = {
+    "estimation.estimate": ("estimate",),
+    "estimation.options": ("Options",),
+    "estimation.results": ("Estimate", "Figure"),
+    "estimation.tree_list": ("biomass",),
+    "model": ("Inventory",),
+    "readers.mapping": ("Mapping", "read_mapping"),
+    "readers.reading": ("inventory_from_frames", "read_inventory"),
+}
+__all__ = [
+    "DasosError", "DataError", "Estimate", "Figure", "Inventory", "Mapping", "Options", "Problem", "__version__",
+    "biomass", "estimate", "inventory_from_frames", "read_inventory", "read_mapping",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"inventory.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,1 @@
+"""From tree measurements to biomass and carbon, with a record of how each tree was computed."""

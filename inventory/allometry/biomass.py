@@ -1,0 +1,212 @@
+"""Biomass and carbon of every tree in a table."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from inventory.allometry.flags import Flag, flag_codes, report_flag
+from inventory.allometry.heights import HeightCurve, impute_heights
+from inventory.allometry.routes import Route, routes_for
+from inventory.allometry.sizes import Inputs, Sizes, inputs_for, read_sizes, whole_trees
+from inventory.allometry.weigh import weigh
+from inventory.catalogue.equations import EquationSet
+from inventory.catalogue.factors import CO2_PER_CARBON
+from inventory.catalogue.species import Species, resolve_species
+from inventory.model import categorical, coded, is_live, is_sound, numbers, place
+from inventory.problems import MOST_ERRORS, Log
+from inventory.text import fold, listing
+from sampling.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class TreeBiomass:
+    """One entry per row of the trees table, for a single tree. Dead and missing trees weigh 0 and have no route.
+
+    route: an index into `routes`, or -1. curve: an index into `curves` where the height was imputed, or -1.
+    """
+
+    agb_kg: Floats
+    bgb_kg: Floats
+    carbon_kg: Floats
+    route: Ints
+    flags: Ints
+    routes: list[tuple[Species, Route]]
+    sizes: Sizes
+    curve: Ints
+    curves: list[HeightCurve]
+
+    def to_frame(self) -> pd.DataFrame:
+        routes = [route for _, route in self.routes]
+        converted = self.flags & int(Flag.DTOC_CONVERTED | Flag.DBH_CONVERTED) != 0
+        flag_index, flag_sets = pd.factorize(self.flags)
+        return pd.DataFrame(
+            {
+                "equation": categorical(self.route, [route.equation.id for route in routes]),
+                "conversion": categorical(np.where(converted, self.route, -1), [_conversion(r) for r in routes]),
+                "fallback": categorical(self.route, [route.fallback or None for route in routes]),
+                "imputed_height_m": np.where(self.curve >= 0, self.sizes.h, np.nan),
+                "agb_kg": self.agb_kg,
+                "bgb_kg": self.bgb_kg,
+                "carbon_kg": self.carbon_kg,
+                "co2_kg": self.carbon_kg * CO2_PER_CARBON,
+                "warnings": categorical(flag_index, [" ".join(flag_codes(int(bits))) or None for bits in flag_sets]),
+            }
+        )
+
+    def equations_used(self) -> list[dict[str, Any]]:
+        counts = np.bincount(self.route + 1, minlength=len(self.routes) + 1)[1:]
+        used: dict[tuple[str, str], dict[str, Any]] = {}
+        for (species, route), count in zip(self.routes, counts, strict=True):
+            equation = route.equation
+            entry = {"species": species.name, "equation": equation.id, "formula": equation.formula_text(), "n_trees": 0}
+            used.setdefault((species.name, equation.id), entry | {"citation": equation.citation})["n_trees"] += int(
+                count
+            )
+        return [used[key] for key in sorted(used)]
+
+
+def tree_biomass(
+    trees: pd.DataFrame,
+    sets: Sequence[EquationSet],
+    log: Log,
+    *,
+    age_years: Floats,
+    model: str | None = None,
+    fit_heights: bool = False,
+) -> TreeBiomass:
+    """Weigh each live tree by the first route that fits it. A tree that none fits is an error in `log`, and NaN."""
+    live = is_live(trees)
+    sizes, zeros = read_sizes(trees, live)
+    members = _species_members(trees, np.flatnonzero(live & is_sound(trees)), sets, log)
+    curve: Ints = np.broadcast_to(np.int8(-1), len(trees))
+    curves: list[HeightCurve] = []
+    if fit_heights:
+        by_name = {species.name: index for species, index in members.items()}
+        heights, curves, curve = impute_heights(sizes, by_name, numbers(trees, "height_m"), log)
+        sizes = replace(sizes, h=heights)
+
+    agb, bgb, carbon = (np.where(live, np.nan, 0.0) for _ in range(3))
+    route_of = np.full(len(trees), -1, dtype=np.int16)
+    flags = np.zeros(len(trees), dtype=np.int32)
+    routes: list[tuple[Species, Route]] = []
+    for species, index in members.items():
+        with log.catching():
+            for route, taken, inputs in _assign(routes_for(species, sets, model), sizes, index):
+                weights = weigh(route, species, inputs, age_years[taken])
+                agb[taken], bgb[taken], carbon[taken] = weights.agb_kg, weights.bgb_kg, weights.carbon_kg
+                route_of[taken], flags[taken] = len(routes), weights.flags
+                routes.append((species, route))
+                if not (finite := np.isfinite(weights.carbon_kg)).all():
+                    log.error(
+                        "equation_undefined",
+                        "The equation {equation} gives no number for these sizes.",
+                        "Check the sizes and the formula.",
+                        place(trees, taken[~finite]),
+                        equation=route.equation.id,
+                    )
+            _report_unweighed(trees, index[route_of[index] < 0], species, sizes, sets, model, log)
+
+    for flag, where in (
+        (Flag.ZERO_MEASUREMENT, zeros),
+        (Flag.HEIGHT_IMPUTED, curve >= 0),
+        (Flag.SEVERAL_STEMS, sizes.tree >= 0),
+    ):
+        np.bitwise_or(flags, int(flag), out=flags, where=where & (route_of >= 0))
+    for flag in Flag(int(np.bitwise_or.reduce(flags))):
+        marked = np.flatnonzero(flags & int(flag))
+        names = sorted({routes[route][0].name for route in np.flatnonzero(np.bincount(route_of[marked]))})
+        report_flag(log, flag, place(trees, marked), listing(names, 5))
+    return TreeBiomass(agb, bgb, carbon, route_of, flags, routes, sizes, curve, curves)
+
+
+def _species_members(trees: pd.DataFrame, index: Ints, sets: Sequence[EquationSet], log: Log) -> dict[Species, Ints]:
+    codes, names = coded(trees, "species")
+    order = index[np.argsort(codes[index], kind="stable")]
+    groups = np.split(order, np.cumsum(np.bincount(codes[index].astype(np.intp) + 1, minlength=len(names) + 1))[:-1])
+    if len(groups[0]):
+        log.error(
+            "missing_species",
+            "A live tree has no species.",
+            'Fill it in, name the column with --map species=COLUMN, or give one for all with --set "species=NAME".',
+            place(trees, groups[0], "species"),
+        )
+    added = {fold(name): species for one in sets for name, species in one.species.items()}
+    members: dict[Species, Ints] = {}
+    for name, rows in sorted(zip(names, groups[1:], strict=True), key=lambda pair: pair[0]):
+        if len(rows) and len(log.errors) < MOST_ERRORS:
+            with log.catching():
+                species = added.get(fold(name)) or resolve_species(name, place(trees, rows, "species"))
+                members[species] = np.concatenate([members[species], rows]) if species in members else rows
+    return members
+
+
+def _assign(routes: list[Route], sizes: Sizes, index: Ints) -> Iterator[tuple[Route, Ints, Inputs]]:
+    left = sizes.take(index)
+    for route in routes:
+        inputs = inputs_for(route, left)
+        fits = route.when(inputs.values) if route.when else np.ones(len(index), dtype=bool)
+        for variable in route.equation.variables:
+            fits = fits & ~np.isnan(inputs.values[variable])
+        fits = whole_trees(fits, left.tree)
+        if fits.all():
+            yield route, index, inputs
+            return
+        if fits.any():
+            values = {name: column[fits] for name, column in inputs.values.items()}
+            yield route, index[fits], Inputs(values, inputs.share[fits], inputs.converted[fits])
+            index, left = index[~fits], left.take(np.flatnonzero(~fits))
+
+
+def _report_unweighed(
+    trees: pd.DataFrame,
+    index: Ints,
+    species: Species,
+    sizes: Sizes,
+    sets: Sequence[EquationSet],
+    model: str | None,
+    log: Log,
+) -> None:
+    left = sizes.take(index)
+    bare = np.isnan(left.dn) & np.isnan(left.dtoc) & np.isnan(left.h) & np.isnan(left.crown)
+    if bare.any():
+        log.error(
+            "no_measurement",
+            "A live tree has no diameter, height or crown.",
+            "Fill in a size, mark the tree dead or missing, or name the column with --map (as in --map dbh_cm=D).",
+            place(trees, index[bare]),
+        )
+    if bare.all():
+        return
+    at, names = place(trees, index[~bare]), listing(one.name for one in sets) + (f" (--model {model})" if model else "")
+    needs = dict.fromkeys("+".join(sorted(route.equation.variables)) for route in routes_for(species, sets, model))
+    if needs:
+        log.error(
+            "missing_measurement",
+            "The equations for {species} in {sets} need one of: {needs}. These trees lack that.",
+            "Fill in the sizes, fit the missing heights with --fit-heights, or add a set, "
+            "as in --equations {first},montero.",
+            at,
+            species=species.name,
+            sets=names,
+            needs=listing(needs),
+            first=sets[0].name,
+        )
+    else:
+        log.error(
+            "no_equation",
+            "There is no equation for {species} in {sets}.",
+            "Add a set that has one to --equations (`dasos models` lists them), or give an equation file of your own.",
+            at,
+            species=species.name,
+            sets=names,
+        )
+
+
+def _conversion(route: Route) -> str | None:
+    if route.conversion is None:
+        return None
+    relation = route.conversion
+    return f"dtoc={relation.text}" if route.derives == "dtoc" else f"dn=(dtoc-{relation.intercept_cm})/{relation.slope}"

@@ -1,0 +1,106 @@
+"""The measurements that equations take, and how the stems of one tree share them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from inventory.allometry.routes import BREAST_HEIGHT_M, Route
+from inventory.model import coded, numbers
+from sampling.arrays import Floats, Ints, Mask
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """One entry per row of the trees table, NaN where not measured.
+
+    tree: for a stem of a tree with several, a number shared by those stems; -1 for all other rows.
+    """
+
+    dn: Floats
+    dtoc: Floats
+    h: Floats
+    crown: Floats
+    tree: Ints
+
+    def take(self, index: Ints) -> "Sizes":
+        return Sizes(self.dn[index], self.dtoc[index], self.h[index], self.crown[index], self.tree[index])
+
+
+def stem_groups(trees: pd.DataFrame) -> Ints:
+    """Rows with one plot and tree_id are stems of one tree if any of them has a stem_id."""
+    has_stem = coded(trees, "stem_id")[0] >= 0
+    if not has_stem.any():
+        return np.broadcast_to(np.int32(-1), len(trees))
+    tag, tags = coded(trees, "tree_id")
+    group, keys = pd.factorize((coded(trees, "plot_id")[0].astype(np.int64) + 1) * (len(tags) + 1) + tag + 1)
+    several = (np.bincount(group) > 1) & (np.bincount(group, has_stem, len(keys)) > 0)
+    return np.where(several[group] & (tag >= 0), group, -1)
+
+
+def read_sizes(trees: pd.DataFrame, live: Mask) -> tuple[Sizes, Mask]:
+    """The sizes of live trees, and which of them had a zero that was taken as not measured."""
+    crown = numbers(trees, "crown_area_m2")
+    if "crown_diameter_m" in trees:
+        crown = np.where(crown > 0, crown, np.pi / 4 * numbers(trees, "crown_diameter_m") ** 2)
+    dn, dtoc, h = (numbers(trees, column) for column in ("dbh_cm", "dtoc_cm", "height_m"))
+    # A dn of 0 is the true value for a tree under 1.30 m.
+    zero = live & ((dtoc == 0) | (h == 0) | (crown == 0) | ((dn == 0) & ~(h < BREAST_HEIGHT_M)))
+    dn, dtoc, h, crown = (np.where(v == 0, np.nan, v) if (v == 0).any() else v for v in (dn, dtoc, h, crown))
+    tree = stem_groups(trees)
+    if (tree >= 0).any():
+        tree = np.where(live, tree, -1)
+        tree = np.where(np.bincount(tree + 1)[tree + 1] > 1, tree, -1)
+        h = np.where(np.isnan(h), _tree_max(h, tree), h)
+    return Sizes(dn, dtoc, h, crown, tree), zero
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What a route feeds its equation.
+
+    share: the part of the equation's result that belongs to each row; under 1 where a tree is split among its stems.
+    converted: rows whose diameter was computed from the other one.
+    """
+
+    values: dict[str, Floats]
+    share: Floats
+    converted: Mask
+
+
+def inputs_for(route: Route, sizes: Sizes) -> Inputs:
+    dn, dtoc, h, crown, tree = sizes.dn, sizes.dtoc, sizes.h, sizes.crown, sizes.tree
+    has_stems = bool((tree >= 0).any())
+    converted = np.zeros(len(dn), dtype=bool)
+    if route.conversion and route.derives == "dtoc":
+        # A root collar measured on any stem stands for the whole tree.
+        converted = np.isnan(_tree_max(dtoc, tree) if has_stems else dtoc) & ~np.isnan(dn)
+        dtoc = np.where(converted, route.conversion.intercept_cm + route.conversion.slope * dn, dtoc)
+    elif route.conversion:
+        converted = np.isnan(dn) & ~np.isnan(dtoc)
+        dn = np.where(converted, np.maximum((dtoc - route.conversion.intercept_cm) / route.conversion.slope, 0), dn)
+    if route.zero_dn:
+        dn = np.zeros(len(dn))
+    share = np.ones(len(dn))
+    if has_stems and "dn" not in route.equation.variables:
+        squares = np.nan_to_num(dtoc**2)
+        total = _tree_sum(squares, tree)
+        by_collar = total > 0
+        share = np.where(by_collar, squares / np.where(by_collar, total, 1), 1 / _tree_sum(share, tree))
+        dtoc, h, crown = np.where(by_collar, np.sqrt(total), np.nan), _tree_max(h, tree), _tree_max(crown, tree)
+    return Inputs({"dn": dn, "dtoc": dtoc, "h": h, "crown": crown}, share, converted)
+
+
+def whole_trees(fits: Mask, tree: Ints) -> Mask:
+    """Keep a tree's stems together: a route fits one of them only if it fits them all."""
+    return fits if not (tree >= 0).any() else _tree_sum((~fits).astype(np.float64), tree) == 0
+
+
+def _tree_sum(values: Floats, tree: Ints) -> Floats:
+    return np.where(tree >= 0, np.bincount(tree + 1, values)[tree + 1], values)
+
+
+def _tree_max(values: Floats, tree: Ints) -> Floats:
+    largest = np.full(tree.max(initial=0) + 2, np.nan)
+    np.fmax.at(largest, tree + 1, values)
+    return np.where(tree >= 0, largest[tree + 1], values)

@@ -1,0 +1,121 @@
+"""Sets of tree biomass equations, built from rows in the catalogue's format."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+
+from inventory.catalogue.files import Row, cite, rows
+from inventory.catalogue.formula import Formula, parse_formula
+from inventory.catalogue.species import Species
+
+BUILT_IN = ("plantation", "ruiz-peinado", "montero", "iefc", "galicia-oak")
+
+# Diameters at 1.30 m and at the root collar (cm), total height (m), and crown projection area (m²).
+VARIABLES = ("dn", "dtoc", "h", "crown")
+COLUMNS = (
+    "species", "model", "component", "part", "formula", "dbh_min_cm", "dbh_max_cm", "r2", "carbon_fraction",
+    "evidence", "citation",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Component:
+    """Dry mass in kg of one part of a tree. `part` is `above`, `below`, or `crown`, which `above` already holds."""
+
+    name: str
+    part: str
+    formula: Formula
+    carbon_fraction: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Equation:
+    """One model of one taxon: components that add up to the tree. `rows` are the data that it was built from."""
+
+    set_name: str
+    taxon: str
+    model: str
+    rows: tuple[Row, ...]
+
+    @property
+    def id(self) -> str:
+        return ":".join(
+            filter(
+                None,
+                (self.set_name, self.taxon, self.model and f"M{self.model}" if self.model.isdigit() else self.model),
+            )
+        )
+
+    @cached_property
+    def components(self) -> tuple[Component, ...]:
+        return tuple(
+            Component(
+                row["component"], row["part"], parse_formula(row["formula"], VARIABLES), _number(row["carbon_fraction"])
+            )
+            for row in self.rows
+        )
+
+    def part(self, part: str) -> tuple[Component, ...]:
+        return tuple(component for component in self.components if component.part == part)
+
+    @cached_property
+    def variables(self) -> frozenset[str]:
+        return frozenset().union(*(c.formula.variables for c in self.components if c.part != "crown"))
+
+    @property
+    def dbh_range_cm(self) -> tuple[float, float]:
+        return max(self._numbers("dbh_min_cm"), default=0.0), min(self._numbers("dbh_max_cm"), default=math.inf)
+
+    @property
+    def r2(self) -> float | None:
+        """The weakest fit above ground, where any is published."""
+        return min((float(row["r2"]) for row in self.rows if row["r2"] and row["part"] == "above"), default=None)
+
+    @property
+    def evidence(self) -> set[str]:
+        return {row["evidence"] for row in self.rows} - {""}
+
+    @property
+    def citation(self) -> str:
+        return "; ".join(dict.fromkeys(cite(row["citation"]) for row in self.rows))
+
+    def formula_text(self, part: str = "above") -> str:
+        return " + ".join(component.formula.text for component in self.part(part))
+
+    def _numbers(self, column: str) -> list[float]:
+        return [float(row[column]) for row in self.rows if row[column]]
+
+
+@dataclass(frozen=True, eq=False)
+class EquationSet:
+    """Equations by taxon, in order of preference. `species` holds those that a user's file adds to the catalogue."""
+
+    name: str
+    rows: tuple[Row, ...]
+    species: Mapping[str, Species] = field(default_factory=dict)
+
+    @cached_property
+    def by_taxon(self) -> dict[str, list[Equation]]:
+        grouped: dict[tuple[str, str], list[Row]] = defaultdict(list)
+        for row in self.rows:
+            for taxon in row["species"].split("|"):
+                grouped[taxon, row["model"]].append(row)
+        equations: dict[str, list[Equation]] = defaultdict(list)
+        for (taxon, model), own in grouped.items():
+            equations[taxon].append(Equation(self.name, taxon, model, tuple(own)))
+        return dict(equations)
+
+    def first_of(self, taxa: Iterable[str]) -> list[Equation]:
+        """The equations of the first of these taxa that has any."""
+        return next((self.by_taxon[taxon] for taxon in taxa if taxon in self.by_taxon), [])
+
+
+@cache
+def built_in_set(name: str) -> EquationSet:
+    return EquationSet(name, rows(f"equations/{name}"))
+
+
+def _number(text: str) -> float | None:
+    return float(text) if text else None

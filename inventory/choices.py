@@ -1,0 +1,8 @@
+"""The values that options may take. They stand apart so that `dasos --help` can list them without loading pandas."""
+
+MODELS = (1, 2, 3, 4, 5, 6, 7, 8)
+NEAREST_ESTIMATORS = ("eberhardt", "prodan")
+VARIANCES = ("simple", "neighbour")
+RULES = ("cdm-ar-tool14", "vm0047")
+DECIMALS = {"point": ".", "comma": ","}
+DATE_ORDERS = ("day-first", "month-first")

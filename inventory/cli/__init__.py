@@ -1,0 +1,56 @@
+"""The `dasos` command. Each verb is a thin layer over the library, which it imports only when it runs."""
+
+import contextlib
+import sys
+from importlib import import_module
+
+import click
+
+from inventory.language import LANGUAGES, speaking
+from inventory.version import __version__
+
+# In the order of the work. Each module has a command of the same name.
+_COMMANDS = {
+    "biomass": "estimating",
+    "estimate": "estimating",
+    "models": "estimating",
+}
+
+
+class _Commands(click.Group):
+    """Loads a verb when it is asked for. Other packages add theirs under the entry point `dasos.commands`."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [*_COMMANDS, *_plugins()]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        target = f"inventory.cli.{_COMMANDS[cmd_name]}" if cmd_name in _COMMANDS else _plugins().get(cmd_name)
+        found = vars(import_module(target)).values() if target else ()
+        return next((one for one in found if isinstance(one, click.Command) and one.name == cmd_name), None)
+
+
+def _plugins() -> dict[str, str]:
+    from importlib.metadata import entry_points
+
+    return {point.name: point.module for point in entry_points(group="dasos.commands")}
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="dasos")
+@click.option(
+    "--lang",
+    type=click.Choice(LANGUAGES),
+    default="en",
+    envvar="DASOS_LANG",
+    help="Language of the output (or DASOS_LANG).",
+)
+@click.pass_context
+def main(ctx: click.Context, lang: str) -> None:
+    """Forest field inventories, from the sample design to tonnes of CO2 with their sampling error.
+
+    Start with `dasos demo`. Every command takes --help, and --json for scripts.
+    """
+    for stream in (sys.stdout, sys.stderr):  # a Windows pipe cannot encode every symbol
+        with contextlib.suppress(AttributeError):
+            stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    ctx.with_resource(speaking(lang))

@@ -1,0 +1,162 @@
+"""Groups of flags that several commands share, and the library values that they make."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from inventory.choices import DATE_ORDERS, DECIMALS, MODELS, NEAREST_ESTIMATORS, RULES, VARIANCES
+from inventory.cli.output import Number
+
+if TYPE_CHECKING:
+    from inventory.estimation.options import Options
+    from inventory.readers.mapping import Mapping
+    from inventory.readers.reading import Inputs
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+Flags = dict[str, Any]
+PATH = click.Path(path_type=Path)
+
+
+def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def apply(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def _pairs(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) -> tuple[tuple[str, str], ...]:
+    pairs = tuple((left.strip(), right.strip()) for left, _, right in (value.partition("=") for value in values))
+    if not all(left and right and (param.name != "value" or ":" in left) for left, right in pairs):
+        raise click.BadParameter(f"write it as {param.metavar}.")
+    return pairs
+
+
+def commas(ctx: click.Context, param: click.Parameter, value: str | None) -> tuple[str, ...] | None:
+    return None if value is None else tuple(filter(None, map(str.strip, value.split(","))))
+
+
+decimal_flag = click.option(
+    "--decimal", type=click.Choice(list(DECIMALS)), help="The decimal mark, where the file leaves it in doubt."
+)
+confidence_flag = click.option("--confidence", type=Number(0.5, 0.9999), help="Confidence level.  [default: 0.95]")
+mapping_flags = together(
+    click.option(
+        "--map",
+        "map_",
+        multiple=True,
+        metavar="OURS=THEIRS",
+        callback=_pairs,
+        help="Name a column: height_m=HT, or dbh_mm=d1,d2 to average two.",
+    ),
+    click.option(
+        "--set",
+        "set_",
+        multiple=True,
+        metavar="COLUMN=VALUE",
+        callback=_pairs,
+        help="Fill a column's blanks with a constant: radius_m=10.",
+    ),
+    click.option(
+        "--alias",
+        multiple=True,
+        metavar="THEIRS=SPECIES",
+        callback=_pairs,
+        help='Name a species: "926=Pinus pinaster".',
+    ),
+    click.option(
+        "--value", multiple=True, metavar="COLUMN:THEIRS=OURS", callback=_pairs, help="Name a value: status:F=missing."
+    ),
+    click.option("--mapping", type=PATH, help="A TOML file that holds the above."),
+    decimal_flag,
+    click.option("--dates", type=click.Choice(DATE_ORDERS), help="The order in dates such as 03/04/2026."),
+)
+table_flags = together(
+    click.option("--trees", type=PATH, multiple=True, help="A table of trees."),
+    click.option("--plots", type=PATH, multiple=True, help="A table of plots. Repeat it to add the reserve plots."),
+    click.option("--strata", type=PATH, multiple=True, help="A table of strata."),
+    click.option("--area-ha", type=Number(), help="Treat all plots as one stratum of this area."),
+    mapping_flags,
+)
+equation_flags = together(
+    click.option(
+        "--equations",
+        callback=commas,
+        metavar="A,B",
+        help="Sets or files, in order of preference; none skips biomass.  [default: plantation]",
+    ),
+    click.option("--model", type=click.IntRange(MODELS[0], MODELS[-1]), help="Force one model of the plantation set."),
+    click.option(
+        "--fit-heights", is_flag=True, default=None, help="Fill missing heights from a curve fitted per species."
+    ),
+)
+nested_flag = click.option("--nested", metavar="ifn|DBH:RADIUS,...", help="Concentric plots.")
+estimate_flags = together(
+    equation_flags,
+    nested_flag,
+    click.option(
+        "--nearest-estimator",
+        type=click.Choice(NEAREST_ESTIMATORS),
+        help="Density from the k nearest plants.  [default: eberhardt]",
+    ),
+    click.option(
+        "--variable", "variables", multiple=True, metavar="COLUMN", help="Also estimate a column of the trees or plots."
+    ),
+    confidence_flag,
+    click.option("--fpc", is_flag=True, default=None, help="Apply the finite-population correction."),
+    click.option(
+        "--variance", type=click.Choice(VARIANCES), help="neighbour: from differences between adjacent plots of a grid."
+    ),
+    click.option("--merge-strata", multiple=True, metavar="A,B", help="Treat these strata as one."),
+    click.option("--rule", type=click.Choice(RULES), help="Deduct for uncertainty as this standard does."),
+    click.option(
+        "--baseline",
+        is_flag=True,
+        default=None,
+        help="With --rule cdm-ar-tool14: add the deduction, as for a baseline.",
+    ),
+)
+
+
+def mapping_from(flags: Flags) -> "Mapping":
+    from inventory.readers.mapping import Mapping, read_mapping
+
+    values: dict[str, dict[str, str]] = {}
+    for left, ours in flags["value"]:
+        column, _, theirs = left.partition(":")
+        values.setdefault(column, {})[theirs] = ours
+    typed = Mapping(
+        flags["map_"],
+        dict(flags["set_"]),
+        dict(flags["alias"]),
+        values,
+        {},
+        flags["decimal"] or "",
+        flags["dates"] or "",
+    )
+    return read_mapping(flags["mapping"]) | typed if flags["mapping"] else typed
+
+
+def inputs_from(source: Path | None, flags: Flags) -> "Inputs":
+    from inventory.readers.reading import load_inputs
+
+    tables = {"trees": flags["trees"], "plots": flags["plots"], "strata": flags["strata"]}
+    return load_inputs(source, tables, mapping_from(flags), flags["area_ha"])  # type: ignore[arg-type]
+
+
+def options_from(flags: Flags, stored: "Options | None" = None) -> "Options":
+    """The flags that were given, over a stored project's options or the defaults."""
+    from dataclasses import fields, replace
+
+    from inventory.estimation.options import Options
+    from inventory.readers.equations import equation_sets
+
+    given = {one.name: flags[one.name] for one in fields(Options) if flags.get(one.name) not in (None, ())}
+    if "merge_strata" in given:
+        given["merge_strata"] = tuple(tuple(map(str.strip, group.split(","))) for group in given["merge_strata"])
+    if "equations" in given:
+        given["equations"] = equation_sets(given["equations"]) or ("none",)
+    return replace(stored or Options(), **given)

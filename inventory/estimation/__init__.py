@@ -1,0 +1,1 @@
+"""From an `Inventory` to means, errors and totals."""

@@ -1,0 +1,183 @@
+"""The measured plots as a sample: their strata, areas, clusters and neighbours."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from inventory.estimation.options import Options
+from inventory.model import ALL_PLOTS, Inventory, coded, is_one_of, is_sound, numbers, place, positions, texts
+from inventory.problems import Log
+from inventory.text import listing, natural_key
+from sampling.arrays import Floats, Ints, Mask, group_sums
+from sampling.estimators import Sample
+from sampling.neighbours import nearest_pairs, successive_pairs
+
+
+@dataclass(frozen=True)
+class Frame:
+    """plots: the measured ones. stratum: each one's index into `strata` and `areas_ha`, which is NaN if unknown."""
+
+    plots: pd.DataFrame
+    stratum: Ints
+    strata: list[str]
+    areas_ha: Floats
+    sampled_m2: Floats
+    options: Options
+
+    @property
+    def area_ha(self) -> float:
+        return float(self.areas_ha.sum())
+
+    @property
+    def weights(self) -> Floats:
+        return np.ones(1) if len(self.strata) == 1 else self.areas_ha / self.area_ha
+
+    def take(self, kept: Mask | Ints) -> "Frame":
+        return replace(self, plots=self.plots.iloc[kept], stratum=self.stratum[kept], sampled_m2=self.sampled_m2[kept])
+
+    def sample(self) -> Sample:
+        clusters = coded(self.plots, "cluster")[0].astype(np.intp)
+        sample = Sample(self.stratum, self.weights)
+        if (clusters >= 0).any():
+            # A plot with no cluster is a cluster of one.
+            sample = replace(
+                sample, clusters=pd.factorize(np.where(clusters >= 0, clusters, -1 - np.arange(len(clusters))))[0]
+            )
+        if self.options.fpc:
+            sample = replace(sample, fractions=self.sampled_fractions())
+        if self.options.variance == "neighbour":
+            points = self.points()
+            if points is not None and sample.clusters is not None:
+                points = (
+                    group_sums(points, sample.clusters, len(sample.draw_strata)) / np.bincount(sample.clusters)[:, None]
+                )
+            pairs = (
+                successive_pairs(sample.draw_strata) if points is None else nearest_pairs(points, sample.draw_strata)
+            )
+            sample = replace(sample, neighbours=pairs)
+        return sample
+
+    def sampled_fractions(self) -> Floats:
+        return group_sums(self.sampled_m2, self.stratum, len(self.strata)) / 10_000 / self.areas_ha
+
+    def points(self) -> Floats | None:
+        """Plot centres on a plane, if every plot has one."""
+        lat = numbers(self.plots, "lat")
+        scale = np.cos(np.radians(lat.mean())) if len(lat) else 1.0
+        for xy in ((numbers(self.plots, "x"), numbers(self.plots, "y")), (numbers(self.plots, "lon") * scale, lat)):
+            if not np.isnan(xy).any():
+                return np.column_stack(xy)
+        return None
+
+    def describe(self) -> dict[str, object]:
+        sample = self.sample()
+        design = "simple" if len(self.strata) == 1 else "stratified"
+        variance = "simple random"
+        if self.options.variance == "neighbour":
+            variance = (
+                "successive differences in file order" if self.points() is None else "differences between nearest plots"
+            )
+        return {
+            "estimator": design if sample.clusters is None else f"{design} cluster (ratio)",
+            "variance": variance,
+            "interval": "Student's t",
+            "df": "plots minus strata" if sample.clusters is None else "clusters minus strata",
+            "fpc": self.options.fpc,
+            "n_strata": len(self.strata),
+            "n_clusters": None if sample.clusters is None else int(sample.draws.sum()),
+        }
+
+
+def measured_plots(plots: pd.DataFrame, log: Log) -> Mask:
+    if (pending := is_one_of(plots, "plot_status", "pending")).any():
+        log.warn(
+            "plots_pending",
+            "Plots with no record yet are left out: {count} ({plots}).",
+            "If one was visited and had no trees, set its plot_status to measured: it then counts as zero.",
+            replace(place(plots, pending), plot_id=None),
+            plots=listing(texts(plots[pending], "plot_id"), 20),
+        )
+    if (inaccessible := is_one_of(plots, "plot_status", "inaccessible")).any():
+        log.warn(
+            "plots_inaccessible",
+            "Inaccessible plots are left out: {count} ({plots}).",
+            "The result takes their ground to be like the rest. Replace them with reserve plots, in order.",
+            replace(place(plots, inaccessible), plot_id=None),
+            plots=listing(texts(plots[inaccessible], "plot_id"), 20),
+        )
+    return ~is_one_of(plots, "plot_status", "pending", "inaccessible", "reserve")
+
+
+def build_frame(inventory: Inventory, plots: pd.DataFrame, sampled_m2: Floats, options: Options, log: Log) -> Frame:
+    names, areas = texts(inventory.strata, "stratum"), numbers(inventory.strata, "area_ha")
+    if len(names) > 1 and (unknown := np.isnan(areas) & is_sound(inventory.strata)).any():
+        log.error(
+            "stratum_without_area",
+            "These strata have no area: {strata}.",
+            "Give a table of strata with area_ha (--strata), or treat all plots as one stratum with --area-ha.",
+            strata=listing(np.array(names)[unknown]),
+        )
+    merged = dict(zip(names, names, strict=True))
+    for group in options.merge_strata:
+        if len(set(group)) < 2 or any(merged.get(name) != name for name in group):
+            log.error(
+                "bad_merge",
+                "The strata {group} cannot be merged.",
+                "Name two or more of {strata}, each in one group only.",
+                group=listing(group),
+                strata=listing(names, 20),
+            )
+        merged |= {name: "+".join(group) for name in group if name in merged}
+    strata = sorted(set(merged.values()), key=lambda name: (natural_key(name), name))
+    index = {name: number for number, name in enumerate(strata)}
+    renumbered = np.array([index[merged[name]] for name in names], dtype=np.intp)
+    stratum = np.append(renumbered, 0)[positions(plots, "stratum", names)]
+    return Frame(plots, stratum, strata, group_sums(areas, renumbered, len(strata)), sampled_m2, options)
+
+
+def check_frame(frame: Frame, log: Log) -> None:
+    """Say what keeps a figure from being computed."""
+    draws, strata = frame.sample().draws, np.array(frame.strata)
+    pair = ",".join(strata[np.argsort(draws)[[0, -1]]])
+    if (draws == 0).any():
+        log.warn(
+            "stratum_not_measured",
+            "There is no project figure, because these strata have no measured plot: {strata}.",
+            "Measure plots there, or leave the strata out of the project.",
+            strata=listing(strata[draws == 0]),
+        )
+    if (draws == 1).any() and len(strata) > 1:
+        log.warn(
+            "single_plot_stratum",
+            "There is no standard error, for the project either, because these strata have one plot: {strata}.",
+            'Measure a second plot, or merge with a similar stratum, as in --merge-strata "{pair}".',
+            strata=listing(strata[draws == 1]),
+            pair=pair,
+        )
+    elif (draws == 1).any():
+        log.warn(
+            "single_plot",
+            "There is no standard error, because there is only one plot ({strata}).",
+            "Measure a second plot.",
+            strata=texts(frame.plots, "plot_id")[0] if strata[0] == ALL_PLOTS else strata[0],
+        )
+    if np.isnan(frame.area_ha):
+        log.warn(
+            "no_area", "There are no totals, because the area is not known.", "Give it with --area-ha or --strata."
+        )
+    fractions = frame.sampled_fractions()
+    if frame.options.fpc and not (fractions < 1).all():
+        log.error(
+            "fpc_impossible",
+            "The finite-population correction needs the area of every plot and stratum, "
+            "and plots that cover less than their stratum.",
+            "Give those areas, or leave out --fpc.",
+        )
+    elif (fractions > 1).any():
+        log.warn(
+            "plots_exceed_stratum",
+            "The plots cover more ground than their stratum has: {strata}.",
+            "Check both areas and their units.",
+            strata=listing(strata[fractions > 1]),
+        )

@@ -1,0 +1,74 @@
+"""The choices that an estimate depends on."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import pandas as pd
+
+from inventory.catalogue.equations import EquationSet
+from inventory.choices import MODELS, NEAREST_ESTIMATORS, RULES, VARIANCES
+from inventory.problems import refusal
+from inventory.text import listing
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The options of `dasos estimate`, under the same names. `docs/commands.md` describes each.
+
+    equations: names of sets, or paths of equation files, in order of preference; `("none",)` skips biomass.
+    merge_strata: groups of strata to treat as one. auxiliary: the table that `predictors` are read from.
+    """
+
+    equations: tuple[str | EquationSet, ...] = ("plantation",)
+    model: int | None = None
+    fit_heights: bool = False
+    light_factors: bool = False
+    light_fd: float | None = None
+    nested: str | None = None
+    nearest_estimator: str = "eberhardt"
+    variables: tuple[str, ...] = ()
+    confidence: float = 0.95
+    fpc: bool = False
+    variance: str = "simple"
+    merge_strata: tuple[tuple[str, ...], ...] = ()
+    rule: str | None = None
+    baseline: bool = False
+    auxiliary: pd.DataFrame | None = field(default=None, compare=False, repr=False)
+    predictors: tuple[str, ...] = ()
+    wall_to_wall: bool = False
+
+    def __post_init__(self) -> None:
+        allowed: dict[str, tuple[object, ...]] = {
+            "model": (None, *MODELS),
+            "nearest_estimator": NEAREST_ESTIMATORS,
+            "variance": VARIANCES,
+            "rule": (None, *RULES),
+        }
+        wrong = {name: listing(filter(None, own)) for name, own in allowed.items() if getattr(self, name) not in own}
+        if not 0.5 <= self.confidence < 1:
+            wrong["confidence"] = "0.5 … 0.999"
+        for name in ("equations", "variables", "predictors"):
+            if isinstance(getattr(self, name), str):
+                object.__setattr__(self, name, tuple(getattr(self, name).split(",")))
+        for name, options in wrong.items():
+            raise refusal(
+                "bad_option",
+                "{name} cannot be '{value}'.",
+                "Use: {options}.",
+                name=name,
+                value=getattr(self, name),
+                options=options,
+            )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything but the auxiliary table, with equation files by name."""
+        plain = {one.name: getattr(self, one.name) for one in fields(self) if one.name != "auxiliary"}
+        return plain | {"equations": [name if isinstance(name, str) else name.name for name in self.equations]}
+
+    @staticmethod
+    def from_dict(data: dict[str, Any]) -> "Options":
+        values: dict[str, Any] = {
+            name: tuple(value) if isinstance(value, list) else value for name, value in data.items()
+        }
+        values["merge_strata"] = tuple(map(tuple, data.get("merge_strata", ())))
+        return Options(**values)

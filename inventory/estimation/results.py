@@ -1,0 +1,117 @@
+"""The result of an estimate, and its JSON."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from inventory.estimation.frame import Frame
+from inventory.model import ALL_PLOTS
+from inventory.problems import Problem
+from sampling.estimators import Means, Sample, t_quantile
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One variable in one stratum and species; None for either means all. `mean` is per hectare.
+
+    A figure that cannot be computed is None.
+    """
+
+    variable: str
+    stratum: str | None
+    species: str | None
+    n_plots: int
+    mean: float | None
+    se: float | None
+    df: int | None
+    ci_low: float | None
+    ci_high: float | None
+    relative_error_pct: float | None
+    total: float | None
+    total_se: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """`sections` holds the further parts of the JSON, such as `deduction`, that some options add."""
+
+    confidence: float
+    area_ha: float | None
+    n_plots: int
+    method: dict[str, Any]
+    estimates: tuple[Figure, ...]
+    warnings: tuple[Problem, ...]
+    sections: dict[str, Any] = field(default_factory=dict)
+
+    def get(self, variable: str, stratum: str | None = None, species: str | None = None) -> Figure:
+        """One figure. Raises KeyError if there is none for that variable, stratum and species."""
+        for figure in self.estimates:
+            if (figure.variable, figure.stratum, figure.species) == (variable, stratum, species):
+                return figure
+        raise KeyError((variable, stratum, species))
+
+    @property
+    def headline(self) -> Figure:
+        """CO2 for the whole project or, where there is no biomass, the last variable asked for."""
+        whole = [figure for figure in self.estimates if figure.stratum is None and figure.species is None]
+        return next((f for f in whole if f.variable == "co2_t"), [f for f in whole if f.variable != "survival"][-1])
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {
+            "confidence": self.confidence,
+            "area_ha": self.area_ha,
+            "n_plots": self.n_plots,
+            "method": self.method,
+            "estimates": [dict(vars(figure)) for figure in self.estimates],
+            **self.sections,
+            "warnings": [problem.to_dict() for problem in self.warnings],
+        }
+
+
+def finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def make_figure(
+    variable: str,
+    stratum: str | None,
+    species: str | None,
+    n: int,
+    mean: float,
+    se: float,
+    df: int,
+    t: float,
+    area_ha: float,
+) -> Figure:
+    half = t * se
+    relative = 100 * half / abs(mean) if mean else math.nan
+    ends = finite(mean - half), finite(mean + half), finite(relative), finite(mean * area_ha), finite(se * area_ha)
+    return Figure(variable, stratum, species, n, finite(mean), finite(se), df if df > 0 else None, *ends)
+
+
+def figures_of(variable: str, means: Means, species: Sequence[str], frame: Frame, sample: Sample) -> list[Figure]:
+    """The project's figures, then each stratum's. A proportion has no total."""
+    scale = math.nan if variable == "survival" else 1.0
+    domains: list[tuple[str | None, Any, Any, Any, Any, float]] = [
+        (None, len(frame.plots), means.mean, means.se, sample.df, frame.area_ha)
+    ]
+    if frame.strata != [ALL_PLOTS]:
+        domains += zip(
+            frame.strata,
+            sample.units,
+            means.stratum_mean,
+            means.stratum_se,
+            sample.draws - 1,
+            frame.areas_ha,
+            strict=True,
+        )
+    quantiles = t_quantile(frame.options.confidence, np.array([domain[4] for domain in domains])).tolist()
+    return [
+        make_figure(variable, stratum, name, int(n), mean, se, int(df), t, float(area) * scale)
+        for (stratum, n, row, errors, df, area), t in zip(domains, quantiles, strict=True)
+        for name, mean, se in zip([None, *species], row.tolist(), errors.tolist(), strict=False)
+    ]

@@ -1,0 +1,65 @@
+"""The quick checks that run with every estimate. `dasos check` adds the slower, statistical ones."""
+
+import numpy as np
+import pandas as pd
+
+from inventory.allometry.routes import BREAST_HEIGHT_M
+from inventory.model import coded, is_live, numbers, place
+from inventory.problems import Log
+from sampling.arrays import Ints, Mask
+
+# Metres of height per centimetre of diameter. Real trees stay within these; a slipped decimal usually does not.
+SLENDERNESS = (0.04, 5.0)
+
+
+def screen_trees(trees: pd.DataFrame, plot_of: Ints, log: Log) -> None:
+    live, height = is_live(trees), numbers(trees, "height_m")
+    if (twins := duplicate_tags(trees, plot_of)).any():
+        log.warn(
+            "duplicate_tag",
+            "Rows that repeat a tree_id within their plot, each counted as a tree: {count}.",
+            "Delete a row that was entered twice. Give the stems of one tree a stem_id.",
+            place(trees, twins, "tree_id"),
+        )
+    if (odd := live & odd_shapes(trees)).any():
+        log.warn(
+            "odd_shape",
+            "Trees whose height is hardly possible for their diameter: {count}.",
+            "Look for a slipped decimal or a wrong unit. They are counted as recorded.",
+            place(trees, odd),
+        )
+    if "dbh_cm" in trees:
+        dbh = numbers(trees, "dbh_cm")
+        if (unknown := live & np.isnan(dbh) & ~(height < BREAST_HEIGHT_M)).any() and (dbh > 0).any():
+            log.warn(
+                "basal_area_unknown",
+                "There is no basal area where live trees of 1.30 m or more have no dn: {count}.",
+                "Measure dn on all of them if basal area is needed.",
+                place(trees, unknown, "dbh_cm"),
+            )
+
+
+def duplicate_tags(trees: pd.DataFrame, plot_of: Ints) -> Mask:
+    """Rows whose plot, tree and stem codes are those of an earlier row."""
+    (tag, tags), (stem, stems) = coded(trees, "tree_id"), coded(trees, "stem_id")
+    if not tags:
+        return np.zeros(len(trees), dtype=bool)
+    key = (plot_of.astype(np.int64) * (len(tags) + 1) + tag + 1) * (len(stems) + 1) + stem + 1
+    ordered = np.sort(key[tag >= 0])
+    if not (ordered[1:] == ordered[:-1]).any():  # the usual case, and far quicker than hashing
+        return np.zeros(len(trees), dtype=bool)
+    return np.asarray(pd.Index(key).duplicated() & (tag >= 0))
+
+
+def odd_shapes(trees: pd.DataFrame) -> Mask:
+    height, odd = numbers(trees, "height_m"), np.zeros(len(trees), dtype=bool)
+    # A dn is measured 1.30 m up, so only the height above that can be too great for it.
+    for column, base in (("dtoc_cm", 0.0), ("dbh_cm", BREAST_HEIGHT_M)):
+        if column in trees:
+            diameter = numbers(trees, column)
+            odd |= (
+                (diameter > 0)
+                & (height > 0)
+                & ((height < SLENDERNESS[0] * diameter) | (height - base > SLENDERNESS[1] * diameter))
+            )
+    return odd

@@ -1,0 +1,155 @@
+"""An inventory made ready for estimating: trees weighed, expanded to the hectare and summed by plot."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from inventory.allometry.biomass import TreeBiomass, tree_biomass
+from inventory.allometry.routes import BREAST_HEIGHT_M
+from inventory.allometry.sizes import stem_groups
+from inventory.catalogue.factors import CO2_PER_CARBON
+from inventory.estimation.expansion import POSITIONS, Expansion, expand
+from inventory.estimation.frame import Frame, build_frame, measured_plots
+from inventory.estimation.options import Options
+from inventory.estimation.screening import screen_trees
+from inventory.estimation.variables import Variable, requested_variables
+from inventory.model import Inventory, coded, is_live, numbers, plot_numbers, positions, texts
+from inventory.problems import Log
+from inventory.readers.equations import equation_sets
+from sampling.arrays import Floats, Ints, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Tree arrays have one entry per row of `trees`, and `plot_of` indexes the frame's plots.
+
+    plants: the whole trees that a row stands for; the stems of one tree share it.
+    """
+
+    frame: Frame
+    trees: pd.DataFrame
+    plot_of: Ints
+    plants: Floats
+    planted_per_ha: Floats
+    age_years: Floats
+    expansion: Expansion
+    biomass: TreeBiomass | None
+    requested: list[Variable]
+
+    @property
+    def has_trees(self) -> bool:
+        return "plot_id" in self.trees
+
+    @cached_property
+    def live(self) -> Mask:
+        return is_live(self.trees)
+
+    @cached_property
+    def per_ha(self) -> Floats:
+        """The live stems per hectare that each row stands for."""
+        return np.where(self.live, self.expansion.tree_per_ha * numbers(self.trees, "count", 1.0), 0.0)
+
+    @cached_property
+    def species(self) -> list[str]:
+        codes, names = coded(self.trees, "species")
+        present = np.bincount(codes[codes >= 0], minlength=len(names)) > 0
+        return sorted(name for name, there in zip(names, present, strict=True) if there)
+
+    @cached_property
+    def _cell(self) -> Ints:
+        return (positions(self.trees, "species", self.species) + 1) * len(self.frame.plots) + self.plot_of
+
+    def by_plot(self, per_ha: Floats) -> Floats:
+        """A matrix with a row for each plot: all species first, then each one, with zeros where it is absent."""
+        shape = (len(self.species) + 1, len(self.frame.plots))
+        sums = np.bincount(self._cell, per_ha, shape[0] * shape[1]).reshape(shape).astype(np.float64, copy=False)
+        sums[0] = sums.sum(axis=0)
+        return sums.T
+
+    def sum_of(self, per_tree: Floats) -> Floats:
+        """Per hectare, from a quantity of each single tree. An unknown one makes its plot unknown."""
+        return self.by_plot(np.where(self.per_ha > 0, self.per_ha * per_tree, 0.0))
+
+    def basal_area_m2(self) -> Floats:
+        dbh = numbers(self.trees, "dbh_cm")
+        return np.where(
+            np.isnan(dbh) & (numbers(self.trees, "height_m") < BREAST_HEIGHT_M), 0.0, np.pi * dbh**2 / 40_000
+        )
+
+    def variables(self) -> Iterator[tuple[str, Floats]]:
+        """Each variable's values per hectare, as from `by_plot`. A plot column has the first column only."""
+        if self.has_trees:
+            yield "stems", self.by_plot(self.per_ha)
+            yield "basal_area_m2", self.sum_of(self.basal_area_m2())
+        if self.biomass:
+            above, below, carbon = (
+                self.sum_of(kg) / 1000 for kg in (self.biomass.agb_kg, self.biomass.bgb_kg, self.biomass.carbon_kg)
+            )
+            yield from (("agb_t", above), ("bgb_t", below), ("biomass_t", above + below))
+            yield from (("carbon_t", carbon), ("co2_t", carbon * CO2_PER_CARBON))
+        for variable in self.requested:
+            yield variable.name, self.sum_of(variable.values) if variable.of_trees else variable.values[:, None]
+
+    @cached_property
+    def survival_basis(self) -> str | None:
+        """What live plants are divided by. With no failure, density or status on record, survival is unknown."""
+        if not self.live.all() or (self.expansion.kind == POSITIONS).any():
+            return "recorded positions"
+        if len(self.planted_per_ha) and (self.planted_per_ha > 0).all():
+            return "planting density"
+        return "recorded positions" if (coded(self.trees, "status")[0] >= 0).any() else None
+
+    def survival(self) -> tuple[Floats, Floats]:
+        """Live plants and all plants per hectare, as from `by_plot`; the second is NaN where it is unknown."""
+        plants = self.plants * self.expansion.tree_per_ha
+        alive = self.by_plot(np.where(self.live, plants, 0.0))
+        planted = np.full_like(alive, np.nan)
+        if self.survival_basis == "planting density":
+            planted[:, 0] = self.planted_per_ha
+        elif self.survival_basis:
+            planted = self.by_plot(plants)
+            if (coded(self.trees, "species")[0] < 0).any():  # failures of unknown species would flatter the others
+                planted[:, 1:] = np.nan
+        return alive, planted
+
+
+def prepare(inventory: Inventory, options: Options, log: Log) -> Survey:
+    """Raises `DataError` with every error in the inventory and its trees."""
+    measured = measured_plots(inventory.plots, log)
+    requested, measured = requested_variables(inventory, options.variables, measured, log)
+    plots, trees = inventory.plots[measured], inventory.trees
+    plot_of = positions(trees, "plot_id", texts(plots, "plot_id"))
+    if (plot_of < 0).any():  # these were reported when read; going on without them finds the other errors
+        if not log.errors:
+            log.error("tree_not_counted", "Some trees belong to no measured plot.", "Check their plot codes.")
+        trees, plot_of, requested = trees[plot_of >= 0], plot_of[plot_of >= 0], []
+    plants = numbers(trees, "count", 1.0)
+    if ((tree := stem_groups(trees)) >= 0).any():
+        plants = plants / np.where(tree >= 0, np.bincount(tree + 1)[tree + 1], 1)
+    planted = plot_numbers(inventory, "planted_per_ha")[measured]
+    ages = numbers(trees, "age_years")
+    if not np.isnan(plot_ages := plot_numbers(inventory, "age_years")[measured]).all():
+        ages = np.where(np.isnan(ages), plot_ages[plot_of], ages)
+    expansion = expand(plots, trees, plot_of, plants, planted, options, log)
+    frame = build_frame(inventory, plots, expansion.sampled_m2, options, log)
+    biomass = None
+    if "plot_id" in trees:
+        screen_trees(trees, plot_of, log)
+        if sets := equation_sets(options.equations):
+            model = None if options.model is None else str(options.model)
+            biomass = tree_biomass(trees, sets, log, age_years=ages, model=model, fit_heights=options.fit_heights)
+    elif not options.variables:
+        log.error(
+            "no_trees",
+            "There is no table of trees.",
+            "Give one with --trees, or name a column of the plots with --variable.",
+        )
+    if not len(plots) and not log.errors:
+        log.error(
+            "no_measured_plot", "No plot has been measured.", "Add the field records, or set plot_status to measured."
+        )
+    log.stop_on_errors()
+    return Survey(frame, trees, plot_of, plants, planted, ages, expansion, biomass, requested)

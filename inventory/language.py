@@ -1,0 +1,54 @@
+"""Spanish and English. English texts are the keys of one gettext catalogue, `locale/es.po`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from pathlib import Path
+
+LANGUAGES = ("es", "en")
+_current: ContextVar[str] = ContextVar("language", default="en")
+
+
+def current_language() -> str:
+    return _current.get()
+
+
+@contextmanager
+def speaking(language: str) -> Iterator[None]:
+    """Write every text made inside the block in this language."""
+    token = _current.set(language)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+def _(text: str, /, **values: object) -> str:
+    """Translate a text and fill its `{placeholders}`."""
+    if text and _current.get() != "en":
+        text = _catalogue(_current.get()).get(text, text)
+    return text.format(**values) if values else text
+
+
+def N_(text: str) -> str:
+    """Mark a text for the catalogue, to be translated where it is shown."""
+    return text
+
+
+def number(value: float | None, decimals: int = 2) -> str:
+    """A figure as the language writes it, or a dash where there is none."""
+    if value is None or value != value:
+        return "–"
+    text = f"{round(value, decimals) + 0.0:,.{decimals}f}"
+    # A thin gap groups Spanish thousands, as a point would be misread by half of the readers.
+    return text.replace(",", "\u00a0").replace(".", ",") if _current.get() == "es" else text
+
+
+@cache
+def _catalogue(language: str) -> dict[str, str]:
+    # The .po file is read as it is, so there is no compiled copy to go stale.
+    from babel.messages.pofile import read_po
+
+    with (Path(__file__).parent / "locale" / f"{language}.po").open("rb") as file:
+        return {str(entry.id): str(entry.string) for entry in read_po(file) if entry.id and entry.string}

@@ -1,0 +1,116 @@
+"""The `Inventory` value that every source of records becomes, and access to its columns as arrays."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from inventory.problems import ROWS_KEPT, Place, Problem
+from sampling.arrays import Floats, Ints, Mask
+
+ALL_PLOTS = "all"  # the stratum of an inventory that has none
+
+# Columns that say where each row came from, and whether reading it gave an error.
+FILE, ROW, FAULTY = "source_file", "source_row", "faulty"
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A record that was left out or changed, for the report. `action` is `excluded` or `corrected`."""
+
+    plot_id: str
+    action: str
+    reason: str
+    who: str = ""
+    when: str = ""
+    detail: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Inventory:
+    """Strata, plots and trees, with the columns of `docs/columns.md`. A column that nobody gave is absent.
+
+    `problems` holds what was found while reading. Nothing is estimated from an inventory that has errors.
+    """
+
+    strata: pd.DataFrame
+    plots: pd.DataFrame
+    trees: pd.DataFrame
+    problems: tuple[Problem, ...] = ()
+    decisions: tuple[Decision, ...] = ()
+
+
+def numbers(table: pd.DataFrame, column: str, blank: float = np.nan) -> Floats:
+    """A column as read-only floats, with `blank` for empty cells. An absent column takes no memory."""
+    if column not in table:
+        return np.broadcast_to(np.float64(blank), len(table))
+    values = table[column].to_numpy(dtype=np.float64, na_value=np.nan)
+    return values if np.isnan(blank) else np.where(np.isnan(values), blank, values)
+
+
+def coded(table: pd.DataFrame, column: str) -> tuple[Ints, list[str]]:
+    """A text column as an index into its distinct values; -1 where it is blank."""
+    if column not in table:
+        return np.broadcast_to(np.int8(-1), len(table)), []
+    values = table[column].array
+    if not isinstance(values, pd.Categorical):
+        values = pd.Categorical(values)
+    return values.codes, values.categories.tolist()
+
+
+def texts(table: pd.DataFrame, column: str) -> list[str]:
+    """A text column as a list, with "" where it is blank."""
+    codes, labels = coded(table, column)
+    found: list[str] = np.array([*labels, ""], dtype=object)[codes].tolist()
+    return found
+
+
+def is_one_of(table: pd.DataFrame, column: str, *wanted: str) -> Mask:
+    codes, labels = coded(table, column)
+    return np.array([label in wanted for label in labels] + [False])[codes]
+
+
+def categorical(codes: Ints, labels: Sequence[str | None]) -> "pd.Categorical[str]":
+    """A text column from codes into labels, which may repeat or be None."""
+    merged, distinct = pd.factorize(np.array([*labels, None], dtype=object))
+    return pd.Categorical.from_codes(merged.astype(np.int32)[codes], pd.Index(distinct, dtype=object), validate=False)
+
+
+def positions(table: pd.DataFrame, column: str, among: Sequence[str]) -> Ints:
+    """Where each row's code stands in a list of distinct codes; -1 where it is not there."""
+    codes, labels = coded(table, column)
+    found = pd.Index(list(among), dtype=object).get_indexer(pd.Index(labels, dtype=object))
+    return np.append(found, -1)[codes]
+
+
+def is_live(trees: pd.DataFrame) -> Mask:
+    return ~is_one_of(trees, "status", "dead", "missing")
+
+
+def is_sound(table: pd.DataFrame) -> Mask:
+    """Rows that gave no error when read. The others need no second message."""
+    return np.asarray(numbers(table, FAULTY, 0) == 0)
+
+
+def plot_numbers(inventory: Inventory, column: str) -> Floats:
+    """A column of the plots, filled from their strata where it is blank."""
+    own = numbers(inventory.plots, column)
+    stratum = positions(inventory.plots, "stratum", texts(inventory.strata, "stratum"))
+    return np.where(np.isnan(own), np.append(numbers(inventory.strata, column), np.nan)[stratum], own)
+
+
+def place(table: pd.DataFrame, which: Mask | Ints, column: str | None = None) -> Place:
+    """The place of some rows in the user's file. A single row is also named by its plot and tree."""
+    index = np.flatnonzero(which) if which.dtype == bool else which
+    shown = table.iloc[index[:ROWS_KEPT]]
+    files = texts(shown, FILE)
+    rows = [int(row) for row, file in zip(numbers(shown, ROW, 0), files, strict=True) if row and file == files[0]]
+    plot, tree = (texts(shown, name)[0] or None if len(index) == 1 else None for name in ("plot_id", "tree_id"))
+    return Place(files[0] or None if files else None, tuple(rows), column, len(index), plot, tree)
+
+
+def stack(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Tables one under another, with every column that any of them has."""
+    filled = [table for table in tables if len(table)] or list(tables[:1])
+    return filled[0] if len(filled) == 1 else pd.concat(filled, ignore_index=True)

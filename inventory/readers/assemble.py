@@ -1,0 +1,212 @@
+"""Join the tables of a source into one `Inventory`. No join drops a row: what does not match is reported."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from inventory.catalogue.species import candidates
+from inventory.model import (
+    ALL_PLOTS,
+    FILE,
+    ROW,
+    Decision,
+    Inventory,
+    categorical,
+    coded,
+    is_one_of,
+    place,
+    plot_numbers,
+    positions,
+    texts,
+)
+from inventory.problems import Log, Place
+from inventory.readers.binding import report_keys_only, target
+from inventory.readers.codes import code_key
+from inventory.readers.fields import FIELDS, Table
+from inventory.readers.joins import add_columns, keep_distinct, lift, match_codes
+from inventory.readers.mapping import Mapping
+from inventory.readers.values import Style, parse_cell
+from inventory.text import listing
+
+
+@dataclass
+class Tables:
+    """The tables that a source gave. `visits` are plots that have a record; `plots` may be only designed."""
+
+    strata: pd.DataFrame | None = None
+    plots: pd.DataFrame | None = None
+    trees: pd.DataFrame | None = None
+    visits: pd.DataFrame | None = None
+    typed_codes: bool = False
+    decisions: list[Decision] = field(default_factory=list)
+
+
+def assemble(tables: Tables, mapping: Mapping, area_ha: float | None, log: Log) -> Inventory:
+    trees = pd.DataFrame() if tables.trees is None else tables.trees
+    plots = _plots(tables, trees, log)
+    if tables.trees is not None:
+        trees = _attach_trees(trees, plots, tables.typed_codes, log)
+        trees = name_species(with_constants(without_empty_rows(trees, log), "trees", mapping, log), mapping)
+    plots = with_constants(_settle_status(plots, trees, log), "plots", mapping, log)
+    strata, plots = _strata(tables, plots, area_ha, log)
+    strata = with_constants(strata, "strata", mapping, log)
+    return Inventory(strata, plots.reset_index(drop=True), trees, log.problems, tuple(tables.decisions))
+
+
+def without_empty_rows(trees: pd.DataFrame, log: Log) -> pd.DataFrame:
+    if "keys_only" not in trees:
+        return trees
+    empty = trees["keys_only"].to_numpy(dtype=bool, na_value=False)
+    report_keys_only(place(trees, empty), log)
+    return trees[~empty].drop(columns="keys_only").reset_index(drop=True)
+
+
+def name_species(trees: pd.DataFrame, mapping: Mapping) -> pd.DataFrame:
+    """Apply the aliases and write each species as the catalogue does. An unknown name stays, to be refused later."""
+    if "species" not in trees:
+        return trees
+    codes, names = coded(trees, "species")
+    return trees.assign(species=categorical(codes, [species_name(name, mapping) for name in names]))
+
+
+def species_name(name: str, mapping: Mapping) -> str:
+    name = next((ours for theirs, ours in mapping.aliases.items() if code_key(theirs) == code_key(name)), name)
+    found = candidates(name)
+    return found[0] if len(found) == 1 else name
+
+
+def with_constants(table: pd.DataFrame, name: Table, mapping: Mapping, log: Log) -> pd.DataFrame:
+    """Apply `--set`. It fills what is blank, and never overwrites what was recorded."""
+    for ours, text in mapping.constants.items():
+        with log.catching():
+            match = target(ours)
+            column = match.field.name
+            if column not in FIELDS[name] or (name == "strata" and column in FIELDS["plots"]):
+                continue
+            value = parse_cell(
+                text, match.field, match.unit, Style("," if "," in text else ".", words=mapping.style.words)
+            )
+            own = table[column].astype(object) if column in table else pd.Series(None, table.index, dtype=object)
+            if (other := (own.notna() & (own != value)).to_numpy()).any():
+                log.warn(
+                    "constant_not_applied",
+                    "Rows that have their own {name} kept it, instead of {value}: {count}.",
+                    "A constant only fills blanks. Clear the column to replace it.",
+                    place(table, other, column),
+                    name=column,
+                    value=text,
+                )
+            filled = own.where(own.notna(), value)
+            table = table.assign(**{column: filled.astype("float64" if match.field.kind == "number" else "category")})
+    return table
+
+
+def _plots(tables: Tables, trees: pd.DataFrame, log: Log) -> pd.DataFrame:
+    plots = tables.plots
+    if plots is not None:
+        if "plot_id" not in plots and tables.trees is None and tables.visits is None:
+            plots = plots.assign(plot_id=plots[ROW].astype(str))
+        plots = keep_distinct(plots, "plot_id", log)
+    if tables.visits is not None:
+        return tables.visits if plots is None else _visited(plots, tables.visits, tables.typed_codes, log)
+    if plots is not None:
+        return plots
+    log.warn(
+        "plots_from_trees",
+        "There is no table of plots, so a plot with no trees counts only if it has a row with just its code.",
+        "Leaving out empty plots inflates every mean. List all the plots with --plots.",
+    )
+    columns = [name for name in FIELDS["plots"] if name in trees and name not in FIELDS["trees"]]
+    return lift(trees, "plot_id", columns, log)
+
+
+def _visited(designed: pd.DataFrame, visits: pd.DataFrame, typed: bool, log: Log) -> pd.DataFrame:
+    """The designed plots with what their records say. One with no record was not visited, whatever its row says."""
+    matched = match_codes(visits, "plot_id", texts(designed, "plot_id"), typed, log)
+    visits = keep_distinct(matched, "plot_id", log)
+    if (extra := positions(visits, "plot_id", texts(designed, "plot_id")) < 0).any():
+        log.warn(
+            "plot_not_designed",
+            "Plots with a record but no row in the table of plots are counted: {plots}.",
+            "Check their codes. A plot that was not drawn with the others biases the result.",
+            place(visits, extra),
+            plots=listing(texts(visits[extra], "plot_id")),
+        )
+    waiting = [
+        status if status in ("inaccessible", "reserve") else "pending" for status in texts(designed, "plot_status")
+    ]
+    visits = visits.assign(plot_status=[status or "measured" for status in texts(visits, "plot_status")])
+    return add_columns(
+        designed.assign(plot_status=waiting), visits, "plot_id", log, kept=("stratum", "cluster"), quiet=True
+    )
+
+
+def _attach_trees(trees: pd.DataFrame, plots: pd.DataFrame, typed: bool, log: Log) -> pd.DataFrame:
+    known = texts(plots, "plot_id")
+    trees = trees.drop(columns=[name for name in trees if name in FIELDS["plots"] and name not in FIELDS["trees"]])
+    if "plot_id" not in trees:
+        log.error(
+            "missing_column",
+            "The table has no column for {name}.",
+            "Add one, or name yours with --map {name}=COLUMN.",
+            Place(next(iter(texts(trees[:1], FILE)), None)),
+            name="plot_id",
+        )
+        return trees.assign(plot_id=None)
+    trees = match_codes(trees, "plot_id", known, typed, log)
+    if (lost := positions(trees, "plot_id", known) < 0).any():
+        log.error(
+            "tree_without_plot",
+            "Trees whose plot is blank or is not among the plots: {count} ({plots}).",
+            "Correct their plot code, or add the plot to the table of plots.",
+            place(trees, lost, "plot_id"),
+            plots=listing(dict.fromkeys(code or "''" for code in texts(trees[lost], "plot_id"))),
+        )
+    return trees
+
+
+def _settle_status(plots: pd.DataFrame, trees: pd.DataFrame, log: Log) -> pd.DataFrame:
+    """A designed plot that has trees was measured."""
+    if "plot_status" not in plots:
+        return plots
+    has_trees = np.bincount(positions(trees, "plot_id", texts(plots, "plot_id")) + 1, minlength=len(plots) + 1)[1:] > 0
+    if (wrong := has_trees & is_one_of(plots, "plot_status", "inaccessible")).any():
+        log.error(
+            "inaccessible_with_trees",
+            "The plot is marked inaccessible, but has trees.",
+            "Change its plot_status, or move the trees to their own plot.",
+            place(plots, wrong, "plot_status"),
+        )
+    status = np.array(texts(plots, "plot_status"), dtype=object)
+    return plots.assign(plot_status=pd.Categorical(np.where(has_trees | (status == ""), "measured", status)))
+
+
+def _strata(tables: Tables, plots: pd.DataFrame, area_ha: float | None, log: Log) -> tuple[pd.DataFrame, pd.DataFrame]:
+    strata = tables.strata
+    if strata is not None and len(strata) == 1 and "stratum" not in strata:
+        strata = strata.assign(stratum=ALL_PLOTS)
+    if strata is not None:
+        strata = keep_distinct(strata, "stratum", log).reset_index(drop=True)
+    if area_ha is not None:
+        for column in ("age_years", "planted_per_ha"):  # what the strata said of their plots still holds
+            if strata is not None and column in strata:
+                plots = plots.assign(**{column: plot_numbers(Inventory(strata, plots, pd.DataFrame()), column)})
+        strata = pd.DataFrame({"stratum": [ALL_PLOTS], "area_ha": [area_ha]})
+    if area_ha is not None or (not coded(plots, "stratum")[1] and (strata is None or len(strata) == 1)):
+        only = ALL_PLOTS if strata is None else texts(strata, "stratum")[0]
+        plots = plots.assign(stratum=categorical(np.zeros(len(plots), dtype=np.int8), [only]))
+    if strata is None:
+        strata = lift(plots, "stratum", [name for name in ("stratum_area_ha",) if name in plots], log)
+        strata = strata.rename(columns={"stratum_area_ha": "area_ha"})
+    known = texts(strata, "stratum")
+    plots = match_codes(plots, "stratum", known, tables.typed_codes, log)
+    if (lost := positions(plots, "stratum", known) < 0).any():
+        log.error(
+            "plot_without_stratum",
+            "Plots whose stratum is blank or is not among the strata: {count} ({strata}).",
+            "Correct it, add the stratum with its area, or treat all plots as one stratum with --area-ha.",
+            place(plots, lost, "stratum"),
+            strata=listing(dict.fromkeys(code or "''" for code in texts(plots[lost], "stratum"))),
+        )
+    return strata, plots.drop(columns="stratum_area_ha", errors="ignore")

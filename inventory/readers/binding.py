@@ -1,0 +1,175 @@
+"""Which of a table's headers is which field, by the mapping first and by the usual names after."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from inventory.problems import Log, Place, refusal
+from inventory.readers.fields import FIELDS, Field, Headers, Match, Table, header_key, table_headers
+from inventory.readers.mapping import Mapping
+from inventory.readers.sheets import IsHeader
+from inventory.text import listing, shorten
+
+# Columns by which exports are recognised.
+_EXPORT_HEADERS = {"KEY", "PARENT_KEY", "SubmissionDate", "_index", "_uuid", "_id", "_parent_index", "_submission_time"}
+
+
+@dataclass(frozen=True)
+class Binding:
+    """A field and the columns that hold it; more than one are averaged. `unit` is empty where it had to be assumed."""
+
+    field: Field
+    columns: tuple[int, ...]
+    unit: str
+    pair: tuple[str, str] | None = None
+
+
+def target(name: str) -> Match:
+    """The field that the left side of `--map` or `--set` names."""
+    key = header_key(name)
+    found = [match for table in FIELDS if (match := table_headers(table).get(key))]
+    if not found:
+        raise refusal(
+            "unknown_field",
+            "'{name}' is not one of our columns.",
+            "Our name goes on the left, as in height_m=HT. The columns are: {names}.",
+            name=shorten(name),
+            names=listing(dict.fromkeys(name for fields in FIELDS.values() for name in fields), 99),
+        )
+    return min(found, key=lambda match: match.rank)
+
+
+def header_test(mapping: Mapping) -> IsHeader:
+    """Tells the header row from titles above it."""
+    theirs = {header_key(part) for _, source in mapping.columns for part in (source, *source.split(","))}
+    known = theirs.union(*(table_headers(table) for table in FIELDS))
+    return lambda cell: cell in _EXPORT_HEADERS or header_key(cell) in known
+
+
+def spellings(header: str, paths: bool) -> list[str]:
+    """A header's key and, in a form, the keys of its path without each leading group."""
+    starts = [0, *(match.end() for match in re.finditer("[-/]", header))] if paths else [0]
+    return [header_key(header[start:]) for start in starts]
+
+
+def bind(
+    headers: Sequence[str],
+    table: Table,
+    mapping: Mapping,
+    log: Log,
+    file: str,
+    paths: bool = False,
+    known: Headers | None = None,
+) -> dict[str, Binding]:
+    """The bindings by field name. `known` replaces the table's usual headers."""
+    keys = [spellings(header, paths) for header in headers]
+    bound: dict[str, Binding] = {}
+    for ours, theirs in mapping.columns:
+        match = target(ours)
+        # Beside plots, `area_ha` names the area of their stratum.
+        name = "stratum_area_ha" if (match.field.name, table) == ("area_ha", "plots") else match.field.name
+        if name in FIELDS[table] and name not in bound and (columns := _find(theirs, keys, paths, file)):
+            unit = _unit(match, [headers[column] for column in columns], file)
+            bound[name] = Binding(FIELDS[table][name], columns, unit, (ours, theirs))
+
+    taken = {column for binding in bound.values() for column in binding.columns}
+    usual = table_headers(table) if known is None else known
+    offers: dict[str, list[tuple[int, int, Match]]] = defaultdict(list)
+    for column, own in enumerate(keys):
+        offer = next((usual[key] for key in own if key in usual), None)
+        if offer and column not in taken and offer.field.name not in bound:
+            offers[offer.field.name].append((offer.rank, column, offer))
+    for name, found in offers.items():
+        found.sort(key=lambda offer: offer[:2])
+        if len(found) > 1 and found[0][0] == found[1][0] and found[0][2].field.kind not in ("date", "geopoint"):
+            log.error(
+                "ambiguous_column",
+                "More than one column could be {name}: {headers}.",
+                'Choose with --map "{name}={first}", or rename the others.',
+                Place(file),
+                name=name,
+                headers=listing(headers[column] for _, column, _ in found),
+                first=headers[found[0][1]],
+            )
+        bound[name] = Binding(found[0][2].field, (found[0][1],), found[0][2].unit)
+    return bound
+
+
+def _find(source: str, keys: list[list[str]], paths: bool, file: str) -> tuple[int, ...]:
+    """The columns that a mapping names: one whose name may hold a comma, or several."""
+    for names in ([source], source.split(",")):
+        columns = [_column(name, keys, paths, file) for name in names]
+        if None not in columns:
+            return tuple(column for column in columns if column is not None)
+    return ()
+
+
+def _column(name: str, keys: list[list[str]], paths: bool, file: str) -> int | None:
+    wanted = spellings(name, paths)
+    for found in (
+        [column for column, own in enumerate(keys) if own[0] == wanted[0]],
+        [column for column, own in enumerate(keys) if wanted[0] in own or own[0] in wanted],
+    ):
+        if len(found) > 1:
+            raise refusal(
+                "repeated_header",
+                "More than one column is called '{name}'.",
+                "Rename one, or export with the group names in the headers.",
+                Place(file),
+                name=name,
+            )
+        if found:
+            return found[0]
+    return None
+
+
+def _unit(match: Match, headers: list[str], file: str) -> str:
+    suffixes = (header_key(header).rpartition("_") for header in headers)
+    units = {suffix for stem, _, suffix in suffixes if stem and suffix in match.field.units} | {match.unit} - {""}
+    if len(units) > 1:
+        raise refusal(
+            "unit_conflict",
+            "The mapping and the header give different units: {units}.",
+            "Name the column's own unit on the left, as in --map dbh_mm=d1_mm.",
+            Place(file, column=listing(headers)),
+            units=listing(sorted(units)),
+        )
+    return units.pop() if units else ""
+
+
+def report_assumed_unit(binding: Binding, header: str, file: str, log: Log) -> None:
+    if len(binding.field.units) > 1 and not binding.unit:
+        log.warn(
+            "unit_assumed",
+            "The header gives no unit, so it was read as {name}.",
+            'If that is wrong, put the unit in the header, or in a mapping such as --map "{stem}_{other}={header}".',
+            Place(file, column=header),
+            name=binding.field.name,
+            stem=binding.field.stem,
+            other=next(unit for unit in binding.field.units if unit != binding.field.unit),
+            header=header,
+        )
+
+
+def report_unused_mapping(mapping: Mapping, used: set[tuple[str, str]], log: Log) -> None:
+    """Of the alternatives for one field, one at least must have been found."""
+    found = {target(ours).field.name for ours, _ in used}
+    for ours, theirs in mapping.columns:
+        if target(ours).field.name not in found:
+            log.error(
+                "mapped_column_missing",
+                "No table that can hold {ours} has a column '{theirs}'.",
+                "Check its spelling against the header.",
+                ours=ours,
+                theirs=theirs,
+            )
+
+
+def report_keys_only(at: Place, log: Log) -> None:
+    log.warn(
+        "empty_tree_row",
+        "Tree rows with nothing but their keys were skipped: {count}.",
+        "If they are failed plants, give them the status missing.",
+        at,
+    )

@@ -1,0 +1,129 @@
+"""CSV and its relatives: any usual encoding, separator and line end."""
+
+import csv
+import io
+import re
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from inventory.problems import ROWS_KEPT, DataError, Place, refusal
+from inventory.readers.files import File, as_utf8
+from inventory.readers.sheets import (
+    HEADER_SEARCH_ROWS,
+    Cells,
+    IsHeader,
+    Sheet,
+    build_sheet,
+    check_width,
+    find_header,
+    header_score,
+    sheet_from_rows,
+)
+
+_DELIMITERS = ";\t,|"
+_PREVIEW_BYTES = 1_000_000
+
+
+def read_delimited(file: File, is_header: IsHeader) -> Sheet:
+    data = as_utf8(file)
+    if b"\r" in data:
+        data = (
+            re.sub(rb"\r+\n|\r", b"\n", data) if b"\r\r" in data else data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        )
+    stated = re.match(rb'"?sep=(.)"?.*\n', data[:100])
+    if stated:
+        data = data[stated.end() - 1 :]
+    lines = data[:_PREVIEW_BYTES].split(b"\n")
+    text = [line.decode(errors="replace") + "\n" for line in lines[: 10 * HEADER_SEARCH_ROWS]]
+    options = stated[1].decode(errors="replace") if stated and stated[1] in b";\t,|" else _DELIMITERS
+    delimiter, top, ends = max(((one, *_preview(text, one)) for one in options), key=lambda o: _merit(o[1], is_header))
+    header = find_header(top, is_header)
+    sheet = None
+    if top and all(len(row) <= len(top[header]) for row in top[header:]):
+        check_width(file.name, len(top[header]))
+        start = sum(len(line) + 1 for line in lines[: ends[header]])
+        if (columns := _fast_columns(data, start, delimiter, len(top[header]))) is not None:
+            sheet = build_sheet(file.name, file.stem, top[header], columns, header + 2)
+    sheet = sheet or _read_by_row(file, data, delimiter, header)
+    if b'"' in data:
+        _refuse_swallowed_rows(sheet, delimiter)
+    return replace(sheet, delimiter=delimiter if len(sheet.headers) > 1 else "")
+
+
+def _preview(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]]:
+    """The first rows, and the line at which each ends."""
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    try:
+        found = [(row, reader.line_num) for row in islice(reader, HEADER_SEARCH_ROWS + 1)]
+    except csv.Error:
+        found = []
+    return [row for row, _ in found], [end for _, end in found]
+
+
+def _merit(rows: list[list[str]], is_header: IsHeader) -> tuple[int, int]:
+    header = rows[find_header(rows, is_header)] if rows else []
+    return header_score(header, is_header), len(header)
+
+
+def _fast_columns(data: bytes, start: int, delimiter: str, width: int) -> list[Cells] | None:
+    """Read with pandas' C parser. None if the rows are irregular and need a closer look."""
+    if start >= len(data) or not width:
+        return None
+    # A first row of letters keeps pandas from reading `007` as 7, and makes any longer row an error.
+    guard = delimiter.join("x" * width).encode() + b"\n"
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(b"".join((guard, memoryview(data)[start:]))),
+            sep=delimiter,
+            header=None,
+            dtype="category",
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=delimiter != "\t",
+            low_memory=False,
+        )
+    except ValueError:
+        return None
+    body = np.arange(len(frame)) > 0
+    columns = (Cells(column.cat.codes.to_numpy(), column.cat.categories.tolist()) for _, column in frame.items())
+    return [column.take(body).without_blanks() for column in columns]
+
+
+def _read_by_row(file: File, data: bytes, delimiter: str, header: int) -> Sheet:
+    reader = csv.reader(
+        io.StringIO(data.decode()), delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=True
+    )
+    rows: list[list[str]] = []
+    try:
+        for row in reader:
+            rows.append(row)
+    except csv.Error as error:
+        raise _stray_quote(Place(file.name, (len(rows) + 1,))) from error
+    width = len(rows[header]) if rows else 0
+    long = [number for number, row in enumerate(rows, 1) if number > header and "".join(row[width:]).strip()]
+    if long:
+        raise refusal(
+            "ragged_row",
+            "The row has more cells than the header.",
+            "Look for a separator inside a value, such as a decimal comma in a comma-separated file.",
+            Place(file.name, tuple(long[:ROWS_KEPT]), count=len(long)),
+        )
+    return sheet_from_rows(file.name, file.stem, [row[:width] for row in rows], header)
+
+
+def _refuse_swallowed_rows(sheet: Sheet, delimiter: str) -> None:
+    """Two stray quotes turn all the rows between them into one cell, which would lose them in silence."""
+    least = max(len(sheet.headers) - 1, 1)
+    for header, column in zip(sheet.headers, sheet.columns, strict=True):
+        for code, value in enumerate(column.values):
+            if isinstance(value, str) and "\n" in value and value.count(delimiter) >= least:
+                raise _stray_quote(sheet.at(column.codes == code, header))
+
+
+def _stray_quote(at: Place) -> DataError:
+    return refusal(
+        "stray_quote", "A quotation mark is not closed, so the rows after it cannot be told apart.", "Remove it.", at
+    )

@@ -1,0 +1,108 @@
+"""A user's own equations, from a table in the catalogue's format."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from inventory.catalogue.equations import BUILT_IN, COLUMNS, VARIABLES, EquationSet, built_in_set
+from inventory.catalogue.files import Row
+from inventory.catalogue.formula import parse_formula
+from inventory.catalogue.species import GROUPS, Species, candidates, resolve_species
+from inventory.problems import DataError, Log, Place, refusal
+from inventory.readers import limits
+from inventory.readers.fields import Field
+from inventory.readers.files import File, load_file
+from inventory.readers.sources import read_sheet
+from inventory.readers.values import Style, as_text, parse_cell
+from inventory.text import fold, listing
+
+_NUMBERS = {
+    "dbh_min_cm": Field("dbh_min_cm", "number", high=600),
+    "dbh_max_cm": Field("dbh_max_cm", "number", high=600),
+    "r2": Field("r2", "number", high=1),
+    "carbon_fraction": Field("carbon_fraction", "number", low=0.3, high=0.7),
+}
+_CHOICES = {"part": ("above", "below", "crown"), "group": ("", *GROUPS), "evidence": ("", "one source", "inferred")}
+_KNOWN = (*COLUMNS, "group")
+
+
+def equation_sets(names: Sequence[str | EquationSet]) -> tuple[EquationSet, ...]:
+    """Sets by name or path, in order. `none` gives no set."""
+    return tuple(name if isinstance(name, EquationSet) else _named(name) for name in names if name != "none")
+
+
+def _named(name: str) -> EquationSet:
+    if name in BUILT_IN:
+        return built_in_set(name)
+    if not Path(name).is_file():
+        raise refusal(
+            "unknown_equation_set",
+            "'{name}' is neither a set of equations nor a file.",
+            "Use {sets}, or the path of your own equation file.",
+            name=name,
+            sets=listing(BUILT_IN),
+        )
+    return read_equations(load_file(name, limits.SETTINGS_BYTES))
+
+
+def read_equations(file: File) -> EquationSet:
+    sheet = read_sheet(file, None, lambda cell: fold(cell) in _KNOWN)
+    headers = [fold(header) for header in sheet.headers]
+    if not {"species", "formula", "citation"} <= set(headers) <= set(_KNOWN) or len(set(headers)) < len(headers):
+        raise refusal(
+            "bad_equation_file",
+            "An equation file needs the columns species, formula and citation, and may have no others but: {columns}.",
+            "`dasos models --out FILE` writes the catalogue's own rows as an example.",
+            file.at,
+            columns=listing(_KNOWN, 20),
+        )
+    log, rows = Log(), []
+    added: dict[str, Species] = {}
+    for number, cells in sheet.records():
+        row = dict.fromkeys(_KNOWN, "") | {header: as_text(cell) for header, cell in zip(headers, cells, strict=True)}
+        with log.catching():
+            rows.append(_checked(row, Place(file.name, (number,)), added))
+    keys = [(taxon, row["model"], row["component"], row["part"]) for row in rows for taxon in row["species"].split("|")]
+    for taxon, model in dict.fromkeys(key[:2] for key in keys):
+        own = [key[2:] for key in keys if key[:2] == (taxon, model)]
+        above = [component for component, part in own if part == "above"]
+        if not above or len(set(own)) < len(own) or ("total" in above and len(above) > 1):
+            log.error(
+                "bad_components",
+                "The rows of {species} are added together, so they need one total above ground or distinct components.",
+                "Give alternative equations different values in the column `model`; "
+                "the first that fits a tree is used.",
+                file.at,
+                species=taxon,
+            )
+    log.stop_on_errors()
+    # The name must not pass for a built-in set, which has rules of its own.
+    return EquationSet(f"{file.stem}.csv", tuple(rows), added)
+
+
+def _checked(row: Row, at: Place, added: dict[str, Species]) -> Row:
+    row["part"] = row["part"].lower() or ("below" if fold(row["component"]) in ("roots", "raices") else "above")
+    row["component"] = row["component"] or ("roots" if row["part"] == "below" else "total")
+    wrong = [name for name, options in _CHOICES.items() if row[name] not in options]
+    wrong += [name for name in ("species", "citation") if not row[name].strip("| ")]
+    if not parse_formula(row["formula"], VARIABLES, at).variables:
+        wrong.append("formula")
+    for name, field in _NUMBERS.items():
+        try:
+            value = parse_cell(row[name].replace(",", "."), field, "", Style("."))
+            row[name] = "" if value is None else str(value)
+        except DataError:
+            wrong.append(name)
+    if wrong:
+        raise refusal(
+            "bad_equation_row",
+            "The row has no valid {columns}.",
+            "See docs/methods.md for what each column of an equation file takes.",
+            at,
+            columns=listing(wrong),
+        )
+    names = []
+    for name in filter(None, map(str.strip, row["species"].split("|"))):
+        if row["group"] and not candidates(name):
+            added[name] = Species(name, row["group"])
+        names.append(name if name in added else resolve_species(name, at).name)
+    return row | {"species": "|".join(names)}

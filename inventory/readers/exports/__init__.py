@@ -1,0 +1,1 @@
+"""Form data from ODK Central, Briefcase and KoboToolbox, and raw submissions. Each reader gives `Record`s."""

@@ -1,0 +1,175 @@
+"""JSON replies: Central's OData feed and Kobo's API, as saved files or as fetched pages."""
+
+import json
+from collections import defaultdict
+from typing import Any
+
+from inventory.problems import Log, Place, refusal
+from inventory.readers import limits
+from inventory.readers.exports.records import Node, Record, no_repeats, report_encrypted, report_orphan, review
+from inventory.readers.exports.tabular import kobo_record
+from inventory.readers.files import File, as_utf8, damaged
+from inventory.readers.values import Cell
+
+_LINK = "@odata.navigationLink"
+Page = tuple[File, dict[str, Any], list[dict[str, Any]]]
+
+
+def parse_json(file: File) -> Any:
+    try:
+        return json.loads(as_utf8(file))
+    except (ValueError, RecursionError) as error:
+        raise damaged(file) from error
+
+
+def read_documents(files: list[File], log: Log) -> list[Record]:
+    """Records from one reply, from all the pages of one, or from OData's main and repeat tables."""
+    odata: list[Page] = []
+    kobo: list[Page] = []
+    for file in files:
+        document = parse_json(file)
+        if isinstance(document, list) or (isinstance(document, dict) and "_uuid" in document):
+            document = {"results": document if isinstance(document, list) else [document]}
+        rows = document.get("value", document.get("results")) if isinstance(document, dict) else None
+        if not isinstance(rows, list) or not all(
+            isinstance(row, dict) and ({"__id", "_id", "_uuid"} & set(row)) for row in rows
+        ):
+            raise refusal(
+                "unknown_json",
+                "This JSON is neither an OData reply from ODK Central nor a data reply from KoboToolbox.",
+                "Save the reply of /Submissions?$expand=* or of /data/?format=json as it comes.",
+                file.at,
+            )
+        (odata if "value" in document else kobo).append((file, document, rows))
+    tables: dict[str, list[Page]] = defaultdict(list)
+    for page in odata:
+        tables[_parent_key(page[2]) and str(page[1].get("@odata.context"))].append(page)
+    for pages in tables.values():
+        _refuse_partial(pages, "@odata.nextLink", "@odata.count")
+    _refuse_partial(kobo, "next", "count")
+    records = [read_kobo_object(row, Place(file.name, (n,))) for file, _, rows in kobo for n, row in enumerate(rows, 1)]
+    return records + _read_odata(odata, log)
+
+
+def _refuse_partial(pages: list[Page], link: str, count: str) -> None:
+    if not pages:
+        return
+    found = len({str(row.get("__id", row.get("_id", id(row)))) for _, _, rows in pages for row in rows})
+    stated = [document[count] for _, document, _ in pages if isinstance(document.get(count), int)]
+    continued = [bool(document.get(link)) for _, document, _ in pages]
+    if found < max(stated, default=0) or all(continued) or (any(continued) and not stated):
+        raise refusal(
+            "partial_export",
+            "This is only part of a paged reply: it holds {found} records, and there are more.",
+            "Fetch them all with `dasos pull`, or save every page, with its count, in one folder.",
+            pages[0][0].at,
+            found=found,
+        )
+
+
+def read_kobo_object(row: dict[str, Any], at: Place) -> Record:
+    status = row.get("_validation_status")
+    system = {name: str(value) for name, value in row.items() if isinstance(value, str | int)}
+    system["_validation_status"] = str(status.get("uid", "")) if isinstance(status, dict) else ""
+    skipped = (
+        "_attachments",
+        "_geolocation",
+        "_tags",
+        "_notes",
+        "_validation_status",
+        "_supplementalDetails",
+        "meta/rootUuid",
+    )
+    answers = {
+        name: value
+        for name, value in row.items()
+        if name not in skipped and (isinstance(value, list) or not name.startswith(("_", "formhub/")))
+    }
+    record = kobo_record(_node(answers, at, [], 0), system)
+    record.raw = json.dumps(row, sort_keys=True).encode()
+    return record
+
+
+def _parent_key(rows: list[dict[str, Any]]) -> str:
+    return next(
+        (name for name in (rows[0] if rows else ()) if name.startswith("__Submissions") and name.endswith("-id")), ""
+    )
+
+
+def _read_odata(pages: list[Page], log: Log) -> list[Record]:
+    records, children = [], []
+    nodes: dict[str, Node] = {}
+    promised: list[tuple[Node, str]] = []
+    for file, document, rows in pages:
+        parent_key = _parent_key(rows)
+        name = str(document.get("@odata.context", file.stem)).rpartition(".")[2]
+        for number, row in enumerate(rows, 1):
+            node = nodes[str(row.get("__id"))] = _node(row, Place(file.name, (number,)), promised, 0)
+            system = row["__system"] if isinstance(row.get("__system"), dict) else {}
+            if parent_key:
+                children.append((name, str(row.get(parent_key)), node))
+            elif system.get("status"):
+                report_encrypted(system["status"], node.at, log)
+            elif not system.get("deletedAt"):
+                key, when, who = (
+                    str(v or "") for v in (row.get("__id"), system.get("submissionDate"), system.get("submitterName"))
+                )
+                instance = str(node.answers.get("meta/instanceID") or key)
+                records.append(
+                    Record(key, node, instance, submitted_at=when, crew=who, **review(system.get("reviewState")))
+                )
+                records[-1].raw = json.dumps(row, sort_keys=True).encode()
+    for name, parent, node in children:
+        if parent in nodes:
+            nodes[parent].repeats.setdefault(name, []).append(node)
+        else:
+            report_orphan(parent, node.at, log)
+    for node, name in promised:
+        if not node.repeats.get(name):
+            raise no_repeats(node.at)
+    if children:  # each record is then spread over several files
+        for record in records:
+            record.raw = None
+    return records
+
+
+def _node(data: dict[str, Any], at: Place, promised: list[tuple[Node, str]], depth: int) -> Node:
+    node = Node(at)
+    _gather(data, "", node, promised, depth)
+    return node
+
+
+def _gather(data: dict[str, Any], prefix: str, node: Node, promised: list[tuple[Node, str]], depth: int) -> None:
+    if depth > limits.NESTING:
+        raise refusal(
+            "too_deep",
+            "The record is nested more than {most} levels deep.",
+            "Check that it is a form's data.",
+            node.at,
+            most=limits.NESTING,
+        )
+    for name, value in data.items():
+        if name.endswith(_LINK):
+            promised.append((node, name.removesuffix(_LINK)))
+        elif name.startswith("__"):
+            continue
+        elif isinstance(value, dict) and isinstance(value.get("coordinates"), list):
+            node.answers[prefix + name] = _geojson_point(value["coordinates"])
+        elif isinstance(value, dict):
+            _gather(value, f"{prefix}{name}/", node, promised, depth + 1)
+        elif isinstance(value, list):
+            rows = [_node(row, node.at, promised, depth + 1) for row in value if isinstance(row, dict)]
+            node.repeats.setdefault(name.rpartition("/")[2], []).extend(rows)
+        else:
+            node.answers[prefix + name] = _cell(value)
+
+
+def _cell(value: object) -> Cell:
+    return value if isinstance(value, float) else "" if value is None else str(value)
+
+
+def _geojson_point(coordinates: list[Any]) -> str:
+    """GeoJSON puts the longitude first, and ODK the latitude."""
+    if len(coordinates) < 2 or not all(isinstance(value, int | float) and abs(value) < 1e9 for value in coordinates):
+        return ""
+    return f"{coordinates[1]:.7f} {coordinates[0]:.7f}"

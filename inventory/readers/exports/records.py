@@ -1,0 +1,85 @@
+"""One filled form, in the same shape whatever system it came through."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from inventory.problems import DataError, Log, Place, refusal
+from inventory.readers.values import Cell
+from inventory.text import fold, shorten
+
+
+@dataclass
+class Node:
+    """The form itself or one row of a repeat: its answers by path, and the rows of its own repeats by name."""
+
+    at: Place
+    answers: dict[str, Cell] = field(default_factory=dict)
+    repeats: dict[str, list["Node"]] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content alone, with no blanks and no places."""
+        answers = {path: value for path, value in self.answers.items() if value != ""}
+        return {**answers, **{name: [row.to_dict() for row in rows] for name, rows in self.repeats.items() if rows}}
+
+
+@dataclass
+class Record:
+    """key: the identity that lasts through edits. instance_id: that of this version, which `replaces` an earlier one.
+
+    raw: the record as it arrived, where it arrived alone.
+    """
+
+    key: str
+    root: Node
+    instance_id: str = ""
+    replaces: str = ""
+    rejected: bool = False
+    on_hold: bool = False
+    submitted_at: str = ""
+    crew: str = ""
+    form_id: str = ""
+    raw: bytes | None = None
+
+
+def uuid_key(text: object) -> str:
+    """Kobo drops the `uuid:` prefix in some places and keeps it in others."""
+    return f"uuid:{str(text).removeprefix('uuid:')}" if text else ""
+
+
+def review(state: object) -> dict[str, Any]:
+    """Central's review state or Kobo's validation status, as name or label, in `Record`'s terms."""
+    word = fold(str(state or "")).removeprefix("validation_status_")
+    return {
+        "rejected": word in ("rejected", "not_approved", "no_aprobado"),
+        "on_hold": word in ("hasissues", "on_hold", "en_espera"),
+    }
+
+
+def report_encrypted(status: object, at: Place, log: Log) -> None:
+    log.error(
+        "encrypted_record",
+        "The record is marked '{status}' and holds no answers.",
+        "Export again from Central with the form's passphrase.",
+        at,
+        status=shorten(status),
+    )
+
+
+def report_orphan(parent: object, at: Place, log: Log) -> None:
+    log.error(
+        "orphan_row",
+        "The row belongs to '{parent}', which is not in the export.",
+        "Export all the tables again at one time, with no filter on any of them.",
+        at,
+        parent=shorten(parent, 90),
+    )
+
+
+def no_repeats(at: Place) -> DataError:
+    return refusal(
+        "export_without_trees",
+        "This export leaves out the form's repeats, so it holds no trees.",
+        "From KoboToolbox take the XLSX export. From ODK Central take the CSV zip (all data tables), "
+        "or OData with $expand=*.",
+        at,
+    )

@@ -1,0 +1,252 @@
+"""One form record to a plot row and its tree rows, validated by marshmallow schemas made from the fields."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any
+
+from marshmallow import EXCLUDE, Schema, ValidationError, fields
+
+from inventory.problems import DataError, Log, Place, Problem
+from inventory.readers import limits
+from inventory.readers.binding import Binding, bind, report_assumed_unit, report_keys_only, target
+from inventory.readers.exports.records import Node, Record
+from inventory.readers.fields import FIELDS, KEYS, SIZES, Headers, Table, table_headers
+from inventory.readers.mapping import Mapping, Repeat
+from inventory.readers.values import Cell, Style, Value, as_text, geopoint, parse_cell
+
+Row = dict[str, Any]
+_MEDIA = re.compile(r".*\.(jpe?g|png|heic|webp|mp4|m4a|amr|3gp|wav|pdf)", re.IGNORECASE)
+_RESERVED = set().union(*FIELDS.values()) | {"source_file", "source_row", "faulty", "keys_only"}
+
+
+@dataclass(frozen=True)
+class Visit:
+    """What one record says of its plot. `places` has the place of each tree row."""
+
+    plot: Row
+    trees: list[Row]
+    places: list[Place]
+    problems: tuple[Problem, ...]
+
+
+class _Answer(fields.Field[Value]):
+    def __init__(self, binding: Binding, style: Style, header: str) -> None:
+        super().__init__(data_key=header)
+        self.binding, self.style = binding, style
+
+    def _deserialize(self, value: Cell, attr: str | None, data: Any, **kwargs: Any) -> Value:
+        try:
+            return parse_cell(value, self.binding.field, self.binding.unit, self.style)
+        except DataError as error:
+            raise ValidationError(list(error.problems)) from error
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """How one set of headers is read."""
+
+    bound: dict[str, Binding]
+    schema: Schema
+    extras: dict[str, str]
+    constants: Row
+    problems: tuple[Problem, ...]
+
+
+@dataclass
+class RecordReader:
+    """Reads records under one mapping. It needs no pandas, so that the server can check each record as it arrives."""
+
+    mapping: Mapping
+    used: set[tuple[str, str]] = field(default_factory=set)
+    assumed: set[str] = field(default_factory=set)
+    understood: dict[tuple[str, str], str] = field(default_factory=dict)  # repeat and header: our name or ""
+    _layouts: dict[tuple[str, str, tuple[str, ...]], _Layout] = field(default_factory=dict)
+
+    def read(self, record: Record) -> Visit:
+        log, root = Log(), record.root
+        (plot,), _ = self._load([root], "", "plot", log)
+        if not geopoint(plot.get("gps")):
+            plot.pop("gps", None)
+            if fix := next((value for value in root.answers.values() if geopoint(value)), None):
+                plot["gps"] = fix
+        if record.crew:
+            plot.setdefault("crew", record.crew)
+        if "plot_id" not in plot:
+            log.error(
+                "record_without_plot", "The record names no plot.", "Name its field with --map plot_id=FIELD.", root.at
+            )
+        trees: list[tuple[Row, list[Row], Node]] = []
+        found = [name for name, nodes in root.repeats.items() if self._trees(nodes, name, trees, log)]
+        if len(found) > 1:
+            for name in found:
+                if not self.mapping.repeat(name):
+                    _report_unmapped(name, root.at, log)
+        if not trees and any(one.field.name in SIZES for one in self._layout([root], "", "trees").bound.values()):
+            log.error(
+                "trees_outside_repeat",
+                "The record has tree sizes outside any repeat, so its plot would be read as empty.",
+                "Use a form with one record for each plot and a repeat for its trees, or give the trees as a table.",
+                root.at,
+            )
+        rows, places = _stems_as_rows(trees)
+        if len(rows) > limits.TREES_PER_RECORD:
+            log.error(
+                "too_many_trees",
+                "The record has more than {most} trees.",
+                "Split the plot.",
+                root.at,
+                most=limits.TREES_PER_RECORD,
+            )
+        return Visit(plot, rows, places, log.problems)
+
+    def _trees(self, nodes: list[Node], name: str, trees: list[tuple[Row, list[Row], Node]], log: Log) -> bool:
+        """Add a repeat's trees, and say whether it had any."""
+        rows = self._repeat(nodes, name, "trees", log)
+        for row, node in rows:
+            stems = [stem for inner, own in node.repeats.items() for stem, _ in self._repeat(own, inner, "stems", log)]
+            trees.append((row, stems, node))
+        return bool(rows)
+
+    def _repeat(self, nodes: list[Node], name: str, role: str, log: Log) -> list[tuple[Row, Node]]:
+        entry = self.mapping.repeat(name)
+        if (entry and entry.role == "ignore") or not nodes:
+            return []
+        rows, layout = self._load(nodes, name, role, log)
+        wanted = {*SIZES, "species", "status"} if role == "trees" else set(SIZES)
+        nested = role == "stems" and any(
+            row.to_dict() for node in nodes for own in node.repeats.values() for row in own
+        )
+        if nested or not wanted & set(layout.bound):
+            if any(_has_answers(node) for node in nodes):
+                _report_unmapped(name, nodes[0].at, log)
+            return []
+        kept = []
+        for row, node in zip(rows, nodes, strict=True):
+            if any((key in FIELDS["trees"] and key not in KEYS) or key == "faulty" for key in row) or any(
+                map(_has_answers, _children(node))
+            ):
+                kept.append((layout.constants | row, node))
+            else:
+                report_keys_only(node.at, log)
+        return kept
+
+    def _load(self, nodes: list[Node], name: str, role: str, log: Log) -> tuple[list[Row], _Layout]:
+        layout, file = self._layout(nodes, name, role), nodes[0].at.file
+        log.extend(replace(problem, place=replace(problem.place, file=file)) for problem in layout.problems)
+        errors: Any = {}
+        try:
+            loaded = layout.schema.load([node.answers for node in nodes], many=True)
+        except ValidationError as error:
+            loaded, errors = error.valid_data, error.messages
+        rows = []
+        for number, (values, node) in enumerate(zip(loaded, nodes, strict=True)):
+            row = {key: value for key, value in values.items() if value is not None}
+            for own, binding in layout.bound.items():
+                if len(binding.columns) > 1:
+                    readings = [row.pop(key) for key in list(row) if key.partition("#")[0] == own]
+                    row |= {own: round(sum(readings) / len(readings), 10)} if readings else {}
+            row |= {key: text for path, key in layout.extras.items() if (text := as_text(node.answers.get(path, "")))}
+            for header, problems in errors.get(number, {}).items():
+                harmless = problems[0].code.endswith("date")
+                at = replace(node.at, column=header)
+                log.extend(replace(p, place=at, severity="warning" if harmless else "error") for p in problems)
+                row |= {} if harmless else {"faulty": True}
+            rows.append(row)
+        return rows, layout
+
+    def _layout(self, nodes: list[Node], name: str, role: str) -> _Layout:
+        headers = tuple({path: None for node in nodes for path in node.answers})
+        if (key := (name, role, headers)) not in self._layouts:
+            if len(self._layouts) > 1000:
+                self._layouts.clear()
+            return self._layouts.setdefault(key, self._new_layout(headers[: limits.COLUMNS], name, role))
+        return self._layouts[key]
+
+    def _new_layout(self, headers: tuple[str, ...], name: str, role: str) -> _Layout:
+        log, table = Log(), _table(role)
+        entry = self.mapping.repeat(name) if name else None
+        mapping = self.mapping.within(entry)
+        bound: dict[str, Binding] = {}
+        with log.catching():
+            bound = bind(
+                headers, table, mapping, log, "", paths=True, known=_stem_headers() if role == "stems" else None
+            )
+        # Form engines write decimal points, whatever the phone's language.
+        style = replace(mapping.style, decimal=mapping.style.decimal or ".", grouping=False)
+        answers: dict[str, Any] = {}
+        names = dict.fromkeys(headers, "")
+        for own, binding in bound.items():
+            for column in binding.columns:
+                answers[f"{own}#{column}" if len(binding.columns) > 1 else own] = _Answer(
+                    binding, style, headers[column]
+                )
+                names[headers[column]] = f"{binding.field.stem}_{binding.unit}" if binding.unit else own
+            report_assumed_unit(binding, headers[binding.columns[0]], "", log)
+        if name or role == "plot":
+            self.used |= {binding.pair for binding in bound.values() if binding.pair}
+            self.assumed |= {own for own, binding in bound.items() if binding.field.units and not binding.unit}
+            self.understood |= {(name, header): ours for header, ours in names.items()}
+        leaves = {header: header.strip().rpartition("/")[2] for header, ours in names.items() if not ours}
+        extras = {header: leaf for header, leaf in leaves.items() if leaf not in _RESERVED and not leaf.startswith("_")}
+        schema = Schema.from_dict(answers)(unknown=EXCLUDE)
+        return _Layout(bound, schema, extras, _constants(entry, style, log), log.problems)
+
+
+def _table(role: str) -> Table:
+    return "plots" if role == "plot" else "trees"
+
+
+@cache
+def _stem_headers() -> Headers:
+    known = table_headers("trees")
+    sized = {key: match for key, match in known.items() if match.field.name in SIZES}
+    return {**known, **{f"{word}_{key}": match for word in ("stem", "fuste") for key, match in sized.items()}}
+
+
+def _constants(entry: Repeat | None, style: Style, log: Log) -> Row:
+    constants = {}
+    for name, text in entry.constants.items() if entry else ():
+        with log.catching():
+            match = target(name)
+            constants[match.field.name] = parse_cell(text, match.field, match.unit, style)
+    return constants
+
+
+def _children(node: Node) -> list[Node]:
+    return [row for rows in node.repeats.values() for row in rows]
+
+
+def _has_answers(node: Node) -> bool:
+    """Whether a row holds anything but photos and the like."""
+    own = any(value != "" and not _MEDIA.fullmatch(str(value)) for value in node.answers.values())
+    return own or any(map(_has_answers, _children(node)))
+
+
+def _report_unmapped(name: str, at: Place, log: Log) -> None:
+    log.error(
+        "unmapped_repeat",
+        "The form's repeat '{name}' has answers, and it is not clear how its trees are to be counted.",
+        'In a --mapping file, give [repeats.{name}] its map, and a subplot_area_m2 if it has one, or role = "ignore".',
+        Place(at.file),
+        name=name,
+    )
+
+
+def _stems_as_rows(trees: list[tuple[Row, list[Row], Node]]) -> tuple[list[Row], list[Place]]:
+    """A row for each stem. The tree's own row is its first stem, unless its diameter is only in the stems."""
+    tags = Counter(row.get("tree_id") for row, _, _ in trees)
+    rows, places = [], []
+    for position, (tree, stems, node) in enumerate(trees, 1):
+        own = [tree]
+        if stems:
+            if "tree_id" not in tree or tags[tree["tree_id"]] > 1:
+                tree["tree_id"] = f"{tree.get('tree_id', '')}#{position}"
+            shared = {key: value for key, value in tree.items() if key in FIELDS["trees"] and key not in SIZES}
+            if not any(key in tree for key in ("dbh_cm", "dtoc_cm") if key in stems[0]):
+                tree, stems = tree | stems[0], stems[1:]
+            own = [row | {"stem_id": str(n)} for n, row in enumerate([tree, *(shared | stem for stem in stems)], 1)]
+        rows += own
+        places += [node.at] * len(own)
+    return rows, places

@@ -1,0 +1,140 @@
+"""Raw submission XML, as a phone sends it."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+from inventory.problems import DataError, Log, Place, refusal
+from inventory.readers import limits
+from inventory.readers.exports.records import Node, Record
+from inventory.readers.fields import SIZES, header_key, table_headers
+from inventory.readers.files import File, too_large
+from inventory.readers.mapping import Mapping
+from inventory.text import shorten
+
+_TREE_FIELDS = {"species", "tree_id", *SIZES}
+_USUAL_REPEATS = {"tree", "trees", "arbol", "arboles", "pie", "pies", "stem", "stems", "fuste", "fustes"}
+
+
+def parse_xml(file: File) -> Element:
+    """The document, with local names only. A DTD is refused, and with it every entity."""
+    if len(file.data) > limits.RECORD_BYTES or file.data.count(b"<") > 2 * limits.NODES_PER_RECORD:
+        raise too_large(file.at, limits.RECORD_BYTES)
+
+    def refuse_doctype(*_: object) -> None:
+        raise _bad_xml(file.at, "DOCTYPE")
+
+    # Expat feeds the C tree builder directly: defusedxml's parser is several times slower on the sync path.
+    builder, parser = TreeBuilder(), expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartDoctypeDeclHandler = refuse_doctype
+    parser.StartElementHandler, parser.EndElementHandler = builder.start, builder.end
+    parser.CharacterDataHandler = builder.data
+    try:
+        parser.Parse(file.data.lstrip(b" \t\r\n"), True)
+    except (expat.ExpatError, ValueError, LookupError) as error:
+        raise _bad_xml(file.at, error) from error
+    level = [root := builder.close()]
+    for _ in range(limits.NESTING):
+        for element in level:
+            if ":" in element.tag:
+                element.tag = element.tag.rpartition(":")[2]
+        if not (level := [child for element in level for child in element]):
+            return root
+    raise _bad_xml(file.at, f"> {limits.NESTING} levels")
+
+
+def _bad_xml(at: Place, reason: object) -> DataError:
+    return refusal(
+        "bad_xml",
+        "This is not a submission that we can read ({reason}).",
+        "Send the XML as the phone wrote it.",
+        at,
+        reason=shorten(reason, 100),
+    )
+
+
+def read_submission(file: File, mapping: Mapping) -> Record:
+    root = parse_xml(file)
+    return _record(file, root, set(_repeat_names(root, mapping)))
+
+
+def read_submissions(files: list[File], mapping: Mapping, log: Log) -> list[Record]:
+    """Every version of every record, each after the one that it replaces, and with the first one's key."""
+    parsed = []
+    for file in files:
+        with log.catching():
+            parsed.append((file, parse_xml(file)))
+    parsed = [(file, root) for file, root in parsed if root.tag != "html"]  # a blank form kept beside its data
+    names = {name for _, root in parsed for name in _repeat_names(root, mapping)}
+    records = [_record(file, root, names) for file, root in parsed]
+    earlier = {record.instance_id: record.replaces for record in records if record.replaces}
+    edits: dict[int, int] = {}
+    for record in records:
+        chain = [record.instance_id]
+        while chain[-1] in earlier and earlier[chain[-1]] not in chain:
+            chain.append(earlier[chain[-1]])
+        record.key, edits[id(record)] = chain[-1], len(chain)
+    return sorted(records, key=lambda record: edits[id(record)])
+
+
+def _record(file: File, root: Element, repeats: set[str]) -> Record:
+    node = Node(file.at)
+    _gather(root, "", node, repeats)
+    # With no instanceID, the same bytes sent twice are still one record.
+    instance = str(node.answers.get("meta/instanceID") or root.get("instanceID") or "")[: limits.TEXT_LENGTH]
+    instance = instance or f"sha256:{hashlib.sha256(file.data).hexdigest()}"
+    replaces = str(node.answers.get("meta/deprecatedID", ""))[: limits.TEXT_LENGTH]
+    when, form = root.get("submissionDate", ""), root.get("id", "")
+    return Record(instance, node, instance, replaces, submitted_at=when, form_id=form, raw=file.data)
+
+
+def _gather(element: Element, prefix: str, node: Node, repeats: set[str]) -> None:
+    for child in element:
+        if child.tag in repeats and (len(child) or not (child.text or "").strip()):
+            node.repeats.setdefault(child.tag, []).append(row := Node(node.at))
+            _gather(child, "", row, repeats)
+        elif len(child):
+            _gather(child, f"{prefix}{child.tag}/", node, repeats)
+        else:
+            path = prefix + child.tag
+            while path in node.answers:  # an answer given twice must not hide the first
+                path += " "
+            node.answers[path] = (child.text or "").strip()
+
+
+def _repeat_names(root: Element, mapping: Mapping) -> Iterator[str]:
+    """XML does not mark repeats, and one with a single row looks like a group. Tell them by count, name or content."""
+    groups = [element for element in root.iter() if len(element)]
+    repeated = set()
+    for group in groups:
+        inner = [child.tag for child in group if len(child)]
+        if len(inner) > 1:
+            repeated |= {tag for tag, count in Counter(inner).items() if count > 1}
+    for tag in {group.tag for group in groups[1:]}:
+        if header_key(tag) in _USUAL_REPEATS or mapping.repeat(tag):
+            repeated.add(tag)
+    yield from repeated
+    theirs = {header_key(source.rpartition("/")[2]): ours for ours, source in mapping.columns}
+    yield from (
+        holder.tag
+        for child in root
+        if child.tag not in repeated
+        if (holder := _holder(child, theirs, repeated)) is not None
+    )
+
+
+def _holder(element: Element, theirs: dict[str, str], repeats: set[str]) -> Element | None:
+    """The innermost group under an element that holds all its tree fields, outside any known repeat."""
+    known = table_headers("trees")
+    inner = []
+    for child in element:
+        key = header_key(child.tag)
+        match = known.get(header_key(theirs.get(key, key)))
+        if not len(child) and match and match.field.name in _TREE_FIELDS and not any(c.tag in repeats for c in element):
+            return element
+        if child.tag not in repeats and (found := _holder(child, theirs, repeats)) is not None:
+            inner.append(found)
+    return element if len(inner) > 1 else inner[0] if inner else None

@@ -1,0 +1,162 @@
+"""Exports with a table for each repeat: Central's and Briefcase's CSV files, and Kobo's XLSX."""
+
+from collections.abc import Iterator
+
+from inventory.problems import Log, Place, refusal
+from inventory.readers.exports.records import (
+    Node,
+    Record,
+    no_repeats,
+    report_encrypted,
+    report_orphan,
+    review,
+    uuid_key,
+)
+from inventory.readers.sheets import Sheet
+from inventory.readers.values import Cell, as_text
+
+_CENTRAL_SYSTEM = {
+    "SubmissionDate", "KEY", "PARENT_KEY", "SubmitterID", "SubmitterName", "AttachmentsPresent",
+    "AttachmentsExpected", "Status", "ReviewState", "DeviceID", "Edits", "FormVersion", "isValidated",
+}  # fmt: skip
+_KOBO_SYSTEM = {
+    "_id", "_uuid", "_validation_status", "_notes", "_status", "_submitted_by", "__version__", "_tags",
+    "meta/rootUuid", "_index", "_parent_table_name", "_parent_index",
+}  # fmt: skip
+_GEO_PARTS = ("-Latitude", "-Longitude", "-Altitude", "-Accuracy")
+
+
+def is_central(sheet: Sheet) -> bool:
+    return "KEY" in sheet.headers and bool({"SubmissionDate", "PARENT_KEY"} & set(sheet.headers))
+
+
+def is_kobo(sheet: Sheet) -> bool:
+    return len({"_index", "_uuid", "_id", "_submission_time", "_parent_index"} & set(sheet.headers)) > 1
+
+
+def read_central(sheets: list[Sheet], log: Log) -> list[Record]:
+    """Rows are joined on KEY and PARENT_KEY, which are never parsed: Central and Briefcase build them differently."""
+    roots = [sheet for sheet in sheets if "PARENT_KEY" not in sheet.headers]
+    if len(roots) != 1:
+        raise refusal(
+            "no_main_table",
+            "An ODK export has one main table, and these files have {n}.",
+            "Give the zip or the folder of a single export.",
+            Place(sheets[0].name),
+            n=len(roots),
+        )
+    if len(sheets) == 1:
+        raise no_repeats(Place(roots[0].name))
+    nodes: dict[str, Node] = {}
+    records, children = [], []
+    for sheet in sheets:
+        name = sheet.title.removeprefix(f"{roots[0].title}-")
+        for node, system in _rows(sheet, _CENTRAL_SYSTEM, ("SET-OF-",)):
+            _join_geopoints(node.answers)
+            key = system.get("KEY", "")
+            if not key or key in nodes:
+                _report_repeated(key, node, nodes.get(key), log)
+                continue
+            nodes[key] = node
+            if sheet is not roots[0]:
+                children.append((name, system["PARENT_KEY"], node))
+            elif system.get("Status"):
+                report_encrypted(system["Status"], node.at, log)
+            else:
+                instance = next((as_text(v) for path, v in node.answers.items() if path.endswith("instanceID")), key)
+                when, who = system.get("SubmissionDate", ""), system.get("SubmitterName", "")
+                records.append(
+                    Record(key, node, instance, submitted_at=when, crew=who, **review(system.get("ReviewState")))
+                )
+    for name, parent, node in children:
+        if parent in nodes:
+            nodes[parent].repeats.setdefault(name, []).append(node)
+        else:
+            report_orphan(parent, node.at, log)
+    return records
+
+
+def read_kobo_sheets(sheets: list[Sheet], log: Log) -> list[Record]:
+    """Rows are joined on `_index`, a row counter that means nothing outside this one file."""
+    root, repeats = sheets[0], sheets[1:]
+    if root.delimiter:
+        raise no_repeats(Place(root.name))
+    needed = [(root, {"_index"})] + [(sheet, {"_index", "_parent_index", "_parent_table_name"}) for sheet in repeats]
+    if "_parent_index" in root.headers or (repeats and any(not names <= set(sheet.headers) for sheet, names in needed)):
+        raise refusal(
+            "kobo_without_index",
+            "The sheets cannot be joined without the main sheet first and their _index and _parent_index columns.",
+            "Export again from KoboToolbox with all fields.",
+            Place(root.name),
+        )
+    nodes: dict[tuple[str, str], tuple[Node, str]] = {}
+    records, children = [], []
+    for sheet in sheets:
+        for node, system in _rows(sheet, _KOBO_SYSTEM, ("_submission_",)):
+            if (
+                node.at.rows == (2,)
+                and not system.get("_index")
+                and any(str(v).startswith("#") for v in node.answers.values())
+            ):
+                continue  # the row of HXL tags
+            index = (sheet.title, system.get("_index") or str(node.at.rows))
+            if index in nodes:
+                _report_repeated("", node, None, log)
+            nodes[index] = node, system.get("_id") or system.get("_submission__id", "")
+            if sheet is root:
+                records.append(kobo_record(node, system))
+            else:
+                children.append((index, system))
+    for index, system in children:
+        table = system["_parent_table_name"]
+        # A sheet's name is cut to 31 characters, and the name in this column is not.
+        title = next(
+            (
+                s.title
+                for s in repeats
+                if table == s.title or (s.title.endswith("...") and table.startswith(s.title[:-3]))
+            ),
+            root.title,
+        )
+        (node, submission), parent = nodes[index], nodes.get((title, system["_parent_index"]))
+        if parent is None or (submission and parent[1] and submission != parent[1]):
+            report_orphan(f"{table} {system['_parent_index']}", node.at, log)
+        else:
+            parent[0].repeats.setdefault(index[0], []).append(node)
+    return records
+
+
+def kobo_record(node: Node, system: dict[str, str]) -> Record:
+    """`meta/rootUuid` and `_id` last through edits; `_uuid` does not."""
+    instance = uuid_key(system.get("_uuid"))
+    key = uuid_key(system.get("meta/rootUuid")) or (f"kobo:{system['_id']}" if system.get("_id") else instance)
+    when, who = system.get("_submission_time", ""), system.get("_submitted_by", "")
+    return Record(key, node, instance, submitted_at=when, crew=who, **review(system.get("_validation_status")))
+
+
+def _rows(sheet: Sheet, system: set[str], prefixes: tuple[str, ...]) -> Iterator[tuple[Node, dict[str, str]]]:
+    """Each row as answers and system values. Repeated headers are kept apart by trailing spaces."""
+    paths = [header + " " * sheet.headers[:column].count(header) for column, header in enumerate(sheet.headers)]
+    is_system = [path in system or path.startswith(prefixes) for path in paths]
+    for number, cells in sheet.records():
+        answers = {path: cell for path, cell, skip in zip(paths, cells, is_system, strict=True) if not skip}
+        values = {path: as_text(cell) for path, cell, keep in zip(paths, cells, is_system, strict=True) if keep}
+        yield Node(Place(sheet.name, (number,)), answers), values
+
+
+def _join_geopoints(answers: dict[str, Cell]) -> None:
+    for path in [path.removesuffix(_GEO_PARTS[0]) for path in answers if path.endswith(_GEO_PARTS[0])]:
+        answers[path] = " ".join(as_text(answers.pop(path + part, "")) for part in _GEO_PARTS).strip()
+
+
+def _report_repeated(key: str, node: Node, earlier: Node | None, log: Log) -> None:
+    if earlier and earlier.answers == node.answers:
+        log.warn("repeated_row", "A row that was exported twice was read once.", "", node.at)
+    else:
+        log.error(
+            "repeated_key",
+            "The row's key '{key}' is blank, or belongs to another row with other answers.",
+            "Export again into an empty folder.",
+            node.at,
+            key=key,
+        )

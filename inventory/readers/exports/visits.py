@@ -1,0 +1,133 @@
+"""From all the records of an export to its tables: one current version of each, rejected ones left out."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import pandas as pd
+
+from inventory.language import N_
+from inventory.model import FILE, ROW, Decision
+from inventory.problems import Log, Place
+from inventory.readers.exports.records import Record
+from inventory.readers.exports.rows import RecordReader, Row, Visit
+from inventory.readers.fields import header_key, table_headers
+from inventory.text import listing
+
+REJECTED_UPSTREAM = N_("Rejected or not approved in ODK Central or KoboToolbox")
+
+
+def read_visits(
+    records: list[Record], reader: RecordReader, log: Log
+) -> tuple[list[tuple[Record, Visit]], list[Decision]]:
+    """The visits that count, and a note of each record that does not."""
+    visits, decisions = [], []
+    for record in _current(records, log):
+        visit = reader.read(record)
+        plot = str(visit.plot.get("plot_id", ""))
+        at = replace(record.root.at, plot_id=plot or None)
+        if record.rejected:
+            log.warn(
+                "rejected_record",
+                "The record was rejected or not approved, and is left out.",
+                "Until the plot is measured again, it counts as not visited.",
+                at,
+            )
+            decisions.append(Decision(plot, "excluded", REJECTED_UPSTREAM, detail=record.key))
+            continue
+        if record.on_hold:
+            log.warn(
+                "record_on_hold", "The record is on hold or has issues, and is counted.", "Approve or reject it.", at
+            )
+        log.extend(visit.problems)
+        visits.append((record, visit))
+    _refuse_double_visits(visits, log)
+    _refuse_hidden_trees(visits, reader, log)
+    return visits, decisions
+
+
+def visit_tables(visits: list[tuple[Record, Visit]]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    named = [(record, visit) for record, visit in visits if "plot_id" in visit.plot]
+    plots = [visit.plot | _source(record.root.at) for record, visit in named]
+    trees = [
+        tree | {"plot_id": visit.plot["plot_id"]} | _source(at)
+        for _, visit in named
+        for tree, at in zip(visit.trees, visit.places, strict=True)
+    ]
+    return frame_of(plots), frame_of(trees)
+
+
+def frame_of(rows: list[Row]) -> pd.DataFrame:
+    return pd.DataFrame(rows) if rows else pd.DataFrame({"plot_id": pd.Categorical([])})
+
+
+def _source(at: Place) -> Row:
+    return {FILE: at.file, ROW: at.rows[0] if at.rows else 0}
+
+
+def _current(records: list[Record], log: Log) -> list[Record]:
+    replaced = {record.replaces for record in records}
+    current: dict[str, Record] = {}
+    for record in records:
+        if record.instance_id and record.instance_id in replaced and record.instance_id != record.replaces:
+            continue
+        earlier = current.setdefault(record.key or str(record.root.at), record)
+        if earlier is not record and (earlier.root.to_dict(), earlier.rejected) != (
+            record.root.to_dict(),
+            record.rejected,
+        ):
+            log.error(
+                "conflicting_versions",
+                "The record {key} is also in {other}, with other answers.",
+                "Remove the wrong one, or bring both into a stored project with `dasos import` and decide there.",
+                record.root.at,
+                key=record.key,
+                other=str(earlier.root.at),
+            )
+    return list(current.values())
+
+
+def _refuse_double_visits(visits: list[tuple[Record, Visit]], log: Log) -> None:
+    by_plot = defaultdict(list)
+    for record, visit in visits:
+        by_plot[visit.plot.get("plot_id")].append(record)
+    for plot, records in by_plot.items():
+        if plot and len(records) > 1:
+            log.error(
+                "plot_recorded_twice",
+                "The plot has more than one record, and they are never added together: {keys}.",
+                "Reject all but one, or bring them into a stored project with `dasos import` and decide there.",
+                replace(records[1].root.at, plot_id=plot),
+                keys=listing(record.key for record in records),
+            )
+    visits[:] = [pair for pair in visits if by_plot[pair[1].plot.get("plot_id")][0] is pair[0]]
+
+
+def _refuse_hidden_trees(visits: list[tuple[Record, Visit]], reader: RecordReader, log: Log) -> None:
+    """In raw XML, an unknown repeat with one row passes for a group. It shows as a group only treeless plots have."""
+    usual = {path.rpartition("/")[0] for record, visit in visits if visit.trees for path in record.root.answers}
+    for record, visit in visits:
+        if visit.trees or not record.form_id:
+            continue
+        groups = defaultdict(list)
+        for path, value in record.root.answers.items():
+            if value != "" and not path.startswith("meta/"):
+                groups[path.rpartition("/")[0]].append(path)
+        for group, paths in groups.items():
+            known = any(
+                reader.understood.get(("", path)) or header_key(path) in table_headers("plots") for path in paths
+            )
+            if group and group not in usual and not known and len(paths) > 1:
+                log.error(
+                    "unmapped_group",
+                    "The plot has no trees that we recognise, but has answers under '{name}'.",
+                    'In a --mapping file, give [repeats.{name}] its map, or role = "ignore".',
+                    record.root.at,
+                    name=group.rpartition("/")[2],
+                )
+    if visits and not any(visit.trees for _, visit in visits):
+        log.warn(
+            "no_trees_in_export",
+            "No record has any tree, so every plot is read as empty.",
+            "If that is wrong, export again with the form's repeats.",
+            Place(visits[0][0].root.at.file),
+        )

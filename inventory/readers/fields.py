@@ -1,0 +1,233 @@
+"""The one definition of the columns: names, other headers, units, limits and choices.
+
+Tables are checked against it by column, and form records by marshmallow schemas made from it.
+"""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
+from typing import Literal
+
+from inventory.text import fold
+
+Kind = Literal["code", "number", "choice", "date", "geopoint", "fractions"]
+Table = Literal["strata", "plots", "trees"]
+Units = Mapping[str, Callable[[float], float]]
+
+_MM = {"mm": 1, "cm": 10, "dm": 100, "m": 1000, "in": 25.4, "ft": 304.8}
+_M2 = {"m2": 1, "ha": 10_000, "km2": 1_000_000}
+
+
+def _scales(sizes: Mapping[str, float], to: str) -> Units:
+    # Multiplying first and dividing last keeps 125 mm at exactly 12.5 cm, which is a class limit.
+    def scale(size: float) -> Callable[[float], float]:
+        return float if size == sizes[to] else lambda value: value * size / sizes[to]
+
+    return {unit: scale(size) for unit, size in sizes.items()}
+
+
+_CM, _M = _scales(_MM, "cm"), _scales(_MM, "m")
+_PCT: Units = {"pct": float}
+_SLOPE: Units = {"pct": float, "deg": lambda degrees: 100 * math.tan(math.radians(min(abs(degrees), 89.9)))}
+_ANGLE = _scales({"deg": 10, "grad": 9}, "deg")
+_YEARS = _scales({"years": 12, "months": 1}, "years")
+_UNIT_WORDS = {
+    "metros": "m", "centimetros": "cm", "milimetros": "mm", "hectareas": "ha", "has": "ha", "percent": "pct",
+    "porcentaje": "pct", "grados": "deg", "degrees": "deg", "gon": "grad", "anos": "years", "meses": "months",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column. `headers` are other names for it, without the unit; `weak` ones count only when no other is there."""
+
+    name: str
+    kind: Kind
+    headers: str = ""
+    units: Units = field(default_factory=dict, compare=False)
+    low: float = 0.0
+    high: float = math.inf
+    positive: bool = False
+    choices: Mapping[str, str] = field(default_factory=dict, compare=False)
+    weak: str = ""
+
+    @property
+    def unit(self) -> str:
+        return self.name.rpartition("_")[2] if self.units else ""
+
+    @property
+    def stem(self) -> str:
+        return self.name.rpartition("_")[0] if self.units else self.name
+
+
+def _choices(**spellings: str) -> dict[str, str]:
+    return {word: value for value, words in spellings.items() for word in (value, *words.split())}
+
+
+_PLOT_ID = Field(
+    "plot_id", "code",
+    "plot parcela id_parcela parcela_id codigo_parcela cod_parcela n_parcela no_parcela num_parcela numero_parcela "
+    "plot_no plot_number plot_code plotid estadillo",
+)  # fmt: skip
+_STRATUM = Field("stratum", "code", "estrato strata stratum_id id_estrato codigo_estrato")
+_AGE = Field("age_years", "number", "edad stand_age", _YEARS, high=2000)
+_PLANTED = Field(
+    "planted_per_ha", "number",
+    "planted_ha planting_density densidad_plantacion densidad_plantacion_pies_ha densidad_plantacion_plantas_ha "
+    "plantas_ha plantados_ha",
+    high=1e6, positive=True,
+)  # fmt: skip
+_STRATUM_AREA = "stratum_area strata_area superficie_estrato area_estrato"
+
+STRATA = (
+    _STRATUM,
+    Field("area_ha", "number", f"superficie cabida sup {_STRATUM_AREA}", _scales(_M2, "ha"), high=1e9, positive=True),
+    _AGE,
+    _PLANTED,
+)
+PLOTS = (
+    _PLOT_ID,
+    _STRATUM,
+    Field(
+        "area_m2",
+        "number",
+        "superficie sup plot_area plot_size superficie_parcela area_parcela",
+        _scales(_M2, "m2"),
+        high=1e6,
+        positive=True,
+    ),
+    Field("radius_m", "number", "radio plot_radius radio_parcela", _M, high=500, positive=True),
+    Field("length_m", "number", "largo plot_length", _M, high=10_000, positive=True),
+    Field("width_m", "number", "ancho anchura plot_width", _M, high=1000, positive=True),
+    _PLANTED,
+    Field(
+        "last_tree_distance_m", "number", "distancia_ultimo_pie distancia_ultimo_arbol", _M, high=1000, positive=True
+    ),
+    Field("slope_pct", "number", "pendiente pte", _SLOPE, low=-400, high=400),
+    Field(
+        "slope_corrected",
+        "choice",
+        "pendiente_corregida corregida correccion_pendiente",
+        choices=_choices(yes="y si s true verdadero 1", no="n false falso 0"),
+    ),
+    Field("inside_fraction", "number", "fraccion_dentro fraccion_interior", high=1, positive=True),
+    Field("ring_inside_fractions", "fractions", high=1, positive=True),
+    Field("cluster", "code", "conglomerado cluster_id"),
+    Field(
+        "plot_status",
+        "choice",
+        "estado_parcela",
+        weak="estado status",
+        choices=_choices(
+            measured="medida medido inventariada empty vacia",
+            pending="pendiente sin_medir",
+            inaccessible="inaccesible",
+            reserve="reserva",
+        ),
+    ),
+    Field("date", "date", "fecha visit_date measurement_date fecha_medicion fecha_visita", weak="today year ano"),
+    _AGE,
+    Field("canopy_cover_pct", "number", "fcc fraccion_cabida_cubierta", _PCT, high=100),
+    Field("lon", "number", "longitude lng long", low=-180, high=180),
+    Field("lat", "number", "latitude latitud", low=-90, high=90),
+    Field("x", "number", "x_m utm_x x_utm coord_x coordenada_x easting", low=-math.inf),
+    Field("y", "number", "y_m utm_y y_utm coord_y coordenada_y northing", low=-math.inf),
+    Field("epsg", "code"),
+    Field("crew", "code", "cuadrilla equipo brigada team"),
+    Field("gps", "geopoint", "centre center centro plot_centre plot_center plot_gps location ubicacion"),
+    Field("stratum_area_ha", "number", _STRATUM_AREA, _scales(_M2, "ha"), high=1e9, positive=True),
+)
+TREES = (
+    _PLOT_ID,
+    Field(
+        "tree_id",
+        "code",
+        "tree arbol pie tag chapa tree_no tree_number tree_tag id_arbol n_arbol no_arbol num_arbol "
+        "numero_arbol n_pie no_pie num_pie",
+    ),
+    Field("stem_id", "code", "stem fuste stem_no n_fuste no_fuste"),
+    Field(
+        "species",
+        "code",
+        "especie sp spp species_name scientific_name nombre_cientifico tree_species",
+        weak="species_code codigo_especie cod_especie",
+    ),
+    Field(
+        "status",
+        "choice",
+        "estado tree_status estado_arbol estado_pie",
+        choices=_choices(
+            live="alive living vivo viva",
+            dead="muerto muerta seco seca",
+            missing="marra ausente falta fallo gap absent",
+        ),
+    ),
+    Field(
+        "dtoc_cm",
+        "number",
+        "dcr rcd root_collar root_collar_diameter diametro_cuello diametro_cuello_raiz d_cuello d_cuello_raiz",
+        _CM,
+        high=600,
+    ),
+    Field("dbh_cm", "number", "dn dap diametro_normal d130 diameter_breast_height", _CM, high=600),
+    Field("height_m", "number", "altura altura_total total_height tree_height h ht th alt", _M, high=120),
+    Field("crown_diameter_m", "number", "diametro_copa d_copa dcopa", _M, high=80),
+    Field("crown_area_m2", "number", "s_copa scopa superficie_copa area_copa", {"m2": float}, high=5000),
+    Field(
+        "count",
+        "number",
+        "n_trees n_arboles no_arboles num_arboles n_pies no_pies num_pies numero_pies pies recuento conteo",
+        high=1e10,
+    ),
+    Field("trees_per_ha", "number", "trees_ha stems_ha pies_ha pies_por_ha factor_expansion", high=1e7, positive=True),
+    Field("subplot_area_m2", "number", "superficie_subparcela", _scales(_M2, "m2"), high=1e6, positive=True),
+    Field("distance_m", "number", "distancia dist", _M, high=1000),
+    Field("azimuth_deg", "number", "azimut acimut rumbo bearing", _ANGLE, high=360),
+    _AGE,
+)
+FIELDS: dict[Table, dict[str, Field]] = {
+    "trees": {one.name: one for one in TREES},
+    "plots": {one.name: one for one in PLOTS},
+    "strata": {one.name: one for one in STRATA},
+}
+SIZES = ("dtoc_cm", "dbh_cm", "height_m", "crown_diameter_m", "crown_area_m2")
+KEYS = ("plot_id", "tree_id", "stem_id")
+
+
+@dataclass(frozen=True)
+class Match:
+    """A header read as a field. `unit` is empty if the header gives none. The lowest rank wins."""
+
+    field: Field
+    unit: str
+    rank: int
+
+
+Headers = Mapping[str, Match]
+
+
+@lru_cache(maxsize=8192)
+def header_key(header: str) -> str:
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:300])
+    text = text.replace("%", " pct ").replace("(º)", " deg ").replace("(°)", " deg ").replace("°", "º")
+    words = [word for word in fold(text).split("_") if word not in ("de", "del", "en", "la", "at")]
+    return "_".join(_UNIT_WORDS.get(word, word) for word in words)
+
+
+@cache
+def headers_of(fields: tuple[Field, ...]) -> Headers:
+    """Every header that these fields answer to."""
+    known: dict[str, Match] = {}
+    for one in fields:
+        for rank, stems in ((4, one.weak.split()), (2, one.headers.split()), (0, [one.stem])):
+            for stem in stems:
+                known[stem] = Match(one, "", max(rank, 3) if one.units else rank)
+                for unit in one.units:
+                    known[f"{stem}_{unit}"] = Match(one, unit, rank or int(unit != one.unit))
+    return known
+
+
+def table_headers(table: Table) -> Headers:
+    return headers_of({"strata": STRATA, "plots": PLOTS, "trees": TREES}[table])

@@ -1,0 +1,127 @@
+"""Files as named bytes: from a path, a folder or a zip archive, and decoded as text."""
+
+import codecs
+import io
+import zipfile
+import zlib
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+
+from inventory.problems import DataError, Place, refusal
+from inventory.readers import limits
+
+READABLE = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json", ".xml"}
+ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, OSError)
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    data: bytes = field(repr=False)
+
+    @property
+    def stem(self) -> str:
+        return PurePosixPath(self.name).stem
+
+    @property
+    def at(self) -> Place:
+        return Place(self.name)
+
+
+def load_file(path: str | Path, most: int = limits.FILE_BYTES, name: str = "") -> File:
+    path = Path(path)
+    try:
+        if path.stat().st_size > most:
+            raise too_large(Place(path.name), most)
+        return File(name or path.name, path.read_bytes())
+    except OSError as error:
+        raise refusal(
+            "cannot_read",
+            "The file cannot be read: {reason}.",
+            "Check the path, and close the file if a spreadsheet has it open.",
+            Place(str(path)),
+            reason=error.strerror or error,
+        ) from error
+
+
+def too_large(at: Place, most: int) -> DataError:
+    return refusal(
+        "too_large", "The data is larger than the limit of {mib} MiB.", "Split it.", at, mib=most // limits.MIB
+    )
+
+
+def is_data_file(name: str) -> bool:
+    """False for pictures and for what editors and operating systems leave beside the data."""
+    path = PurePosixPath(name)
+    return path.suffix.lower() in READABLE and not any(part.startswith((".", "~$", "__MACOSX")) for part in path.parts)
+
+
+def open_archive(file: File) -> zipfile.ZipFile:
+    """A zip archive whose unpacked size is within the limits. Its members are never written to disk."""
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(file.data))
+    except ZIP_ERRORS as error:
+        raise damaged(file) from error
+    members = archive.infolist()
+    if len(members) > limits.ARCHIVE_MEMBERS or sum(member.file_size for member in members) > limits.UNPACKED_BYTES:
+        raise too_large(file.at, limits.UNPACKED_BYTES)
+    return archive
+
+
+def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo | str, file: File) -> bytes:
+    try:
+        with archive.open(member) as stream:
+            # A bounded read, since the declared size may lie.
+            return stream.read(
+                (member if isinstance(member, zipfile.ZipInfo) else archive.getinfo(member)).file_size + 1
+            )
+    except ZIP_ERRORS as error:
+        raise damaged(file) from error
+
+
+def unpack(file: File) -> list[File]:
+    """The data files in a zip archive. Any other file, a workbook too, comes back alone."""
+    if not file.data.startswith(b"PK\x03\x04") or is_workbook(file):
+        return [file]
+    archive = open_archive(file)
+    return [File(m.filename, read_member(archive, m, file)) for m in archive.infolist() if is_data_file(m.filename)]
+
+
+def is_workbook(file: File) -> bool:
+    if file.data.startswith(b"PK\x03\x04"):
+        return bool({"[Content_Types].xml", "content.xml"} & set(open_archive(file).namelist()))
+    return file.data.startswith(b"\xd0\xcf\x11\xe0")
+
+
+def damaged(file: File) -> DataError:
+    return refusal(
+        "damaged_file", "The file is damaged, encrypted or of an unknown kind.", "Export or save it again.", file.at
+    )
+
+
+def as_utf8(file: File) -> bytes:
+    """Text in UTF-8 with no mark. Decoded by its byte-order mark, else as strict UTF-8, else as Windows-1252."""
+    data, head = file.data, file.data[:400]
+    try:
+        if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+            data = data.decode("utf-32").encode()
+        elif head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            data = data.decode("utf-16").encode()
+        elif head.count(0) > len(head) / 3:
+            data = data.decode("utf-16-le" if head[0] else "utf-16-be").encode()
+        data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+        if b"\0" in data:
+            raise damaged(file)
+        if not data.isascii():
+            try:
+                data.decode("utf-8")
+            except UnicodeDecodeError:
+                data = data.decode("cp1252").encode()
+    except UnicodeError as error:
+        raise damaged(file) from error
+    return data
+
+
+def first_character(file: File) -> bytes:
+    """The first thing in a text file, in any encoding: `<` for XML, `{` or `[` for JSON."""
+    return file.data[:2000].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1]

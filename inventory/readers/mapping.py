@@ -1,0 +1,182 @@
+"""How to read someone's files: which column is which, constants, and their names for species and values."""
+
+import tomllib
+from collections.abc import Mapping as Dictionary
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from inventory.choices import DATE_ORDERS, DECIMALS
+from inventory.problems import NOWHERE, DataError, Place, refusal
+from inventory.readers import limits
+from inventory.readers.files import File, as_utf8, load_file
+from inventory.readers.values import Style
+from inventory.text import fold, shorten
+
+ROLES = ("trees", "stems", "ignore")
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """What one repeat of a form holds, with the columns and constants that apply to it alone."""
+
+    role: str = "trees"
+    columns: tuple[tuple[str, str], ...] = ()
+    constants: Dictionary[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Mapping:
+    """Everything that `--map`, `--set`, `--alias`, `--value`, `--decimal` and `--dates` say.
+
+    columns: pairs of our name and theirs. Theirs may be several joined by commas, to be averaged.
+    values: for a column such as `status`, their words and ours.
+    """
+
+    columns: tuple[tuple[str, str], ...] = ()
+    constants: Dictionary[str, str] = field(default_factory=dict)
+    aliases: Dictionary[str, str] = field(default_factory=dict)
+    values: Dictionary[str, Dictionary[str, str]] = field(default_factory=dict)
+    repeats: Dictionary[str, Repeat] = field(default_factory=dict)
+    decimal: str = ""
+    dates: str = ""
+
+    def __or__(self, other: "Mapping") -> "Mapping":
+        """Both mappings, with the second winning where they differ."""
+        replaced = {ours for ours, _ in other.columns}
+        return Mapping(
+            other.columns + tuple(pair for pair in self.columns if pair[0] not in replaced),
+            {**self.constants, **other.constants},
+            {**self.aliases, **other.aliases},
+            {
+                name: {**self.values.get(name, {}), **other.values.get(name, {})}
+                for name in {**self.values, **other.values}
+            },
+            {**self.repeats, **other.repeats},
+            other.decimal or self.decimal,
+            other.dates or self.dates,
+        )
+
+    @property
+    def style(self) -> Style:
+        words = {name: {fold(theirs): fold(ours) for theirs, ours in own.items()} for name, own in self.values.items()}
+        return Style(DECIMALS.get(self.decimal, ""), self.dates, words=words)
+
+    def repeat(self, name: str) -> Repeat | None:
+        """The entry for a repeat. Exports differ in whether they put its groups before its name."""
+        key = fold(name)
+        found = [
+            (len(other), repeat)
+            for other, repeat in ((fold(o), r) for o, r in self.repeats.items())
+            if f"_{key}".endswith(f"_{other}") or other.endswith(f"_{key}")
+        ]
+        return max(found, key=lambda pair: (pair[0] == len(key), pair[0]))[1] if found else None
+
+    def within(self, repeat: Repeat | None) -> "Mapping":
+        return replace(self, constants={}) | Mapping(repeat.columns, repeat.constants) if repeat else self
+
+    def to_dict(self) -> dict[str, Any]:
+        """The layout of a mapping file."""
+        repeats = {
+            name: {"role": r.role, "map": _grouped(r.columns), "set": dict(r.constants)}
+            for name, r in self.repeats.items()
+        }
+        parts = {
+            "decimal": self.decimal,
+            "dates": self.dates,
+            "map": _grouped(self.columns),
+            "set": dict(self.constants),
+            "alias": dict(self.aliases),
+            "values": {name: dict(words) for name, words in self.values.items()},
+            "repeats": repeats,
+        }
+        return {key: part for key, part in parts.items() if part}
+
+    @staticmethod
+    def from_dict(data: Any, at: Place = NOWHERE) -> "Mapping":
+        data = _section(data, "", at, ("decimal", "dates", "map", "set", "alias", "values", "repeats"))
+        repeats = {}
+        for name, entry in _section(data.get("repeats", {}), "repeats", at).items():
+            entry = _section(entry, f"repeats.{name}", at, ("role", "map", "set"))
+            role = _option(entry.get("role", "trees"), ROLES, f"repeats.{name}.role", at)
+            repeats[name] = Repeat(role, _pairs(entry.get("map", {}), at), _words(entry.get("set", {}), "set", at))
+        return Mapping(
+            _pairs(data.get("map", {}), at),
+            _words(data.get("set", {}), "set", at),
+            _words(data.get("alias", {}), "alias", at),
+            {
+                name: _words(words, f"values.{name}", at)
+                for name, words in _section(data.get("values", {}), "values", at).items()
+            },
+            repeats,
+            _option(data.get("decimal", ""), ("", *DECIMALS), "decimal", at),
+            _option(data.get("dates", ""), ("", *DATE_ORDERS), "dates", at),
+        )
+
+
+def read_mapping(path: str | Path) -> Mapping:
+    """A mapping from a TOML file."""
+    file = load_file(path, limits.SETTINGS_BYTES)
+    return Mapping.from_dict(parse_toml(file), file.at)
+
+
+def parse_toml(file: File) -> dict[str, Any]:
+    try:
+        return tomllib.loads(as_utf8(file).decode().replace("\r\n", "\n").replace("\r", "\n"))
+    except (ValueError, RecursionError) as error:
+        raise refusal(
+            "bad_toml",
+            "The file is not valid TOML: {reason}.",
+            "Put texts in double quotes, and write decimals with a point.",
+            file.at,
+            reason=shorten(error, 120),
+        ) from error
+
+
+def _bad(key: str, at: Place) -> DataError:
+    return refusal(
+        "bad_mapping",
+        "The mapping cannot have '{key}' as it is written.",
+        "It may hold decimal, dates, [map], [set], [alias], [values.COLUMN] and [repeats.NAME]; see docs/columns.md.",
+        at,
+        key=shorten(key),
+    )
+
+
+def _section(data: Any, key: str, at: Place, allowed: tuple[str, ...] = ()) -> dict[str, Any]:
+    if not isinstance(data, dict):
+        raise _bad(key, at)
+    if allowed and (unknown := [name for name in data if name not in allowed]):
+        raise _bad(f"{key}.{unknown[0]}".lstrip("."), at)
+    return data
+
+
+def _option(value: Any, options: tuple[str, ...], key: str, at: Place) -> str:
+    if value not in options:
+        raise _bad(key, at)
+    return str(value)
+
+
+def _words(data: Any, key: str, at: Place) -> dict[str, str]:
+    words = _section(data, key, at)
+    for name, value in words.items():
+        if not isinstance(value, str | int | float):
+            raise _bad(f"{key}.{name}", at)
+    return {name: str(value) for name, value in words.items()}
+
+
+def _pairs(data: Any, at: Place) -> tuple[tuple[str, str], ...]:
+    """A list gives alternatives, such as a field's names in two versions of a form."""
+    pairs = [
+        (ours, one)
+        for ours, theirs in _section(data, "map", at).items()
+        for one in (theirs if isinstance(theirs, list) else [theirs])
+    ]
+    for ours, theirs in pairs:
+        if not isinstance(theirs, str):
+            raise _bad(f"map.{ours}", at)
+    return tuple(pairs)
+
+
+def _grouped(pairs: tuple[tuple[str, str], ...]) -> dict[str, list[str]]:
+    return {ours: [theirs for name, theirs in pairs if name == ours] for ours, _ in pairs}

@@ -1,0 +1,139 @@
+"""A table of raw cells, whatever file it came from, with the title, empty and totals rows taken out."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from inventory.problems import ROWS_KEPT, Log, Place, refusal
+from inventory.readers import limits
+from inventory.readers.values import Cell, as_text
+from sampling.arrays import Ints, Mask
+
+HEADER_SEARCH_ROWS = 40
+IsHeader = Callable[[str], bool]
+
+# Not "media": it is also a name for a stratum, as in "calidad media".
+_TOTAL = re.compile(r"\s*((sub|grand |suma )?total(es|s)?\b|(suma?|promedio)[\s:]*$)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A column as its distinct cells and an index into them (-1 for blank), so that each is parsed only once."""
+
+    codes: Ints
+    values: list[Cell]
+
+    @staticmethod
+    def of(cells: Sequence[Cell]) -> "Cells":
+        index: dict[Cell, int] = {}
+        codes = np.array([index.setdefault(cell, len(index)) for cell in cells], dtype=np.int32)
+        return Cells(codes, list(index)).without_blanks()
+
+    def without_blanks(self) -> "Cells":
+        filled = np.array([not isinstance(value, str) or bool(value.strip()) for value in self.values], dtype=bool)
+        return self if filled.all() else self._keeping(self.codes, filled)
+
+    def take(self, rows: Mask) -> "Cells":
+        codes = self.codes[rows]
+        return self._keeping(codes, np.bincount(codes.astype(np.intp) + 1, minlength=len(self.values) + 1)[1:] > 0)
+
+    def _keeping(self, codes: Ints, kept: Mask) -> "Cells":
+        renumbered = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1).astype(np.int32)
+        return Cells(renumbered[codes], [value for value, keep in zip(self.values, kept, strict=True) if keep])
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """name: the file, and the sheet in it. title: the sheet's own name, or the file's without its extension."""
+
+    name: str
+    title: str
+    headers: list[str]
+    columns: list[Cells]
+    rows: Ints
+    delimiter: str = ""
+
+    def take(self, rows: Mask) -> "Sheet":
+        if rows.all():
+            return self
+        return replace(self, columns=[column.take(rows) for column in self.columns], rows=self.rows[rows])
+
+    def at(self, rows: Mask, column: str | None = None) -> Place:
+        found = self.rows[rows]
+        return Place(self.name, tuple(found[:ROWS_KEPT].tolist()), column, len(found))
+
+    def filled(self, columns: Sequence[int]) -> Mask:
+        """The rows with something in any of these columns."""
+        found = np.zeros(len(self.rows), dtype=bool)
+        for column in columns:
+            found |= self.columns[column].codes >= 0
+        return found
+
+    def records(self) -> Iterator[tuple[int, list[Cell]]]:
+        """Each row's number and cells, with "" for blanks."""
+        grid = [np.array([*column.values, ""], dtype=object)[column.codes].tolist() for column in self.columns]
+        for number, *cells in zip(self.rows.tolist(), *grid, strict=True):
+            yield number, cells
+
+
+def header_score(row: Sequence[Cell], is_header: IsHeader) -> int:
+    return len({cell for cell in row[: limits.COLUMNS] if isinstance(cell, str) and is_header(cell)})
+
+
+def find_header(rows: Sequence[Sequence[Cell]], is_header: IsHeader) -> int:
+    """The first row with the most known headers. If none has any, the first of the widest."""
+    top = rows[:HEADER_SEARCH_ROWS]
+    scores = [header_score(row, is_header) for row in top]
+    if not any(scores):
+        scores = [sum(as_text(cell) != "" for cell in row) for row in top]
+    return scores.index(max(scores)) if scores else 0
+
+
+def sheet_from_rows(name: str, title: str, rows: Sequence[Sequence[Cell]], header: int) -> Sheet:
+    body = rows[header + 1 :]
+    headers = list(rows[header]) if rows else []
+    width = max(map(len, rows[header:]), default=0)
+    check_width(name, width)
+    columns = [Cells.of([row[index] if index < len(row) else "" for row in body]) for index in range(width)]
+    return build_sheet(name, title, headers + [""] * (width - len(headers)), columns, header + 2)
+
+
+def check_width(name: str, width: int) -> None:
+    if width > limits.COLUMNS:
+        raise refusal(
+            "too_many_columns",
+            "The table has more than {most} columns.",
+            "Delete those that are not needed.",
+            Place(name),
+            most=limits.COLUMNS,
+        )
+
+
+def build_sheet(name: str, title: str, headers: Sequence[Cell], columns: list[Cells], first_row: int) -> Sheet:
+    """A sheet without its empty rows, or the empty columns that have no header."""
+    kept = [(as_text(header), column) for header, column in zip(headers, columns, strict=True)]
+    kept = [(header, column) for header, column in kept if header or column.values]
+    rows = np.arange(first_row, first_row + (len(columns[0].codes) if columns else 0), dtype=np.int32)
+    sheet = Sheet(name, title, [header for header, _ in kept], [column for _, column in kept], rows)
+    return sheet.take(sheet.filled(range(len(kept))))
+
+
+def without_totals(sheet: Sheet, log: Log) -> Sheet:
+    """Leave out, and report, the rows whose first cell says that they total the others."""
+    totals = np.zeros(len(sheet.rows), dtype=bool)
+    undecided = ~totals
+    for column in sheet.columns:
+        if not undecided.any():
+            break
+        says_total = [isinstance(value, str) and _TOTAL.match(value) is not None for value in column.values]
+        if any(says_total):
+            totals |= undecided & np.array([*says_total, False])[column.codes]
+        undecided &= column.codes < 0
+    if not totals.any() or totals.all():
+        return sheet
+    log.warn(
+        "totals_row", "A row of totals was left out.", "If it is a real record, change its code.", sheet.at(totals)
+    )
+    return sheet.take(~totals)

@@ -1,0 +1,142 @@
+"""Find out what a source is from its content, and read it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from inventory.problems import Log, Place, refusal
+from inventory.readers.binding import header_test
+from inventory.readers.delimited import read_delimited
+from inventory.readers.exports.documents import read_documents
+from inventory.readers.exports.records import Record
+from inventory.readers.exports.submissions import read_submissions
+from inventory.readers.exports.tabular import is_central, is_kobo, read_central, read_kobo_sheets
+from inventory.readers.fields import Table
+from inventory.readers.files import File, first_character, is_data_file, is_workbook, load_file, unpack
+from inventory.readers.mapping import Mapping
+from inventory.readers.sheets import IsHeader, Sheet
+from inventory.text import fold, listing
+
+_NAMES: dict[Table, tuple[str, ...]] = {
+    "strata": ("strata", "estratos", "stratum", "estrato"),
+    "plots": ("plots", "parcelas", "plot", "parcela"),
+    "trees": ("trees", "arboles", "pies", "tree", "arbol"),
+}
+
+
+@dataclass
+class Contents:
+    """What a source holds: named tables, or form records."""
+
+    sheets: dict[Table, Sheet] = field(default_factory=dict)
+    records: list[Record] | None = None
+    typed_codes: bool = False
+
+
+def load_source(path: str | Path) -> list[File]:
+    """The files of a source. A folder gives its tables if it has any by name, and otherwise all its data files."""
+    path = Path(path)
+    if not path.is_dir():
+        file = load_file(path)
+        # The main table of an unzipped ODK export leads to its repeats.
+        is_main = b"SubmissionDate" in file.data[:200] and path.suffix.lower() == ".csv"
+        others = (
+            [p for p in sorted(path.parent.iterdir()) if p.name.startswith(f"{path.stem}-") and p.suffix == path.suffix]
+            if is_main
+            else []
+        )
+        return [file, *map(load_file, others)]
+    paths = [one for one in sorted(path.iterdir()) if one.is_file() and is_data_file(one.name)]
+    if any(fold(one.stem) == names[form] for one in paths for names in _NAMES.values() for form in (0, 1)):
+        paths = [one for one in paths if table_named(one.stem) and one.suffix.lower() not in (".json", ".xml")]
+    elif all(one.suffix.lower() == ".xml" for one in paths):
+        paths = [one for one in sorted(path.rglob("*.xml")) if is_data_file(one.relative_to(path).as_posix())]
+    return [load_file(one, name=one.relative_to(path).as_posix()) for one in paths]
+
+
+def table_named(title: str) -> Table | None:
+    last = fold(title).rpartition("_")[2]
+    return next((table for table, names in _NAMES.items() if last in names), None)
+
+
+def read_sheets(file: File, is_header: IsHeader) -> list[Sheet]:
+    if not is_workbook(file):
+        return [read_delimited(file, is_header)]
+    from inventory.readers.workbooks import read_workbook
+
+    return read_workbook(file, is_header)
+
+
+def read_sheet(file: File, table: Table | None, is_header: IsHeader) -> Sheet:
+    """The one table in a file: its only sheet, or the sheet with that table's name."""
+    sheets = [sheet for sheet in read_sheets(file, is_header) if sheet.headers]
+    if not sheets:
+        raise refusal("empty_file", "The file is empty.", "Give a table with a row of headers.", file.at)
+    for found in (
+        sheets,
+        [s for s in sheets if table and table_named(s.title) == table],
+        [s for s in sheets if any(map(is_header, s.headers))],
+    ):
+        if len(found) == 1:
+            return found[0]
+    raise refusal(
+        "which_sheet",
+        "It is not clear which sheet to read: {sheets}.",
+        "Name the sheets trees, plots and strata, or save the table in a file of its own.",
+        file.at,
+        sheets=listing(sheet.title for sheet in sheets),
+    )
+
+
+def read_contents(source: Sequence[File], mapping: Mapping, log: Log) -> Contents:
+    files = [member for file in source for member in unpack(file)]
+    exact = [file for file in files if "/" not in file.name and fold(file.stem) in ("strata", "plots", "trees")]
+    if len(exact) > 1:  # an archive of tables may hold other things beside them
+        files = exact
+    by_kind: dict[bytes, list[File]] = {b"<": [], b"{": [], b"": []}
+    for file in files:
+        by_kind.get(first_character(file).replace(b"[", b"{"), by_kind[b""]).append(file)
+    if by_kind[b"<"] and not by_kind[b"{"] and not by_kind[b""]:
+        return Contents(records=read_submissions(files, mapping, log))
+    if by_kind[b"{"] and not by_kind[b""]:
+        return Contents(records=read_documents(by_kind[b"{"], log))
+    is_header = header_test(mapping)
+    sheets = [sheet for file in by_kind[b""] for sheet in read_sheets(file, is_header)]
+    if central := [sheet for sheet in sheets if is_central(sheet)]:
+        return Contents(records=read_central(central, log))
+    if any(map(is_kobo, sheets)) and len(by_kind[b""]) == 1:
+        records = read_kobo_sheets(sheets, log)
+        return Contents(records=records, typed_codes=any(_has_typed_cells(record) for record in records))
+    return Contents(_by_name(sheets, Place(source[0].name if len(source) == 1 else None)))
+
+
+def _has_typed_cells(record: Record) -> bool:
+    return not all(isinstance(value, str) for value in record.root.answers.values())
+
+
+def _by_name(sheets: list[Sheet], at: Place) -> dict[Table, Sheet]:
+    named: dict[Table, Sheet] = {}
+    for table, names in _NAMES.items():
+        found = [sheet for sheet in sheets if table_named(sheet.title) == table]
+        found = [sheet for sheet in found if fold(sheet.title) in names] or found
+        if len(found) > 1:
+            raise refusal(
+                "two_tables",
+                "More than one table could be the {table}: {names}.",
+                "Keep one, or give it with --{table}.",
+                at,
+                table=table,
+                names=listing(sheet.name for sheet in found),
+            )
+        if found:
+            named[table] = found[0]
+    if not named and len(sheets) == 1 and sheets[0].headers:
+        return {"trees": sheets[0]}
+    if not named:
+        raise refusal(
+            "unknown_source",
+            "No inventory was found here.",
+            "Give a folder or workbook with strata, plots and trees, or one export from ODK or KoboToolbox.",
+            at,
+        )
+    return named

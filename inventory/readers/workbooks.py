@@ -1,0 +1,80 @@
+"""XLSX, XLS and ODS workbooks."""
+
+import io
+import re
+from datetime import date
+
+from python_calamine import CalamineWorkbook
+
+from inventory.problems import refusal
+from inventory.readers import limits
+from inventory.readers.files import File, damaged, open_archive, read_member
+from inventory.readers.sheets import IsHeader, Sheet, find_header, sheet_from_rows
+from inventory.readers.values import Cell
+from inventory.text import listing
+
+_COLUMN = re.compile(rb"""\sr=["']([A-Za-z]+)[0-9]""")
+_ROW = re.compile(rb"""\sr=["'][A-Za-z]*([0-9]+)["']""")
+_ERROR_CELL = re.compile(rb'<c r="([A-Z]+[0-9]+)"[^>]* t="e"')
+_REPEATS = re.compile(rb"""number-(rows|columns)-repeated=["']([0-9]+)["']([^>]*)>""")
+
+
+def read_workbook(file: File, is_header: IsHeader) -> list[Sheet]:
+    if file.data.startswith(b"PK"):
+        _inspect(file)
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(file.data))
+        grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in the Rust reader is not an Exception
+        raise damaged(file) from error
+    sheets = []
+    for name, grid in grids.items():
+        rows = [[cell if isinstance(cell, str | float) else _cell(cell) for cell in row] for row in grid]
+        sheets.append(sheet_from_rows(f"{file.name} [{name}]", name, rows, find_header(rows, is_header)))
+    return [sheet for sheet in sheets if sheet.headers]
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int):
+        return float(value)
+    return value.isoformat() if isinstance(value, date) else str(value)
+
+
+def _inspect(file: File) -> None:
+    """Refuse what the reader would mishandle: a grid too large for memory, and error cells, which it blanks."""
+    archive = open_archive(file)
+    for member in archive.infolist():
+        if not member.filename.endswith(".xml"):
+            continue
+        xml = read_member(archive, member, file)
+        if member.filename == "content.xml":
+            repeats = [
+                (kind, int(n[:12]))
+                for kind, n, rest in _REPEATS.findall(xml)
+                if kind == b"columns" and b"value" in rest
+            ]
+            cells = max((n for _, n in repeats), default=0) * limits.WORKBOOK_CELLS // limits.COLUMNS
+        else:
+            letters = max((len(name), name.upper()) for name in {b"", *_COLUMN.findall(xml)})[1]
+            columns = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters[:8])))
+            cells = columns * max((int(row[:12]) for row in set(_ROW.findall(xml))), default=0)
+        if cells > limits.WORKBOOK_CELLS:
+            raise refusal(
+                "too_many_cells",
+                "A sheet spans more than {most} cells.",
+                "Delete whatever lies far below or beside the table, or save it as CSV.",
+                file.at,
+                most=limits.WORKBOOK_CELLS,
+            )
+        if errors := _ERROR_CELL.findall(xml):
+            raise refusal(
+                "formula_error",
+                "These cells hold a formula error such as #N/A: {cells}.",
+                "Correct or clear them.",
+                file.at,
+                cells=listing(cell.decode() for cell in errors),
+            )

@@ -1,0 +1,121 @@
+"""Design-based means and ratios with their standard errors (Cochran 1977, chapters 2, 5, 6 and 8).
+
+Simple random sampling is the case of one stratum, and a plain sample the case of one unit per cluster, so one
+estimator serves all designs. What cannot be estimated is NaN.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+from sampling.arrays import Floats, Ints, group_sums
+from sampling.errors import SamplingError
+
+
+def t_quantile(confidence: float, df: ArrayLike) -> Floats:
+    """Two-sided quantile of Student's t; NaN with no degrees of freedom."""
+    return np.asarray(stdtrit(np.asarray(df, dtype=float), 0.5 + confidence / 2))
+
+
+@dataclass(frozen=True)
+class Sample:
+    """How the observed units were drawn.
+
+    strata: each unit's stratum, counted from 0.
+    weights: each stratum's share of the population; they add up to 1.
+    clusters: each unit's cluster, counted from 0 with no gaps, where units were drawn in groups.
+    fractions: the sampled share of each stratum, to apply the finite-population correction.
+    neighbours: pairs of adjacent units (or clusters) within strata, for the neighbour-difference variance.
+    """
+
+    strata: Ints
+    weights: Floats
+    clusters: Ints | None = None
+    fractions: Floats | None = None
+    neighbours: Ints | None = None
+
+    @cached_property
+    def draw_strata(self) -> Ints:
+        """The stratum of each independent draw: a cluster, or else a unit."""
+        if self.clusters is None:
+            return self.strata
+        strata = np.zeros(self.clusters.max(initial=-1) + 1, dtype=np.intp)
+        strata[self.clusters] = self.strata
+        if (strata[self.clusters] != self.strata).any():
+            raise SamplingError(
+                "cluster_in_two_strata",
+                "A cluster has plots in more than one stratum.",
+                "Give each cluster the stratum in which it was drawn, and a code that no other cluster has.",
+            )
+        return strata
+
+    @cached_property
+    def units(self) -> Ints:
+        return np.bincount(self.strata, minlength=len(self.weights))
+
+    @cached_property
+    def draws(self) -> Ints:
+        return np.bincount(self.draw_strata, minlength=len(self.weights))
+
+    @property
+    def df(self) -> int:
+        """Draws minus the strata that have any."""
+        return int(self.draws.sum() - np.count_nonzero(self.draws))
+
+
+@dataclass(frozen=True)
+class Means:
+    """Estimates of each column: for the population, and with one row per stratum."""
+
+    mean: Floats
+    se: Floats
+    stratum_mean: Floats
+    stratum_se: Floats
+
+
+def estimate_mean(values: ArrayLike, sample: Sample) -> Means:
+    """The mean per unit of a vector, or of each column of a matrix with one row per unit."""
+    columns = _columns(values)
+    means = _stratum_means(columns, sample)
+    variances = _stratum_variances(columns - means[sample.strata], sample)
+    return Means(sample.weights @ means, np.sqrt(sample.weights**2 @ variances), means, np.sqrt(variances))
+
+
+def estimate_ratio(numerator: ArrayLike, denominator: ArrayLike, sample: Sample) -> Means:
+    """The combined ratio of two means, with its variance by linearisation."""
+    top, bottom = _columns(numerator), _columns(denominator)
+    tops, bottoms = _stratum_means(top, sample), _stratum_means(bottom, sample)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio, ratios = (sample.weights @ tops) / (sample.weights @ bottoms), tops / bottoms
+        se = estimate_mean(top - ratio * bottom, sample).se / (sample.weights @ bottoms)
+        errors = estimate_mean(top - ratios[sample.strata] * bottom, sample).stratum_se / bottoms
+    return Means(ratio, se, ratios, errors)
+
+
+def _columns(values: ArrayLike) -> Floats:
+    array = np.asarray(values, dtype=np.float64)
+    return array[:, None] if array.ndim == 1 else array
+
+
+def _stratum_means(columns: Floats, sample: Sample) -> Floats:
+    units = np.where(sample.units > 0, sample.units, np.nan)
+    return group_sums(columns, sample.strata, len(units)) / units[:, None]
+
+
+def _stratum_variances(residuals: Floats, sample: Sample) -> Floats:
+    """The variance of each stratum's mean. With clusters, that of a ratio of cluster totals to cluster sizes."""
+    strata, n_strata = sample.draw_strata, len(sample.weights)
+    if sample.clusters is not None:
+        residuals = group_sums(residuals, sample.clusters, len(strata))
+    draws = np.where(sample.draws > 1, sample.draws, np.nan)[:, None]
+    if sample.neighbours is None:
+        spread = group_sums(residuals**2, strata, n_strata) / (draws - 1)
+    else:
+        first, second = sample.neighbours.T
+        pairs = np.maximum(np.bincount(strata[first], minlength=n_strata), 1)[:, None]
+        spread = group_sums((residuals[first] - residuals[second]) ** 2, strata[first], n_strata) / (2 * pairs)
+    variances: Floats = spread * draws / np.maximum(sample.units, 1)[:, None] ** 2
+    return variances if sample.fractions is None else variances * (1 - sample.fractions)[:, None]
