@@ -6,3 +6,6 @@ VARIANCES = ("simple", "neighbour")
 RULES = ("cdm-ar-tool14", "vm0047")
 DECIMALS = {"point": ".", "comma": ","}
 DATE_ORDERS = ("day-first", "month-first")
+ALLOCATIONS = ("neyman", "proportional", "cost")
+SIZE_METHODS = ("smallest", "ar-tool03")
+LAYOUTS = ("grid", "random", "transect", "nearest")

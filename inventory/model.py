@@ -110,6 +110,10 @@ def place(table: pd.DataFrame, which: Mask | Ints, column: str | None = None) ->
     return Place(files[0] or None if files else None, tuple(rows), column, len(index), plot, tree)
 
 
+def file_of(table: pd.DataFrame) -> str | None:
+    return next(iter(texts(table[:1], FILE)), None)
+
+
 def stack(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """Tables one under another, with every column that any of them has."""
     filled = [table for table in tables if len(table)] or list(tables[:1])

@@ -11,6 +11,9 @@ from inventory.version import __version__
 
 # In the order of the work. Each module has a command of the same name.
 _COMMANDS = {
+    "size": "planning",
+    "design": "planning",
+    "slope": "planning",
     "biomass": "estimating",
     "estimate": "estimating",
     "models": "estimating",

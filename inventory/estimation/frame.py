@@ -84,7 +84,10 @@ class Frame:
             "interval": "Student's t",
             "df": "plots minus strata" if sample.clusters is None else "clusters minus strata",
             "fpc": self.options.fpc,
-            "n_strata": len(self.strata),
+            "strata_ha": {
+                name: None if np.isnan(area) else area
+                for name, area in zip(self.strata, self.areas_ha.tolist(), strict=True)
+            },
             "n_clusters": None if sample.clusters is None else int(sample.draws.sum()),
         }
 

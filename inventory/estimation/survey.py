@@ -1,7 +1,7 @@
 """An inventory made ready for estimating: trees weighed, expanded to the hectare and summed by plot."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -118,6 +118,14 @@ class Survey:
 
 def prepare(inventory: Inventory, options: Options, log: Log) -> Survey:
     """Raises `DataError` with every error in the inventory and its trees."""
+    if not options.nested and (designed := coded(inventory.plots, "nested")[1]):
+        options = replace(options, nested=designed[0])
+        if len(designed) > 1:
+            log.error(
+                "rings_differ",
+                "The plots have different rings in their column `nested`.",
+                "Give each tree its trees_per_ha.",
+            )
     measured = measured_plots(inventory.plots, log)
     requested, measured = requested_variables(inventory, options.variables, measured, log)
     plots, trees = inventory.plots[measured], inventory.trees

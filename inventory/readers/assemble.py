@@ -8,20 +8,20 @@ import pandas as pd
 from inventory.catalogue.species import candidates
 from inventory.model import (
     ALL_PLOTS,
-    FILE,
     ROW,
     Decision,
     Inventory,
     categorical,
     coded,
+    file_of,
     is_one_of,
     place,
     plot_numbers,
     positions,
     texts,
 )
-from inventory.problems import Log, Place
-from inventory.readers.binding import report_keys_only, target
+from inventory.problems import Log
+from inventory.readers.binding import report_keys_only, report_missing_column, target
 from inventory.readers.codes import code_key
 from inventory.readers.fields import FIELDS, Table
 from inventory.readers.joins import add_columns, keep_distinct, lift, match_codes
@@ -146,13 +146,7 @@ def _attach_trees(trees: pd.DataFrame, plots: pd.DataFrame, typed: bool, log: Lo
     known = texts(plots, "plot_id")
     trees = trees.drop(columns=[name for name in trees if name in FIELDS["plots"] and name not in FIELDS["trees"]])
     if "plot_id" not in trees:
-        log.error(
-            "missing_column",
-            "The table has no column for {name}.",
-            "Add one, or name yours with --map {name}=COLUMN.",
-            Place(next(iter(texts(trees[:1], FILE)), None)),
-            name="plot_id",
-        )
+        report_missing_column("plot_id", file_of(trees), log)
         return trees.assign(plot_id=None)
     trees = match_codes(trees, "plot_id", known, typed, log)
     if (lost := positions(trees, "plot_id", known) < 0).any():

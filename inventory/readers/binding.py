@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from inventory.problems import Log, Place, refusal
-from inventory.readers.fields import FIELDS, Field, Headers, Match, Table, header_key, table_headers
+from inventory.readers.fields import FIELDS, Field, Headers, Match, Table, header_key, headers_of, table_headers
 from inventory.readers.mapping import Mapping
 from inventory.readers.sheets import IsHeader
 from inventory.text import listing, shorten
@@ -55,26 +55,27 @@ def spellings(header: str, paths: bool) -> list[str]:
 
 def bind(
     headers: Sequence[str],
-    table: Table,
+    table: Table | tuple[Field, ...],
     mapping: Mapping,
     log: Log,
     file: str,
     paths: bool = False,
     known: Headers | None = None,
 ) -> dict[str, Binding]:
-    """The bindings by field name. `known` replaces the table's usual headers."""
+    """The bindings by field name, for one of the three tables or for other fields. `known` replaces their headers."""
     keys = [spellings(header, paths) for header in headers]
     bound: dict[str, Binding] = {}
+    usual = known or (table_headers(table) if isinstance(table, str) else headers_of(table))
+    fields = {match.field.name: match.field for match in usual.values()}
     for ours, theirs in mapping.columns:
-        match = target(ours)
+        match = (None if isinstance(table, str) else usual.get(header_key(ours))) or target(ours)
         # Beside plots, `area_ha` names the area of their stratum.
         name = "stratum_area_ha" if (match.field.name, table) == ("area_ha", "plots") else match.field.name
-        if name in FIELDS[table] and name not in bound and (columns := _find(theirs, keys, paths, file)):
+        if name in fields and name not in bound and (columns := _find(theirs, keys, paths, file)):
             unit = _unit(match, [headers[column] for column in columns], file)
-            bound[name] = Binding(FIELDS[table][name], columns, unit, (ours, theirs))
+            bound[name] = Binding(fields[name], columns, unit, (ours, theirs))
 
     taken = {column for binding in bound.values() for column in binding.columns}
-    usual = table_headers(table) if known is None else known
     offers: dict[str, list[tuple[int, int, Match]]] = defaultdict(list)
     for column, own in enumerate(keys):
         offer = next((usual[key] for key in own if key in usual), None)
@@ -172,4 +173,14 @@ def report_keys_only(at: Place, log: Log) -> None:
         "Tree rows with nothing but their keys were skipped: {count}.",
         "If they are failed plants, give them the status missing.",
         at,
+    )
+
+
+def report_missing_column(name: str, file: str | None, log: Log) -> None:
+    log.error(
+        "missing_column",
+        "The table has no column for {name}.",
+        "Add one, or name yours with --map {name}=COLUMN.",
+        Place(file),
+        name=name,
     )

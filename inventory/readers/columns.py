@@ -43,18 +43,34 @@ class TableReader:
             bound = {name: one for name, one in lifted.items() if name not in _NOT_LIFTED} | bound
         if table == "trees" and "plot_id" in bound:
             sheet = self._fill_down(sheet, bound["plot_id"].columns[0])
-        extras = [column for column in range(len(sheet.headers)) if column not in _columns_of(bound.values())]
+        frame = self.typed(sheet, bound)
+        if table == "trees":
+            self._note_idle_parts(sheet, bound, frame)
+        return frame
+
+    def typed(self, sheet: Sheet, bound: dict[str, Binding]) -> pd.DataFrame:
+        """The bound columns under our names, and the others under their own."""
         style = sheet_style(sheet, self.mapping, [b for b in bound.values() if b.field.kind == "number"])
         faulty = np.zeros(len(sheet.rows), dtype=bool)
         data: dict[str, Any] = {name: self._column(sheet, binding, style, faulty) for name, binding in bound.items()}
-        for column in extras:
-            header = sheet.headers[column]
-            self.understood.append((sheet.name, header, ""))
-            if header and header not in RESERVED:
-                data.setdefault(
-                    header, _extra(sheet.columns[column], _column_style(sheet.columns[column], style, self.mapping))
-                )
-        if unused := [sheet.headers[c] or "''" for c in extras if sheet.columns[c].values and table == "trees"]:
+        taken = _columns_of(bound.values())
+        for column, (header, cells) in enumerate(zip(sheet.headers, sheet.columns, strict=True)):
+            if column not in taken:
+                self.understood.append((sheet.name, header, ""))
+                if header and header not in RESERVED:
+                    data.setdefault(header, _extra(cells, _column_style(cells, style, self.mapping)))
+        data[FILE] = categorical(np.zeros(len(sheet.rows), dtype=np.int8), [sheet.name])
+        data[ROW] = sheet.rows
+        if faulty.any():
+            data[FAULTY] = faulty
+        return pd.DataFrame(data, copy=False)
+
+    def _note_idle_parts(self, sheet: Sheet, bound: dict[str, Binding], trees: pd.DataFrame) -> None:
+        """Report the columns that play no part, and mark the rows that hold nothing but keys."""
+        taken = _columns_of(bound.values())
+        if unused := [
+            header or "''" for c, header in enumerate(sheet.headers) if c not in taken and sheet.columns[c].values
+        ]:
             self.log.warn(
                 "unused_columns",
                 "These columns are not ones that we know, and play no part unless --variable names them: {headers}.",
@@ -62,16 +78,9 @@ class TableReader:
                 Place(sheet.name),
                 headers=listing(unused, 12),
             )
-        data[FILE] = categorical(np.zeros(len(sheet.rows), dtype=np.int8), [sheet.name])
-        data[ROW] = sheet.rows
-        if faulty.any():
-            data[FAULTY] = faulty
-        frame = pd.DataFrame(data, copy=False)
-        if table == "trees":
-            own = [one for name, one in bound.items() if name in FIELDS["trees"] and name not in KEYS]
-            if own and not (filled := sheet.filled(sorted(_columns_of(own)))).all():
-                frame["keys_only"] = ~filled
-        return frame
+        own = [one for name, one in bound.items() if name in FIELDS["trees"] and name not in KEYS]
+        if own and not (filled := sheet.filled(sorted(_columns_of(own)))).all():
+            trees["keys_only"] = ~filled
 
     def _column(self, sheet: Sheet, binding: Binding, style: Style, faulty: Mask) -> Any:
         of = binding.field

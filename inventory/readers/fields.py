@@ -114,6 +114,11 @@ PLOTS = (
     ),
     Field("inside_fraction", "number", "fraccion_dentro fraccion_interior", high=1, positive=True),
     Field("ring_inside_fractions", "fractions", high=1, positive=True),
+    Field("nested", "code"),
+    Field("plants", "number", high=10_000),
+    Field("plant_rows", "number", high=2),
+    Field("bearing_deg", "number", "", _ANGLE, high=360),
+    Field("aspect_deg", "number", "orientacion exposicion", _ANGLE, high=999),
     Field("cluster", "code", "conglomerado cluster_id"),
     Field(
         "plot_status",

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from inventory.model import FAULTY, FILE, ROW, categorical, coded, place, texts
+from inventory.model import FAULTY, FILE, ROW, categorical, coded, file_of, place, texts
 from inventory.problems import Log, Place
+from inventory.readers.binding import report_missing_column
 from inventory.readers.codes import CodeIndex
 from inventory.text import listing
 
@@ -12,18 +13,12 @@ from inventory.text import listing
 def keep_distinct(table: pd.DataFrame, key: str, log: Log) -> pd.DataFrame:
     """Log an error for each row whose key is blank or repeated, and go on with the others."""
     if key not in table:
-        log.error(
-            "missing_column",
-            "The table has no column for {name}.",
-            "Add one, or name yours with --map {name}=COLUMN.",
-            Place(next(iter(texts(table[:1], FILE)), None)),
-            name=key,
-        )
+        report_missing_column(key, file_of(table), log)
         log.stop_on_errors()
     codes = coded(table, key)[0]
     if (blank := codes < 0).any():
         log.error(
-            "blank_code", "The row has no {name}.", "Fill it in, or delete the row.", place(table, blank, key), name=key
+            "blank_cell", "The row has no {name}.", "Fill it in, or delete the row.", place(table, blank, key), name=key
         )
     if (repeated := pd.Index(codes).duplicated() & ~blank).any():
         log.error(

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from inventory.model import FILE, numbers, texts
+from inventory.model import file_of, numbers
 from inventory.problems import Log, Place
 from sampling.arrays import Floats
 
@@ -17,7 +17,7 @@ _SLENDERNESS = {"dbh_cm": (0.13, 4.0), "dtoc_cm": (0.13, 4.0)}
 
 
 def check_units(table: pd.DataFrame, assumed: set[str], log: Log) -> None:
-    file = next(iter(texts(table[:1], FILE)), None)
+    file = file_of(table)
     suspects = {
         column: median
         for column, (low, high) in _MEDIANS.items()

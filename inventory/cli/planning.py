@@ -1,0 +1,258 @@
+"""`dasos size`, `design` and `slope`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from inventory.choices import ALLOCATIONS, LAYOUTS, SIZE_METHODS
+from inventory.cli.flags import (
+    PATH,
+    confidence_flag,
+    equation_flags,
+    inputs_from,
+    mapping_flags,
+    mapping_from,
+    nested_flag,
+    options_from,
+)
+from inventory.cli.output import Number, Reply, replies, say, table
+from inventory.language import _, number
+from inventory.problems import Log
+
+
+@click.command()
+@click.option("--cv-pct", type=Number(high=1e4), help="The coefficient of variation between plots.")
+@click.option("--strata", type=PATH, help="A table with stratum, area_ha, mean, sd (or cv_pct) and optionally cost.")
+@click.option("--pilot", type=PATH, help="A measured inventory to take the means and spreads from.")
+@click.option("--error-pct", type=Number(high=1000), help="The target: half the interval, as a percentage of the mean.")
+@click.option(
+    "--plots", "n_plots", type=click.IntRange(2, 10_000_000), help="Instead of a target: what error do these plots buy?"
+)
+@confidence_flag
+@click.option("--allocation", type=click.Choice(ALLOCATIONS), help="[default: cost if there are costs, else neyman]")
+@click.option("--method", type=click.Choice(SIZE_METHODS), default="smallest", show_default=True)
+@click.option(
+    "--assurance",
+    type=Number(0.5, 0.999),
+    help="The chance wanted of meeting the target, such as 0.8. Without it, about even.",
+)
+@click.option(
+    "--preset", type=click.Choice(["plantation"]), help="30 % error at 95 %, enlarged for 50 % and then 10 % mortality."
+)
+@click.option(
+    "--mortality-pct",
+    type=Number(high=99, zero=True),
+    multiple=True,
+    help="A loss that the sample must outlast. May be repeated.",
+)
+@click.option("--area-ha", type=Number(), help="The project's area, with --cv-pct or a pilot of one stratum.")
+@click.option("--plot-area-m2", type=Number(), help="For AR-TOOL03's finite-population term.")
+@click.option(
+    "--variable", "variables", multiple=True, metavar="NAME", help="What to plan for in the pilot.  [default: co2_t]"
+)
+@equation_flags
+@nested_flag
+@mapping_flags
+@click.option("--out", type=PATH, help="Write the plots of each stratum to a CSV file, for `design --allocation`.")
+@replies
+def size(
+    cv_pct: float | None, strata: Path | None, pilot: Path | None, preset: str | None, out: Path | None, **flags: Any
+) -> Reply:
+    """How many plots a target error needs.
+
+    \b
+    dasos size --cv-pct 40 --error-pct 10
+    dasos size --strata strata.csv --error-pct 10 --confidence 0.90 --out allocation.csv
+    """
+    from inventory.planning import sizing
+    from inventory.readers.files import load_file
+    from inventory.readers.reading import read_inputs
+    from inventory.writers import csv_bytes, write_file
+
+    if preset:
+        flags["error_pct"] = flags["error_pct"] or sizing.PLANTATION_ERROR_PCT
+        flags["mortality_pct"] = flags["mortality_pct"] or sizing.PLANTATION_MORTALITY_PCT
+    if not (flags["error_pct"] or flags["n_plots"]) or not (cv_pct or strata or pilot) or (cv_pct and pilot):
+        raise click.UsageError("Give --error-pct or --plots, and one of --cv-pct, --strata and --pilot.")
+    log = Log()
+    if pilot:
+        inputs = inputs_from(pilot, flags | {"trees": (), "plots": (), "strata": [strata] if strata else ()})
+        expected = sizing.from_pilot(read_inputs(inputs), options_from(flags), log)
+    elif strata:
+        expected = sizing.from_table(load_file(strata), mapping_from(flags), cv_pct, log)
+    else:
+        expected = sizing.from_cv(cv_pct or 0, flags["area_ha"])
+    names = sizing.SizeRequest.__dataclass_fields__
+    plan = sizing.plan_size(expected, sizing.SizeRequest(**{name: flags[name] for name in names if flags[name]}), log)
+    if out:
+        write_file(out, csv_bytes(sizing.allocation_table(plan)))
+    return Reply(plan, lambda: _show_size(plan), log.problems)
+
+
+def _show_size(plan: dict[str, Any]) -> None:
+    error, confidence = number(plan["expected_error_pct"]), f"{100 * plan['confidence']:g}"
+    say(
+        _(
+            "{n} plots: an expected error of {error} % at {confidence} % confidence.",
+            n=plan["n_plots"],
+            error=error,
+            confidence=confidence,
+        )
+    )
+    if plan["n_plots"] != plan["n_before_mortality"]:
+        say(_("That error is for the {n} expected to remain after mortality.", n=plan["n_before_mortality"]))
+    if plan["chance_pct"] is not None:
+        say(
+            _(
+                "The chance that the measured error meets the target is about {pct} %; --assurance raises it.",
+                pct=number(plan["chance_pct"], 0),
+            )
+        )
+    if len(plan["strata"]) > 1:
+        rows = ([s["stratum"], number(s["area_ha"]), number(s["cv_pct"], 0), s["n_plots"]] for s in plan["strata"])
+        table(
+            _("Allocation: {name}", name=plan["method"]["allocation"]), [_("Stratum"), "ha", "CV %", _("Plots")], rows
+        )
+    if plan["cost"] is not None:
+        say(_("Cost: {cost}", cost=number(plan["cost"], 0)))
+    table(
+        _("Error against plots"),
+        [_("Plots"), _("Error %")],
+        ([r["n_plots"], number(r["error_pct"], 1)] for r in plan["error_table"]),
+        0,
+    )
+
+
+@click.command()
+@click.argument("boundary", type=PATH)
+@click.option("--out", type=PATH, required=True, help="The folder to write to.")
+@click.option(
+    "--plots", "n_plots", type=click.IntRange(1), help="Exactly this many plots, shared among strata by area."
+)
+@click.option("--spacing-m", type=Number(), help="Or a grid of this spacing.")
+@click.option("--allocation", type=PATH, help="Or the plots of each stratum, as `size --out` writes them.")
+@click.option("--layout", type=click.Choice(LAYOUTS), default="grid", show_default=True)
+@click.option("--rotation-deg", type=Number(high=360, zero=True), help="Turn the grid clockwise from north.")
+@click.option("--radius-m", type=Number(), help="Circular plots.  [default: 10]")
+@click.option("--side-m", type=Number(), help="Square plots.")
+@click.option("--length-m", type=Number(), help="Rectangular plots, with --width-m.")
+@click.option("--width-m", type=Number())
+@nested_flag
+@click.option(
+    "--plants", type=click.IntRange(1, 1000), help="Plants in each transect or nearest-plants plot.  [default: 5]"
+)
+@click.option("--plant-rows", type=click.IntRange(1, 2), help="2: a transect is a group across two rows.")
+@click.option("--row-bearing-deg", type=Number(high=360, zero=True), help="The direction of the planting rows.")
+@click.option("--row-spacing-m", type=Number(), help="The distance between rows.")
+@click.option("--plant-spacing-m", type=Number(), help="The distance between plants in a row.")
+@click.option("--spacing-along-ground", is_flag=True, help="Those two were taped on the slope. Needs --dem.")
+@click.option("--edge-m", type=Number(), help="Make a stratum of the band this wide along the boundary.")
+@click.option("--reserve-pct", type=Number(high=200, zero=True), help="Reserve plots in each stratum.  [default: 20]")
+@click.option("--strata-field", help="The boundary's field that names the strata.")
+@click.option("--layer", help="The layer to read, if the file has several.")
+@click.option("--epsg", type=int, help="The boundary's coordinate system, if it names none or a wrong one.")
+@click.option("--dem", type=PATH, help="An elevation raster, for each plot's slope and aspect.")
+@click.option(
+    "--seed", type=click.IntRange(0), help="The same seed gives the same plots.  [default: drawn and recorded]"
+)
+@click.option("--force", is_flag=True, help="Replace a different design in the folder.")
+@replies
+def design(boundary: Path, out: Path, dem: Path | None, allocation: Path | None, force: bool, **flags: Any) -> Reply:
+    """Lay plots over a boundary, with GPS files and field sheets.
+
+    BOUNDARY is a Shapefile (also zipped), GeoPackage, GeoJSON, KML or KMZ.
+
+    \b
+    dasos design stands.gpkg --strata-field stand --plots 60 --radius-m 8 --seed 1 --out design
+    """
+    if sum(map(bool, (flags["n_plots"], flags["spacing_m"], allocation))) != 1:
+        raise click.UsageError("Give one of --plots, --spacing-m and --allocation.")
+    if flags["spacing_along_ground"] and not dem:
+        raise click.UsageError("--spacing-along-ground needs --dem.")
+    from inventory.planning.boundary import read_boundary
+    from inventory.planning.design import lay_out, read_allocation
+    from inventory.planning.options import DesignOptions
+    from inventory.planning.outputs import design_files, refuse_to_replace
+    from inventory.planning.terrain import with_terrain
+    from inventory.readers.files import load_file
+    from inventory.readers.layers import load_layer_files
+    from inventory.readers.mapping import Mapping
+    from inventory.writers import write_files
+
+    log, files = Log(), load_layer_files(boundary)
+    reading = {name: flags.pop(name) for name in ("strata_field", "epsg", "layer")}
+    flags["allocation"] = read_allocation(load_file(allocation), Mapping(), log) if allocation else None
+    options = DesignOptions(**{name: value for name, value in flags.items() if value is not None})
+    made = lay_out(read_boundary(files, log, **reading), options, log)
+    if dem:
+        made = with_terrain(made, dem, log)
+    outputs = design_files(made, files, reading)
+    if not force:
+        refuse_to_replace(out, outputs)
+    data = made.to_dict()
+    data["files"] = write_files(out, outputs)
+
+    def show() -> None:
+        say(
+            _(
+                "{n} plots and {reserve} in reserve, in {crs} (EPSG:{epsg}), with seed {seed}.",
+                n=data["n_plots"],
+                reserve=data["n_reserve"],
+                crs=data["crs"],
+                epsg=data["epsg"],
+                seed=data["seed"],
+            )
+        )
+        rows = ([s["stratum"], number(s["area_ha"]), s["n_plots"], number(s["spacing_m"], 1)] for s in data["strata"])
+        table("", [_("Stratum"), "ha", _("Plots"), _("Spacing, m")], rows)
+        say("\n" + _("Written to {folder}. Look at map.svg, and print field_sheets.html.", folder=out))
+
+    return Reply(data, show, log.problems)
+
+
+@click.command()
+@click.option("--slope-pct", type=Number(-400, 400), help="The slope along the steepest line. Without it, a table.")
+@click.option("--radius-m", type=Number(), help="A circular plot.")
+@click.option("--length-m", type=Number(), help="A rectangle's side that runs down the slope.")
+@click.option("--width-m", type=Number(), help="Its side across the slope.  [default: the length]")
+@click.option("--out", type=PATH, help="Write the table as a page to print (HTML).")
+@replies
+def slope(
+    slope_pct: float | None, radius_m: float | None, length_m: float | None, width_m: float | None, out: Path | None
+) -> Reply:
+    """Tape distances that keep a plot's level area on a slope.
+
+    \b
+    dasos slope --slope-pct 40 --radius-m 10
+    dasos slope --radius-m 10 --out tape.html
+    """
+    from inventory.planning.tape import tape_page, tape_table
+    from inventory.writers import write_file
+    from sampling.slope import tape_length
+
+    if (radius_m and (length_m or width_m)) or not (level := radius_m or length_m):
+        raise click.UsageError("Give --radius-m, or --length-m and --width-m.")
+    along, across = None if slope_pct is None else tape_length(level, slope_pct), width_m or level
+    rows = [{"slope_pct": row["slope_pct"], "along_slope_m": row["along_slope_m"][0]} for row in tape_table([level])]
+    if out:
+        write_file(out, tape_page([level] if across == level else [level, across]))
+
+    def show() -> None:
+        if along is None:
+            table(
+                "",
+                [_("Slope, %"), _("Along the slope, m")],
+                ([r["slope_pct"], number(r["along_slope_m"], 3)] for r in rows),
+                0,
+            )
+        else:
+            say(
+                _(
+                    "Tape {along} m along the slope and {across} m across it.",
+                    along=number(along, 3),
+                    across=number(across, 3),
+                )
+            )
+
+    return Reply({"slope_pct": slope_pct, "along_slope_m": along, "across_slope_m": across, "table": rows}, show)

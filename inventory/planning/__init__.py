@@ -1,0 +1,1 @@
+"""Before the field work: how many plots, and where."""

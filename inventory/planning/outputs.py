@@ -1,0 +1,98 @@
+"""The files of a design: tables, GIS and GPS files, its record, a map and field sheets."""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from inventory.gis_writers import gis_files
+from inventory.language import _
+from inventory.model import texts
+from inventory.planning.coordinates import WGS84, crs_name
+from inventory.planning.design import Design
+from inventory.planning.protocol import instructions, plot_kind, taped_lengths
+from inventory.planning.tape import tape_table
+from inventory.problems import Place, refusal
+from inventory.progress import step
+from inventory.readers.files import File
+from inventory.reports.maps import plot_map
+from inventory.reports.pages import render
+from inventory.writers import csv_bytes, json_bytes, records_of
+from sampling.slope import tape_length
+
+# A Shapefile's field names have ten characters at most.
+_SHORT = {
+    "plot_status": "status", "inside_fraction": "inside", "ring_inside_fractions": "inside_rng",
+    "planted_per_ha": "planted_ha", "reserve_order": "reserve_no", "bearing_deg": "bearing",
+}  # fmt: skip
+
+
+def design_files(design: Design, inputs: Sequence[File], reading: dict[str, object]) -> dict[str, bytes]:
+    """`reading` holds how the boundary was read, for the record."""
+    step(_("Writing the design"))
+    points, epsg = design.points, design.boundary.epsg
+    centres = points[["x", "y"]].to_numpy()
+    strata = np.array([shapely.multipolygons(region.parts) for region in design.boundary.strata.values()])
+    layers = {"plots": (shapely.points(centres), points), "strata": (strata, design.strata)}
+    if shapes := design.options.shapes:
+        layers["plot_outlines"] = shapes[-1].around(centres), points[["plot_id", "stratum"]]
+    sources = [{"name": file.name, "sha256": hashlib.sha256(file.data).hexdigest()} for file in inputs]
+    return {
+        "strata.csv": csv_bytes(design.strata),
+        "plots.csv": csv_bytes(design.plots),
+        "reserve.csv": csv_bytes(design.reserves),
+        "design.json": json_bytes(design.to_dict() | {"boundary": {"files": sources, **reading}}),
+        **gis_files("design.gpkg", layers, epsg),
+        **gis_files("plots.shp", {"plots": (layers["plots"][0], points.rename(columns=_SHORT))}, epsg),
+        **gis_files("strata.shp", {"strata": layers["strata"]}, epsg),
+        **gps_files(points),
+        "map.svg": (drawing := design_map(design)).encode(),
+        "field_sheets.html": field_sheets(points, drawing),
+    }
+
+
+def refuse_to_replace(folder: Path, files: dict[str, bytes]) -> None:
+    """Crews may be working from the plots in a folder, and new ones would have the same codes in other places."""
+    if (old := folder / "plots.csv").is_file() and old.read_bytes() != files["plots.csv"]:
+        raise refusal(
+            "design_exists",
+            "The folder holds other plots.",
+            "Choose another folder, or replace them with --force.",
+            Place(str(old)),
+        )
+
+
+def design_map(design: Design) -> str:
+    outlines = {name: region.geometry for name, region in design.boundary.strata.items()}
+    return plot_map(design.points, outlines, f"{crs_name(design.boundary.epsg)} (EPSG:{design.boundary.epsg})")
+
+
+def gps_files(plots: pd.DataFrame) -> dict[str, bytes]:
+    plots = plots.dropna(subset=["lon", "lat"])
+    places = shapely.points(plots[["lon", "lat"]].to_numpy())
+    names, strata = texts(plots, "plot_id"), texts(plots, "stratum")
+    return {
+        **gis_files("plots.gpx", {"waypoints": (places, pd.DataFrame({"name": names, "desc": strata}))}, WGS84),
+        **gis_files("plots.kml", {"plots": (places, pd.DataFrame({"Name": names, "Description": strata}))}, WGS84),
+    }
+
+
+def field_sheets(plots: pd.DataFrame, map_svg: str | None) -> bytes:
+    """An index with the map and the tape table, then a page for each plot."""
+    rows = records_of(plots)
+    lengths = sorted({length for plot in rows for length in taped_lengths(plot)})[:8]
+    sheets = [
+        {"plot": plot, "how": instructions(plot), "kind": plot_kind(plot), "lengths": taped_lengths(plot)}
+        for plot in rows
+    ]
+    return render(
+        "field_sheets.html",
+        sheets=sheets,
+        map=map_svg,
+        lengths=lengths,
+        tape=tape_table(lengths),
+        tape_length=tape_length,
+    )

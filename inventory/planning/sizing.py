@@ -1,0 +1,201 @@
+"""The number of plots for a target error, or the error that a number of plots buys."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from inventory.estimation.estimate import estimate
+from inventory.estimation.options import Options
+from inventory.estimation.results import Estimate, finite
+from inventory.model import ALL_PLOTS, Inventory, numbers, texts
+from inventory.problems import Log, refusal
+from inventory.readers.fields import FIELDS, Field
+from inventory.readers.files import File
+from inventory.readers.joins import keep_distinct
+from inventory.readers.mapping import Mapping
+from inventory.readers.small_tables import read_small_table
+from inventory.text import listing
+from sampling.arrays import Floats, Ints
+from sampling.size import LEAST_PER_STRATUM, Population, allocate, ar_tool03, smallest_sample
+
+# ECO2FOR ex post report, section 3.1: 30 % at 95 %, with losses of 50 % by the second year and 10 % after.
+PLANTATION_ERROR_PCT = 30.0
+PLANTATION_MORTALITY_PCT = (50.0, 10.0)
+
+_FIELDS = (
+    FIELDS["strata"]["stratum"],
+    FIELDS["strata"]["area_ha"],
+    Field("mean", "number", "media promedio", high=1e12),
+    Field(
+        "sd", "number", "stdev std desviacion desviacion_tipica desviacion_estandar standard_deviation dt", high=1e12
+    ),
+    Field("cv_pct", "number", "", {"pct": float}, high=1e4),
+    Field("cost", "number", "coste costo cost_per_plot coste_parcela", high=1e12, positive=True),
+)
+
+
+@dataclass(frozen=True)
+class Expected:
+    """What the strata are thought to hold. Areas and costs are NaN where not given."""
+
+    strata: list[str]
+    areas_ha: Floats
+    means: Floats
+    sds: Floats
+    costs: Floats
+
+    @property
+    def population(self) -> Population:
+        weights = np.ones(1) if len(self.strata) == 1 else self.areas_ha / self.areas_ha.sum()
+        if not (mean := float(weights @ self.means)):
+            raise refusal(
+                "zero_mean",
+                "The mean is zero, so an error cannot be a percentage of it.",
+                "Give the means that you expect.",
+            )
+        return Population(weights, self.sds, np.nan_to_num(self.costs, nan=1.0), mean)
+
+
+def from_cv(cv_pct: float, area_ha: float | None = None) -> Expected:
+    return Expected(
+        [ALL_PLOTS], np.array([area_ha or np.nan]), np.array([100.0]), np.array([cv_pct]), np.array([np.nan])
+    )
+
+
+def from_table(file: File, mapping: Mapping, cv_pct: float | None, log: Log) -> Expected:
+    """`cv_pct` serves for the strata that give neither an SD nor a CV."""
+    table = keep_distinct(read_small_table(file, _FIELDS, ("stratum", "area_ha"), mapping, log), "stratum", log)
+    means = numbers(table, "mean", np.nan if "mean" in table or "sd" in table else 100.0)
+    sds = numbers(table, "sd")
+    sds = np.where(np.isnan(sds), means * numbers(table, "cv_pct", cv_pct or np.nan) / 100, sds)
+    unknown = np.isnan(means + sds) | (np.isnan(numbers(table, "cost")) & ("cost" in table))
+    if unknown.any():
+        log.error(
+            "incomplete_strata",
+            "These strata lack a mean, a spread or a cost: {strata}.",
+            "Give every stratum a mean and an sd or cv_pct, and a cost if any has one.",
+            file.at,
+            strata=listing(texts(table[unknown], "stratum")),
+        )
+    log.stop_on_errors()
+    return Expected(texts(table, "stratum"), numbers(table, "area_ha"), means, sds, numbers(table, "cost"))
+
+
+def from_pilot(pilot: Inventory, options: Options, log: Log) -> Expected:
+    result = estimate(pilot, replace(options, fpc=False, variance="simple", rule=None))
+    log.extend(result.warnings)
+    if result.method["n_clusters"]:
+        log.warn("pilot_in_clusters", "The pilot was drawn in clusters, so the plan counts clusters and not plots.", "")
+    return from_estimate(result, options.variables[-1] if options.variables else result.headline.variable)
+
+
+def from_estimate(result: Estimate, variable: str) -> Expected:
+    """The spreads that a measured sample showed."""
+    own = [f for f in result.estimates if f.variable == variable and f.species is None]
+    own = own[1:] or own
+    if unknown := [f.stratum or ALL_PLOTS for f in own if f.se is None]:
+        raise refusal(
+            "pilot_too_small",
+            "The spread of {variable} is unknown in: {strata}.",
+            "Each stratum needs two measured plots. Measure more, or use --merge-strata.",
+            variable=variable,
+            strata=listing(unknown),
+        )
+    names = [f.stratum or ALL_PLOTS for f in own]
+    areas = [result.method["strata_ha"][name] for name in names]
+    means, sds = [f.mean for f in own], [(f.se or 0) * math.sqrt((f.df or 0) + 1) for f in own]
+    return Expected(names, *(np.array(values, dtype=float) for values in (areas, means, sds, [None] * len(own))))
+
+
+@dataclass(frozen=True, kw_only=True)
+class SizeRequest:
+    """Either `error_pct` or `n_plots`. `mortality_pct` are successive losses that the sample must outlast."""
+
+    error_pct: float | None = None
+    n_plots: int | None = None
+    confidence: float = 0.95
+    allocation: str | None = None
+    method: str = "smallest"
+    assurance: float | None = None
+    mortality_pct: tuple[float, ...] = ()
+    plot_area_m2: float | None = None
+
+
+def plan_size(expected: Expected, request: SizeRequest, log: Log) -> dict[str, Any]:
+    population, confidence = expected.population, request.confidence
+    has_costs = not np.isnan(expected.costs).any()
+    allocation = (
+        "neyman" if request.method == "ar-tool03" else request.allocation or ("cost" if has_costs else "neyman")
+    )
+    if allocation == "cost" and not has_costs:
+        raise refusal(
+            "no_costs",
+            "Allocation by cost needs the cost of a plot in each stratum.",
+            "Add a column `cost` to --strata.",
+        )
+    shares, target = population.shares(allocation), (request.error_pct or math.nan) / 100
+    possible = expected.areas_ha * 10_000 / (request.plot_area_m2 or math.nan)
+    if request.n_plots:
+        units = allocate(request.n_plots, shares)
+    elif request.method == "ar-tool03":
+        units = ar_tool03(population, target, confidence, finite(possible.sum()) or math.inf)
+    else:
+        units = smallest_sample(population, target, confidence, allocation, request.assurance)
+    error = population.error(units, confidence) if units.min() >= LEAST_PER_STRATUM else math.nan
+    if request.method == "ar-tool03" and not error <= target:
+        log.warn(
+            "tool03_falls_short",
+            "AR-TOOL03's plan misses the target under the estimator that will judge it, or leaves a stratum one plot.",
+            "Leave out --method for the smallest plan that meets it.",
+        )
+    surviving = math.prod(1 - loss / 100 for loss in request.mortality_pct)
+    final = units if request.n_plots else np.ceil(np.round(units / surviving, 9)).astype(int)
+    if (final > possible).any():
+        log.warn(
+            "plan_exceeds_stratum",
+            "The plots would cover all of: {strata}.",
+            "Measure every tree there instead.",
+            strata=listing(np.array(expected.strata)[final > possible]),
+        )
+    return {
+        "n_plots": int(final.sum()),
+        "n_before_mortality": int(units.sum()),
+        "target_error_pct": request.error_pct,
+        "expected_error_pct": finite(100 * error),
+        "chance_pct": finite(100 * population.chance(units, confidence, target)) if error == error else None,
+        "confidence": confidence,
+        "cost": float(final @ expected.costs) if has_costs else None,
+        "method": {
+            "name": request.method,
+            "allocation": allocation,
+            "assurance": request.assurance,
+            "mortality_pct": list(request.mortality_pct),
+            "fpc": request.method == "ar-tool03" and bool(np.isfinite(possible).all()),
+        },
+        "strata": _rows(expected, final),
+        "error_table": _error_table(population, shares, int(units.sum()), confidence),
+    }
+
+
+def allocation_table(plan: dict[str, Any]) -> pd.DataFrame:
+    return pd.DataFrame(plan["strata"])[["stratum", "n_plots"]]
+
+
+def _rows(expected: Expected, units: Ints) -> list[dict[str, Any]]:
+    columns = zip(expected.strata, expected.areas_ha, expected.means, expected.sds, units, strict=True)
+    return [
+        {"stratum": name, "area_ha": finite(area), "cv_pct": 100 * sd / mean if mean else None, "n_plots": int(n)}
+        for name, area, mean, sd, n in columns
+    ]
+
+
+def _error_table(population: Population, shares: Floats, n: int, confidence: float) -> list[dict[str, float]]:
+    sizes = sorted(
+        {max(round(n * factor), LEAST_PER_STRATUM * len(shares)) for factor in (0.25, 0.5, 0.75, 1, 1.5, 2, 4)}
+    )
+    return [
+        {"n_plots": size, "error_pct": 100 * population.error(allocate(size, shares), confidence)} for size in sizes
+    ]

@@ -1,0 +1,45 @@
+"""Tables other than the inventory's three, such as strata for `size` or cells from LiDAR, read by the same rules."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from inventory.model import is_sound, place
+from inventory.problems import Log, Place
+from inventory.readers.binding import bind, report_missing_column
+from inventory.readers.columns import TableReader
+from inventory.readers.fields import Field, header_key, headers_of
+from inventory.readers.files import File
+from inventory.readers.mapping import Mapping
+from inventory.readers.sheets import Sheet, without_totals
+from inventory.readers.sources import read_sheet
+
+
+def read_small_table(
+    file: File, fields: tuple[Field, ...], required: Sequence[str], mapping: Mapping, log: Log
+) -> pd.DataFrame:
+    """Raises `DataError` unless the required columns are there and filled."""
+    known = headers_of(fields)
+    return small_table(read_sheet(file, None, lambda cell: header_key(cell) in known), fields, required, mapping, log)
+
+
+def small_table(
+    sheet: Sheet, fields: tuple[Field, ...], required: Sequence[str], mapping: Mapping, log: Log
+) -> pd.DataFrame:
+    sheet = without_totals(sheet, log)
+    table = TableReader(mapping, log).typed(sheet, bind(sheet.headers, fields, mapping, log, sheet.name))
+    for name in required:
+        if name not in table:
+            report_missing_column(name, sheet.name, log)
+        elif (blank := table[name].isna().to_numpy() & is_sound(table)).any():
+            log.error(
+                "blank_cell",
+                "The row has no {name}.",
+                "Fill it in, or delete the row.",
+                place(table, blank, name),
+                name=name,
+            )
+    if not len(table):
+        log.error("no_rows", "The table has no rows.", "Add them under the headers.", Place(sheet.name))
+    log.stop_on_errors()
+    return table

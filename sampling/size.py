@@ -1,0 +1,124 @@
+"""How many units a target error needs, and how to share them among strata (Cochran 1977, chapters 4 and 5)."""
+
+import heapq
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtr, chdtri, ndtri
+
+from sampling.arrays import Floats, Ints
+from sampling.errors import SamplingError
+from sampling.estimators import t_quantile
+
+LEAST_PER_STRATUM = 2
+MOST_UNITS = 10_000_000
+
+
+@dataclass(frozen=True)
+class Population:
+    """What is expected of each stratum: its share of the area, its standard deviation, and the cost of one unit."""
+
+    weights: Floats
+    sds: Floats
+    costs: Floats
+    mean: float
+
+    def shares(self, allocation: str) -> Floats:
+        """`proportional` to area; `neyman`, to area times spread; or `cost`, which also favours cheap units."""
+        spread = self.weights * self.sds
+        shares = {"proportional": self.weights, "neyman": spread, "cost": spread / np.sqrt(self.costs)}[allocation]
+        return shares if shares.any() else self.weights
+
+    def error(self, units: Ints, confidence: float, assurance: float | None = None) -> float:
+        """The half-width over the mean, under the estimator that will judge it.
+
+        With `assurance`, the figure that the sample's own error stays under with that probability.
+        """
+        parts = (self.weights * self.sds) ** 2 / units
+        variance = float(parts.sum())
+        if assurance and variance:
+            df = self._effective_df(units)
+            variance *= chdtri(df, 1 - assurance) / df
+        return float(t_quantile(confidence, units.sum() - len(units))) * math.sqrt(variance) / abs(self.mean)
+
+    def chance(self, units: Ints, confidence: float, target: float) -> float:
+        """How likely a sample's own error is to meet the target, if the values are normal and the spreads right."""
+        error, df = self.error(units, confidence), self._effective_df(units)
+        return float(chdtr(df, df * (target / error) ** 2)) if error else 1.0
+
+    def _effective_df(self, units: Ints) -> float:
+        """Satterthwaite's."""
+        parts = (self.weights * self.sds) ** 2 / units
+        spread = float((parts**2 / np.maximum(units - 1, 1)).sum())
+        return float(parts.sum()) ** 2 / spread if spread else math.inf
+
+
+def allocate(n: int, shares: Floats, least: Ints | int = LEAST_PER_STRATUM) -> Ints:
+    """Share out exactly n units. Each goes where it lowers the variance most, so rounding loses nothing."""
+    floor = np.broadcast_to(least, len(shares))
+    if n < floor.sum():
+        raise SamplingError(
+            "too_few_plots",
+            "{n} plots are too few for {strata} strata.",
+            "Each stratum needs at least two, so ask for {least} or more.",
+            n=n,
+            strata=len(shares),
+            least=int(floor.sum()),
+        )
+    sure = np.floor(shares / shares.sum() * max(n - int(floor.sum()) - len(shares), 0)).astype(int)
+    units: list[int] = np.maximum(np.maximum(floor, 1), sure).tolist()
+
+    def gain(stratum: int) -> tuple[float, int]:
+        return -float(shares[stratum]) / math.sqrt(units[stratum] * (units[stratum] + 1)), stratum
+
+    queue = sorted(map(gain, range(len(units))))
+    for _ in range(n - sum(units)):
+        units[stratum := queue[0][1]] += 1
+        heapq.heapreplace(queue, gain(stratum))
+    return np.array(units)
+
+
+def smallest_sample(
+    population: Population,
+    target: float,
+    confidence: float,
+    allocation: str = "neyman",
+    assurance: float | None = None,
+    least: Ints | int = LEAST_PER_STRATUM,
+) -> Ints:
+    """The fewest units, by stratum, whose relative error is within the target. `least` may be what is measured
+    already.
+    """
+    shares = population.shares(allocation)
+
+    def enough(n: int) -> bool:
+        return population.error(allocate(n, shares, least), confidence, assurance) <= target
+
+    low, high = int(np.broadcast_to(least, len(shares)).sum()), MOST_UNITS
+    if not enough(high):
+        raise SamplingError(
+            "target_out_of_reach",
+            "The target would take more than {most} plots.",
+            "Ask for a larger error.",
+            most=MOST_UNITS,
+        )
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (low, middle) if enough(middle) else (middle + 1, high)
+    return allocate(low, shares, least)
+
+
+def ar_tool03(population: Population, target: float, confidence: float, possible_units: float = math.inf) -> Ints:
+    """CDM AR-TOOL03 v2.1, to the letter. It can miss the target and leave a stratum with one unit."""
+    weights, sds, margin = population.weights, population.sds, target * population.mean
+
+    def size(t: float) -> float:
+        return float(t**2 * (weights @ sds) ** 2 / (margin**2 + t**2 * (weights @ sds**2) / possible_units))
+
+    n = size(float(ndtri(0.5 + confidence / 2)))
+    if n < 30:
+        n = size(float(t_quantile(confidence, max(math.ceil(n) - 1, 1))))
+    if n / possible_units > 0.05:
+        n /= 1 + n / possible_units
+    return allocate(max(math.ceil(n), len(weights)), population.shares("neyman"), least=1)
