@@ -71,6 +71,22 @@ class Problem:
         place = str(self.place)
         return f"{place + ': ' if place else ''}{self.cause} {self.remedy}".strip()
 
+    def to_json(self) -> list[Any]:
+        """All of it, to be stored and shown later in either language."""
+        return [
+            self.code,
+            self.severity,
+            self.text,
+            self.advice,
+            {k: str(v) for k, v in self.values.items()},
+            vars(self.place),
+        ]
+
+    @staticmethod
+    def from_json(data: list[Any]) -> "Problem":
+        code, severity, text, advice, values, place = data
+        return Problem(code, severity, text, advice, values, Place(**place | {"rows": tuple(place["rows"])}))
+
     def to_dict(self) -> dict[str, Any]:
         place = self.place
         return {
@@ -160,3 +176,13 @@ class Log:
     def stop_on_errors(self) -> None:
         if self.errors:
             raise DataError(self.errors)
+
+
+def missing_extra(package: str, extra: str) -> DataError:
+    return refusal(
+        "needs_extra",
+        "This needs the optional package {package}.",
+        "Install dasos with the extra [{extra}].",
+        package=package,
+        extra=extra,
+    )

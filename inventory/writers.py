@@ -8,10 +8,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from inventory.problems import Place, refusal
+from inventory.problems import DataError, Place, refusal
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from inventory.model import Inventory
 
 _FORMULA = re.compile(r"'*[=+\-@]")
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?( -?[0-9]+(\.[0-9]+)?)*")
@@ -32,6 +34,18 @@ def csv_bytes(table: "pd.DataFrame") -> bytes:
         safe[name] = categorical(codes, [inert(str(label)) for label in labels])
     text = safe.to_csv(index=False, lineterminator="\n")
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def inventory_files(inventory: "Inventory") -> dict[str, bytes]:
+    """The three tables under our column names. Read again, they give the same estimate."""
+    from inventory.model import FAULTY, FILE, ROW
+
+    tables = {"strata": inventory.strata, "plots": inventory.plots, "trees": inventory.trees}
+    return {
+        f"{name}.csv": csv_bytes(table.drop(columns=[FILE, ROW, FAULTY], errors="ignore"))
+        for name, table in tables.items()
+        if len(table.columns)
+    }
 
 
 def records_of(table: "pd.DataFrame") -> list[dict[str, Any]]:
@@ -66,13 +80,17 @@ def write_file(path: Path, data: bytes) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(data)
     except OSError as error:
-        raise refusal(
-            "cannot_write",
-            "The file cannot be written: {reason}.",
-            "Close it if another program has it open, or choose another place.",
-            Place(str(path)),
-            reason=error.strerror or error,
-        ) from error
+        raise cannot_write(path, error) from error
+
+
+def cannot_write(path: Path, error: OSError) -> DataError:
+    return refusal(
+        "cannot_write",
+        "The file cannot be written: {reason}.",
+        "Close it if another program has it open, or choose another place.",
+        Place(str(path)),
+        reason=error.strerror or error,
+    )
 
 
 def write_files(folder: Path, files: Mapping[str, bytes]) -> list[str]:

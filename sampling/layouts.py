@@ -84,7 +84,8 @@ class _Grid:
         inside = shapely.contains_xy(self.region.parts[part], points[:, 0], points[:, 1])
         steps, points = steps[inside], points[inside]
         # Row by row from the top, turning at each end, as a crew would walk it.
-        return points.take(np.lexsort((np.where(steps[:, 1] % 2, -steps[:, 0], steps[:, 0]), -steps[:, 1])), axis=0)
+        order = np.lexsort((np.where(steps[:, 1] % 2, -steps[:, 0], steps[:, 0]), -steps[:, 1]))
+        return np.asarray(points[order])
 
 
 def too_many_nodes(expected: float) -> SamplingError:

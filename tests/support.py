@@ -1,12 +1,18 @@
 """Helpers shared by the tests."""
 
 import json
+import subprocess
+import sys
+import threading
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from textwrap import dedent
 
 import pytest
 from click.testing import CliRunner
+from waitress import wasyncore
+from waitress.server import create_server
 
 from inventory.cli import main
 
@@ -70,3 +76,59 @@ def valladolid():
         *tables, "--map", "dbh_mm=d1_mm,d2_mm", "--map", "species=species_code", "--alias", "926=Pinus pinaster",
         "--alias", "958=Populus x euramericana", "--nested", "ifn", "--equations", "ruiz-peinado,montero",
     ]  # fmt: skip
+
+
+def submission(plot, *diameters, instance="", replaces="", species="23", more=""):
+    """A record as the project's own form writes it, with a tree for each root-collar diameter."""
+    trees = "".join(
+        f"<trees><this_tree><tree_id>{n}</tree_id><status>live</status><species>{species}</species>"
+        f"<dtoc_cm>{d}</dtoc_cm><dbh_cm/><height_m/></this_tree></trees>"
+        for n, d in enumerate(diameters, 1)
+    )
+    meta = f"<instanceID>uuid:{instance}</instanceID>" * bool(
+        instance
+    ) + f"<deprecatedID>uuid:{replaces}</deprecatedID>" * bool(replaces)
+    return f'<data id="f" version="1"><plot_id>{plot}</plot_id>{more}{trees}<meta>{meta}</meta></data>'.encode()
+
+
+def small_project(name="Monte", codes=("A", "B", "C"), *flags):
+    """A stored project of 10 ha with plots of 400 m², so that each tree stands for 25 a hectare."""
+    rows = "\n".join(f"{code},s,400,{-4 + n / 1000},41" for n, code in enumerate(codes))
+    write("design", plots=f"plot_id,stratum,area_m2,lon,lat\n{rows}", strata="stratum,area_ha\ns,10")
+    return dasos("init", name, "--plots", "design/plots.csv", "--strata", "design/strata.csv", *flags).json
+
+
+def start_server(*flags, port=0):
+    """`dasos serve` in a process of its own, on loopback. Returns the process and what it printed."""
+    command = [sys.executable, "-m", "inventory", "serve", "--port", str(port), "--json", *map(str, flags)]
+    with Path("server.log").open("ab") as log:
+        process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log)
+    with process.stdout:
+        line = process.stdout.readline()
+    assert line, Path("server.log").read_text(encoding="utf-8")
+    return process, json.loads(line)
+
+
+@contextmanager
+def serving(app):
+    """An application under waitress in this process. Yields its address."""
+    server = create_server(app, host="127.0.0.1", port=0, threads=6)
+    thread = threading.Thread(target=server.run, daemon=True)
+    thread.start()
+    try:
+        yield f"http://127.0.0.1:{server.effective_port}"
+    finally:
+        server.task_dispatcher.shutdown()
+        server.trigger.pull_trigger(lambda: wasyncore.close_all(server._map))
+        thread.join(5)
+        if "dasos" in app.extensions:
+            app.extensions["dasos"].database.close()
+
+
+def send(client, base_url, xml, **photos):
+    """POST a record as Collect does."""
+    files = [("xml_submission_file", ("submission.xml", xml, "text/xml"))]
+    files += [(name, (name, data, "image/jpeg")) for name, data in photos.items()]
+    return client.post(
+        f"{base_url}/submission?deviceID=collect:test", files=files, headers={"X-OpenRosa-Version": "1.0"}
+    )

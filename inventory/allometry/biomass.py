@@ -16,7 +16,7 @@ from inventory.catalogue.equations import EquationSet
 from inventory.catalogue.factors import CO2_PER_CARBON
 from inventory.catalogue.species import Species, resolve_species
 from inventory.model import categorical, coded, is_live, is_sound, numbers, place
-from inventory.problems import MOST_ERRORS, Log
+from inventory.problems import MOST_ERRORS, Log, Place
 from inventory.text import fold, listing
 from sampling.arrays import Floats, Ints
 
@@ -80,7 +80,7 @@ def tree_biomass(
     """Weigh each live tree by the first route that fits it. A tree that none fits is an error in `log`, and NaN."""
     live = is_live(trees)
     sizes, zeros = read_sizes(trees, live)
-    members = _species_members(trees, np.flatnonzero(live & is_sound(trees)), sets, log)
+    members = species_members(trees, np.flatnonzero(live & is_sound(trees)), sets, log)
     curve: Ints = np.broadcast_to(np.int8(-1), len(trees))
     curves: list[HeightCurve] = []
     if fit_heights:
@@ -122,17 +122,12 @@ def tree_biomass(
     return TreeBiomass(agb, bgb, carbon, route_of, flags, routes, sizes, curve, curves)
 
 
-def _species_members(trees: pd.DataFrame, index: Ints, sets: Sequence[EquationSet], log: Log) -> dict[Species, Ints]:
+def species_members(trees: pd.DataFrame, index: Ints, sets: Sequence[EquationSet], log: Log) -> dict[Species, Ints]:
     codes, names = coded(trees, "species")
     order = index[np.argsort(codes[index], kind="stable")]
     groups = np.split(order, np.cumsum(np.bincount(codes[index].astype(np.intp) + 1, minlength=len(names) + 1))[:-1])
     if len(groups[0]):
-        log.error(
-            "missing_species",
-            "A live tree has no species.",
-            'Fill it in, name the column with --map species=COLUMN, or give one for all with --set "species=NAME".',
-            place(trees, groups[0], "species"),
-        )
+        report_missing_species(place(trees, groups[0], "species"), log)
     added = {fold(name): species for one in sets for name, species in one.species.items()}
     members: dict[Species, Ints] = {}
     for name, rows in sorted(zip(names, groups[1:], strict=True), key=lambda pair: pair[0]):
@@ -172,12 +167,7 @@ def _report_unweighed(
     left = sizes.take(index)
     bare = np.isnan(left.dn) & np.isnan(left.dtoc) & np.isnan(left.h) & np.isnan(left.crown)
     if bare.any():
-        log.error(
-            "no_measurement",
-            "A live tree has no diameter, height or crown.",
-            "Fill in a size, mark the tree dead or missing, or name the column with --map (as in --map dbh_cm=D).",
-            place(trees, index[bare]),
-        )
+        report_no_measurement(place(trees, index[bare]), log)
     if bare.all():
         return
     at, names = place(trees, index[~bare]), listing(one.name for one in sets) + (f" (--model {model})" if model else "")
@@ -210,3 +200,21 @@ def _conversion(route: Route) -> str | None:
         return None
     relation = route.conversion
     return f"dtoc={relation.text}" if route.derives == "dtoc" else f"dn=(dtoc-{relation.intercept_cm})/{relation.slope}"
+
+
+def report_missing_species(at: Place, log: Log) -> None:
+    log.error(
+        "missing_species",
+        "A live tree has no species.",
+        'Fill it in, name the column with --map species=COLUMN, or give one for all with --set "species=NAME".',
+        at,
+    )
+
+
+def report_no_measurement(at: Place, log: Log) -> None:
+    log.error(
+        "no_measurement",
+        "A live tree has no diameter, height or crown.",
+        "Fill in a size, mark the tree dead or missing, or name the column with --map (as in --map dbh_cm=D).",
+        at,
+    )

@@ -87,6 +87,9 @@ def candidates(name: str) -> tuple[str, ...]:
         return ()
     key = str(int(float(text))) if re.fullmatch(r"[0-9]{1,9}(\.0+)?", text) else _key(text)
     scientific, common = _index()
+    both = re.fullmatch(r"(.+) \((.+)\)", text)  # as the phone form lists them: Pinus pinea (pino piñonero)
+    if both and (agreed := scientific.get(_key(both[1]), set()) & common.get(_key(both[2]), set())):
+        return tuple(agreed)
     return tuple(sorted(scientific.get(key) or common.get(key) or scientific.get(f"{key}_spp") or _parse(text)))
 
 

@@ -7,10 +7,10 @@ import click
 
 from inventory.cli.flags import (
     PATH,
+    campaign_flags,
     commas,
     equation_flags,
     estimate_flags,
-    inputs_from,
     mapping_flags,
     mapping_from,
     options_from,
@@ -18,6 +18,7 @@ from inventory.cli.flags import (
 )
 from inventory.cli.output import Reply, replies, say, table
 from inventory.cli.showing import show_estimate
+from inventory.cli.subjects import load_subject
 from inventory.labels import variable_label
 from inventory.language import _, number
 
@@ -28,20 +29,22 @@ TREES_SHOWN = 40
 @click.argument("source", type=PATH, required=False)
 @table_flags
 @estimate_flags
+@campaign_flags
 @replies
 def estimate(source: Path | None, **flags: Any) -> Reply:
     """Means per hectare, standard errors and totals.
 
-    SOURCE is a folder or workbook with strata, plots and trees, or an ODK or KoboToolbox export.
+    SOURCE is a folder or workbook with strata, plots and trees, or an ODK or KoboToolbox export. With no SOURCE
+    and no table, the stored project is read.
 
     \b
     dasos estimate inventory.xlsx
     dasos estimate export.zip --plots design/plots.csv --strata design/strata.csv
     """
     from inventory.estimation.estimate import estimate
-    from inventory.readers.reading import read_inputs
 
-    result = estimate(read_inputs(inputs_from(source, flags)), options_from(flags))
+    subject = load_subject(source, flags)
+    result = estimate(subject.inventory, subject.options)
     return Reply(result.to_dict, lambda: show_estimate(result), result.warnings)
 
 

@@ -93,6 +93,13 @@ equation_flags = together(
         "--fit-heights", is_flag=True, default=None, help="Fill missing heights from a curve fitted per species."
     ),
 )
+database_flag = click.option(
+    "--db", envvar="DASOS_DB", metavar="FILE|URL", help="The database (or DASOS_DB).  [default: dasos.sqlite]"
+)
+project_flags = together(
+    database_flag, click.option("--project", envvar="DASOS_PROJECT", help="The stored project, if there are several.")
+)
+campaign_flags = together(project_flags, click.option("--campaign", help="A stored campaign.  [default: the latest]"))
 nested_flag = click.option("--nested", metavar="ifn|DBH:RADIUS,...", help="Concentric plots.")
 estimate_flags = together(
     equation_flags,

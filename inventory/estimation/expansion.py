@@ -8,7 +8,7 @@ import pandas as pd
 from inventory.estimation.options import Options
 from inventory.estimation.rings import Rings, parse_rings
 from inventory.model import coded, is_live, is_one_of, is_sound, numbers, place, texts
-from inventory.problems import Log
+from inventory.problems import Log, Place
 from sampling.arrays import Floats, Ints, Mask, group_sums
 from sampling.slope import CORRECT_FROM_PCT, slope_factor
 
@@ -156,12 +156,7 @@ def _ring_factors(
     dbh = numbers(trees, "dbh_cm", 0.0 if rings.dbh_from_cm[0] == 0 else np.nan)
     needed = needed & is_live(trees) & is_sound(trees)
     if (unknown := needed & np.isnan(dbh)).any():
-        log.error(
-            "nested_without_dbh",
-            "In a concentric plot a live tree needs its dn, which says what ring it belongs to.",
-            "Fill it in, or give the tree's trees_per_ha.",
-            place(trees, unknown, "dbh_cm"),
-        )
+        report_nested_without_dbh(place(trees, unknown, "dbh_cm"), log)
     ring = np.searchsorted(rings.dbh_from_cm, np.nan_to_num(dbh, nan=-1), side="right") - 1
     if (small := needed & (dbh < rings.dbh_from_cm[0])).any():
         log.warn(
@@ -213,3 +208,12 @@ def _check_counted_plots(
             "Record at least two, or give planted_per_ha.",
             place(plots, alone),
         )
+
+
+def report_nested_without_dbh(at: Place, log: Log) -> None:
+    log.error(
+        "nested_without_dbh",
+        "In a concentric plot a live tree needs its dn, which says what ring it belongs to.",
+        "Fill it in, or give the tree's trees_per_ha.",
+        at,
+    )

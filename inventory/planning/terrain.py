@@ -9,7 +9,7 @@ from pyproj import CRS
 
 from inventory.planning.coordinates import transform
 from inventory.planning.design import Design
-from inventory.problems import Log, Place, refusal
+from inventory.problems import Log, Place, missing_extra, refusal
 from inventory.text import listing
 from sampling.slope import plane_slope, slope_factor
 
@@ -22,13 +22,7 @@ def with_terrain(design: Design, raster: Path, log: Log) -> Design:
     try:
         import rasterio
     except ImportError as error:
-        raise refusal(
-            "needs_extra",
-            "This needs the optional package {package}.",
-            "Install dasos with the extra [{extra}].",
-            package="rasterio",
-            extra="dem",
-        ) from error
+        raise missing_extra("rasterio", "dem") from error
     at, points = Place(raster.name), design.points
     shapes = design.options.shapes
     reach = max(shapes[-1].span_m / 2 if shapes else 0, _LEAST_REACH_M)

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from inventory.catalogue.species import candidates
 from inventory.model import (
     ALL_PLOTS,
     ROW,
@@ -20,13 +19,11 @@ from inventory.model import (
     positions,
     texts,
 )
-from inventory.problems import Log
-from inventory.readers.binding import report_keys_only, report_missing_column, target
-from inventory.readers.codes import code_key
+from inventory.problems import Log, Place
+from inventory.readers.binding import constants_of, report_keys_only, report_missing_column
 from inventory.readers.fields import FIELDS, Table
 from inventory.readers.joins import add_columns, keep_distinct, lift, match_codes
 from inventory.readers.mapping import Mapping
-from inventory.readers.values import Style, parse_cell
 from inventory.text import listing
 
 
@@ -63,42 +60,27 @@ def without_empty_rows(trees: pd.DataFrame, log: Log) -> pd.DataFrame:
 
 
 def name_species(trees: pd.DataFrame, mapping: Mapping) -> pd.DataFrame:
-    """Apply the aliases and write each species as the catalogue does. An unknown name stays, to be refused later."""
     if "species" not in trees:
         return trees
     codes, names = coded(trees, "species")
-    return trees.assign(species=categorical(codes, [species_name(name, mapping) for name in names]))
-
-
-def species_name(name: str, mapping: Mapping) -> str:
-    name = next((ours for theirs, ours in mapping.aliases.items() if code_key(theirs) == code_key(name)), name)
-    found = candidates(name)
-    return found[0] if len(found) == 1 else name
+    return trees.assign(species=categorical(codes, [mapping.species_name(name) for name in names]))
 
 
 def with_constants(table: pd.DataFrame, name: Table, mapping: Mapping, log: Log) -> pd.DataFrame:
     """Apply `--set`. It fills what is blank, and never overwrites what was recorded."""
-    for ours, text in mapping.constants.items():
-        with log.catching():
-            match = target(ours)
-            column = match.field.name
-            if column not in FIELDS[name] or (name == "strata" and column in FIELDS["plots"]):
-                continue
-            value = parse_cell(
-                text, match.field, match.unit, Style("," if "," in text else ".", words=mapping.style.words)
+    for column, value in constants_of(mapping, name, log).items():
+        own = table[column].astype(object) if column in table else pd.Series(None, table.index, dtype=object)
+        if (other := (own.notna() & (own != value)).to_numpy()).any():
+            log.warn(
+                "constant_not_applied",
+                "Rows that have their own {name} kept it, instead of {value}: {count}.",
+                "A constant only fills blanks. Clear the column to replace it.",
+                place(table, other, column),
+                name=column,
+                value=value,
             )
-            own = table[column].astype(object) if column in table else pd.Series(None, table.index, dtype=object)
-            if (other := (own.notna() & (own != value)).to_numpy()).any():
-                log.warn(
-                    "constant_not_applied",
-                    "Rows that have their own {name} kept it, instead of {value}: {count}.",
-                    "A constant only fills blanks. Clear the column to replace it.",
-                    place(table, other, column),
-                    name=column,
-                    value=text,
-                )
-            filled = own.where(own.notna(), value)
-            table = table.assign(**{column: filled.astype("float64" if match.field.kind == "number" else "category")})
+        filled = own.where(own.notna(), value)
+        table = table.assign(**{column: filled.astype("float64" if isinstance(value, float) else "category")})
     return table
 
 
@@ -166,12 +148,7 @@ def _settle_status(plots: pd.DataFrame, trees: pd.DataFrame, log: Log) -> pd.Dat
         return plots
     has_trees = np.bincount(positions(trees, "plot_id", texts(plots, "plot_id")) + 1, minlength=len(plots) + 1)[1:] > 0
     if (wrong := has_trees & is_one_of(plots, "plot_status", "inaccessible")).any():
-        log.error(
-            "inaccessible_with_trees",
-            "The plot is marked inaccessible, but has trees.",
-            "Change its plot_status, or move the trees to their own plot.",
-            place(plots, wrong, "plot_status"),
-        )
+        report_inaccessible_with_trees(place(plots, wrong, "plot_status"), log)
     status = np.array(texts(plots, "plot_status"), dtype=object)
     return plots.assign(plot_status=pd.Categorical(np.where(has_trees | (status == ""), "measured", status)))
 
@@ -204,3 +181,12 @@ def _strata(tables: Tables, plots: pd.DataFrame, area_ha: float | None, log: Log
             strata=listing(dict.fromkeys(code or "''" for code in texts(plots[lost], "stratum"))),
         )
     return strata, plots.drop(columns="stratum_area_ha", errors="ignore")
+
+
+def report_inaccessible_with_trees(at: Place, log: Log) -> None:
+    log.error(
+        "inaccessible_with_trees",
+        "The plot is marked inaccessible, but has trees.",
+        "Change its plot_status, or move the trees to their own plot.",
+        at,
+    )

@@ -9,6 +9,7 @@ from inventory.problems import Log, Place, refusal
 from inventory.readers.fields import FIELDS, Field, Headers, Match, Table, header_key, headers_of, table_headers
 from inventory.readers.mapping import Mapping
 from inventory.readers.sheets import IsHeader
+from inventory.readers.values import Style, parse_cell
 from inventory.text import listing, shorten
 
 # Columns by which exports are recognised.
@@ -184,3 +185,15 @@ def report_missing_column(name: str, file: str | None, log: Log) -> None:
         Place(file),
         name=name,
     )
+
+
+def constants_of(mapping: Mapping, table: Table, log: Log) -> dict[str, str | float]:
+    """The values of `--set` that belong to a table. What could be the plots' or the strata's is the plots'."""
+    constants = {}
+    for ours, text in mapping.constants.items():
+        with log.catching():
+            match = target(ours)
+            name, style = match.field.name, Style("," if "," in text else ".", words=mapping.style.words)
+            if name in FIELDS[table] and not (table == "strata" and name in FIELDS["plots"]):
+                constants[name] = parse_cell(text, match.field, match.unit, style)
+    return {name: value for name, value in constants.items() if value is not None}

@@ -58,7 +58,7 @@ class TableReader:
             if column not in taken:
                 self.understood.append((sheet.name, header, ""))
                 if header and header not in RESERVED:
-                    data.setdefault(header, _extra(cells, _column_style(cells, style, self.mapping)))
+                    data.setdefault(header, extra_column(cells, _column_style(cells, style, self.mapping)))
         data[FILE] = categorical(np.zeros(len(sheet.rows), dtype=np.int8), [sheet.name])
         data[ROW] = sheet.rows
         if faulty.any():
@@ -171,7 +171,7 @@ def _columns_of(bindings: Iterable[Binding]) -> set[int]:
     return {column for binding in bindings for column in binding.columns}
 
 
-def _extra(cells: Cells, style: Style) -> Any:
+def extra_column(cells: Cells, style: Style) -> Any:
     """A column that we do not know: numbers if it all reads as numbers and none looks like a code, else text."""
     labels = [as_text(cell) for cell in cells.values]
     if not any(label[:1] == "0" and label[1:2].isdigit() for label in labels):

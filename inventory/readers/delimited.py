@@ -45,7 +45,7 @@ def read_delimited(file: File, is_header: IsHeader) -> Sheet:
     if top and all(len(row) <= len(top[header]) for row in top[header:]):
         check_width(file.name, len(top[header]))
         start = sum(len(line) + 1 for line in lines[: ends[header]])
-        if (columns := _fast_columns(data, start, delimiter, len(top[header]))) is not None:
+        if (columns := fast_columns(data, start, delimiter, len(top[header]))) is not None:
             sheet = build_sheet(file.name, file.stem, top[header], columns, header + 2)
     sheet = sheet or _read_by_row(file, data, delimiter, header)
     if b'"' in data:
@@ -68,7 +68,7 @@ def _merit(rows: list[list[str]], is_header: IsHeader) -> tuple[int, int]:
     return header_score(header, is_header), len(header)
 
 
-def _fast_columns(data: bytes, start: int, delimiter: str, width: int) -> list[Cells] | None:
+def fast_columns(data: bytes, start: int, delimiter: str, width: int) -> list[Cells] | None:
     """Read with pandas' C parser. None if the rows are irregular and need a closer look."""
     if start >= len(data) or not width:
         return None

@@ -35,13 +35,17 @@ def load_file(path: str | Path, most: int = limits.FILE_BYTES, name: str = "") -
             raise too_large(Place(path.name), most)
         return File(name or path.name, path.read_bytes())
     except OSError as error:
-        raise refusal(
-            "cannot_read",
-            "The file cannot be read: {reason}.",
-            "Check the path, and close the file if a spreadsheet has it open.",
-            Place(str(path)),
-            reason=error.strerror or error,
-        ) from error
+        raise cannot_read(path, error) from error
+
+
+def cannot_read(path: Path, error: OSError) -> DataError:
+    return refusal(
+        "cannot_read",
+        "The file cannot be read: {reason}.",
+        "Check the path, and close the file if a spreadsheet has it open.",
+        Place(str(path)),
+        reason=error.strerror or error,
+    )
 
 
 def too_large(at: Place, most: int) -> DataError:

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from inventory.catalogue.species import candidates
 from inventory.choices import DATE_ORDERS, DECIMALS
 from inventory.problems import NOWHERE, DataError, Place, refusal
 from inventory.readers import limits
+from inventory.readers.codes import code_key
 from inventory.readers.files import File, as_utf8, load_file
 from inventory.readers.values import Style
 from inventory.text import fold, shorten
@@ -61,6 +63,12 @@ class Mapping:
     def style(self) -> Style:
         words = {name: {fold(theirs): fold(ours) for theirs, ours in own.items()} for name, own in self.values.items()}
         return Style(DECIMALS.get(self.decimal, ""), self.dates, words=words)
+
+    def species_name(self, name: str) -> str:
+        """A species as the catalogue writes it, after the aliases. An unknown name stays, to be refused later."""
+        name = next((ours for theirs, ours in self.aliases.items() if code_key(theirs) == code_key(name)), name)
+        found = candidates(name)
+        return found[0] if len(found) == 1 else name
 
     def repeat(self, name: str) -> Repeat | None:
         """The entry for a repeat. Exports differ in whether they put its groups before its name."""

@@ -1,23 +1,34 @@
 """JSON replies: Central's OData feed and Kobo's API, as saved files or as fetched pages."""
 
 import json
+import re
 from collections import defaultdict
 from typing import Any
 
 from inventory.problems import Log, Place, refusal
 from inventory.readers import limits
-from inventory.readers.exports.records import Node, Record, no_repeats, report_encrypted, report_orphan, review
+from inventory.readers.exports.records import (
+    Node,
+    Record,
+    edit_count,
+    no_repeats,
+    report_encrypted,
+    report_orphan,
+    review,
+)
 from inventory.readers.exports.tabular import kobo_record
 from inventory.readers.files import File, as_utf8, damaged
 from inventory.readers.values import Cell
 
 _LINK = "@odata.navigationLink"
+_UNUSABLE = re.compile(rb"(\\\\|\\ud[89ab]..\\ud[c-f]..)|\\u0000|\\ud[89a-f]..", re.IGNORECASE)
 Page = tuple[File, dict[str, Any], list[dict[str, Any]]]
 
 
 def parse_json(file: File) -> Any:
     try:
-        return json.loads(as_utf8(file))
+        # Escapes for NUL and for half a character are valid JSON, and no database or terminal takes them.
+        return json.loads(_UNUSABLE.sub(lambda found: found[1] or rb"\ufffd", as_utf8(file)), parse_constant=str)
     except (ValueError, RecursionError) as error:
         raise damaged(file) from error
 
@@ -85,9 +96,7 @@ def read_kobo_object(row: dict[str, Any], at: Place) -> Record:
         for name, value in row.items()
         if name not in skipped and (isinstance(value, list) or not name.startswith(("_", "formhub/")))
     }
-    record = kobo_record(_node(answers, at, [], 0), system)
-    record.raw = json.dumps(row, sort_keys=True).encode()
-    return record
+    return kobo_record(_node(answers, at, [], 0), system)
 
 
 def _parent_key(rows: list[dict[str, Any]]) -> str:
@@ -116,9 +125,17 @@ def _read_odata(pages: list[Page], log: Log) -> list[Record]:
                 )
                 instance = str(node.answers.get("meta/instanceID") or key)
                 records.append(
-                    Record(key, node, instance, submitted_at=when, crew=who, **review(system.get("reviewState")))
+                    Record(
+                        key,
+                        node,
+                        instance,
+                        submitted_at=when,
+                        crew=who,
+                        edits=edit_count(system.get("edits")),
+                        **review(system.get("reviewState")),
+                    )
                 )
-                records[-1].raw = json.dumps(row, sort_keys=True).encode()
+
     for name, parent, node in children:
         if parent in nodes:
             nodes[parent].repeats.setdefault(name, []).append(node)
@@ -127,9 +144,7 @@ def _read_odata(pages: list[Page], log: Log) -> list[Record]:
     for node, name in promised:
         if not node.repeats.get(name):
             raise no_repeats(node.at)
-    if children:  # each record is then spread over several files
-        for record in records:
-            record.raw = None
+
     return records
 
 

@@ -1,5 +1,6 @@
 """One filled form, in the same shape whatever system it came through."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -26,7 +27,7 @@ class Node:
 class Record:
     """key: the identity that lasts through edits. instance_id: that of this version, which `replaces` an earlier one.
 
-    raw: the record as it arrived, where it arrived alone.
+    edits: how often the server says that it was edited. is_xml: it is a raw submission and not part of an export.
     """
 
     key: str
@@ -37,8 +38,8 @@ class Record:
     on_hold: bool = False
     submitted_at: str = ""
     crew: str = ""
-    form_id: str = ""
-    raw: bytes | None = None
+    edits: int = 0
+    is_xml: bool = False
 
 
 def uuid_key(text: object) -> str:
@@ -83,3 +84,7 @@ def no_repeats(at: Place) -> DataError:
         "or OData with $expand=*.",
         at,
     )
+
+
+def edit_count(value: object) -> int:
+    return int(str(value)) if re.fullmatch("[0-9]{1,6}", str(value)) else 0

@@ -10,10 +10,10 @@ from marshmallow import EXCLUDE, Schema, ValidationError, fields
 
 from inventory.problems import DataError, Log, Place, Problem
 from inventory.readers import limits
-from inventory.readers.binding import Binding, bind, report_assumed_unit, report_keys_only, target
+from inventory.readers.binding import Binding, bind, constants_of, report_assumed_unit, report_keys_only
 from inventory.readers.exports.records import Node, Record
 from inventory.readers.fields import FIELDS, KEYS, SIZES, Headers, Table, table_headers
-from inventory.readers.mapping import Mapping, Repeat
+from inventory.readers.mapping import Mapping
 from inventory.readers.values import Cell, Style, Value, as_text, geopoint, parse_cell
 
 Row = dict[str, Any]
@@ -83,7 +83,7 @@ class RecordReader:
             for name in found:
                 if not self.mapping.repeat(name):
                     _report_unmapped(name, root.at, log)
-        if not trees and any(one.field.name in SIZES for one in self._layout([root], "", "trees").bound.values()):
+        if not trees and {"dbh_cm", "dtoc_cm"} & set(self._load([root], "", "trees", Log())[0][0]):
             log.error(
                 "trees_outside_repeat",
                 "The record has tree sizes outside any repeat, so its plot would be read as empty.",
@@ -191,7 +191,7 @@ class RecordReader:
         leaves = {header: header.strip().rpartition("/")[2] for header, ours in names.items() if not ours}
         extras = {header: leaf for header, leaf in leaves.items() if leaf not in _RESERVED and not leaf.startswith("_")}
         schema = Schema.from_dict(answers)(unknown=EXCLUDE)
-        return _Layout(bound, schema, extras, _constants(entry, style, log), log.problems)
+        return _Layout(bound, schema, extras, constants_of(mapping, "trees", log) if entry else {}, log.problems)
 
 
 def _table(role: str) -> Table:
@@ -203,15 +203,6 @@ def _stem_headers() -> Headers:
     known = table_headers("trees")
     sized = {key: match for key, match in known.items() if match.field.name in SIZES}
     return {**known, **{f"{word}_{key}": match for word in ("stem", "fuste") for key, match in sized.items()}}
-
-
-def _constants(entry: Repeat | None, style: Style, log: Log) -> Row:
-    constants = {}
-    for name, text in entry.constants.items() if entry else ():
-        with log.catching():
-            match = target(name)
-            constants[match.field.name] = parse_cell(text, match.field, match.unit, style)
-    return constants
 
 
 def _children(node: Node) -> list[Node]:

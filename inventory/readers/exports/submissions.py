@@ -87,8 +87,8 @@ def _record(file: File, root: Element, repeats: set[str]) -> Record:
     instance = str(node.answers.get("meta/instanceID") or root.get("instanceID") or "")[: limits.TEXT_LENGTH]
     instance = instance or f"sha256:{hashlib.sha256(file.data).hexdigest()}"
     replaces = str(node.answers.get("meta/deprecatedID", ""))[: limits.TEXT_LENGTH]
-    when, form = root.get("submissionDate", ""), root.get("id", "")
-    return Record(instance, node, instance, replaces, submitted_at=when, form_id=form, raw=file.data)
+
+    return Record(instance, node, instance, replaces, submitted_at=root.get("submissionDate", ""), is_xml=True)
 
 
 def _gather(element: Element, prefix: str, node: Node, repeats: set[str]) -> None:

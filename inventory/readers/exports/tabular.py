@@ -6,6 +6,7 @@ from inventory.problems import Log, Place, refusal
 from inventory.readers.exports.records import (
     Node,
     Record,
+    edit_count,
     no_repeats,
     report_encrypted,
     report_orphan,
@@ -66,7 +67,15 @@ def read_central(sheets: list[Sheet], log: Log) -> list[Record]:
                 instance = next((as_text(v) for path, v in node.answers.items() if path.endswith("instanceID")), key)
                 when, who = system.get("SubmissionDate", ""), system.get("SubmitterName", "")
                 records.append(
-                    Record(key, node, instance, submitted_at=when, crew=who, **review(system.get("ReviewState")))
+                    Record(
+                        key,
+                        node,
+                        instance,
+                        submitted_at=when,
+                        crew=who,
+                        edits=edit_count(system.get("Edits")),
+                        **review(system.get("ReviewState")),
+                    )
                 )
     for name, parent, node in children:
         if parent in nodes:

@@ -8,9 +8,12 @@ import pandas as pd
 from inventory.language import N_
 from inventory.model import FILE, ROW, Decision
 from inventory.problems import Log, Place
+from inventory.readers.columns import RESERVED, extra_column
 from inventory.readers.exports.records import Record
 from inventory.readers.exports.rows import RecordReader, Row, Visit
 from inventory.readers.fields import header_key, table_headers
+from inventory.readers.sheets import Cells
+from inventory.readers.values import Style
 from inventory.text import listing
 
 REJECTED_UPSTREAM = N_("Rejected or not approved in ODK Central or KoboToolbox")
@@ -41,7 +44,7 @@ def read_visits(
         log.extend(visit.problems)
         visits.append((record, visit))
     _refuse_double_visits(visits, log)
-    _refuse_hidden_trees(visits, reader, log)
+    refuse_hidden_trees(visits, reader, log)
     return visits, decisions
 
 
@@ -57,7 +60,10 @@ def visit_tables(visits: list[tuple[Record, Visit]]) -> tuple[pd.DataFrame, pd.D
 
 
 def frame_of(rows: list[Row]) -> pd.DataFrame:
-    return pd.DataFrame(rows) if rows else pd.DataFrame({"plot_id": pd.Categorical([])})
+    table = pd.DataFrame(rows) if rows else pd.DataFrame({"plot_id": pd.Categorical([])})
+    for name in set(map(str, table)) - RESERVED:  # answers that we do not know, which --variable may ask for
+        table[name] = extra_column(Cells.of([row.get(name, "") for row in rows]), Style(".", grouping=False))
+    return table
 
 
 def _source(at: Place) -> Row:
@@ -102,11 +108,11 @@ def _refuse_double_visits(visits: list[tuple[Record, Visit]], log: Log) -> None:
     visits[:] = [pair for pair in visits if by_plot[pair[1].plot.get("plot_id")][0] is pair[0]]
 
 
-def _refuse_hidden_trees(visits: list[tuple[Record, Visit]], reader: RecordReader, log: Log) -> None:
+def refuse_hidden_trees(visits: list[tuple[Record, Visit]], reader: RecordReader, log: Log) -> None:
     """In raw XML, an unknown repeat with one row passes for a group. It shows as a group only treeless plots have."""
     usual = {path.rpartition("/")[0] for record, visit in visits if visit.trees for path in record.root.answers}
     for record, visit in visits:
-        if visit.trees or not record.form_id:
+        if visit.trees or not record.is_xml:
             continue
         groups = defaultdict(list)
         for path, value in record.root.answers.items():

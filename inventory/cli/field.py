@@ -1,0 +1,141 @@
+"""`dasos form`, `crew` and `token`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from inventory.cli.flags import PATH, project_flags
+from inventory.cli.output import Reply, replies, say, table
+from inventory.cli.subjects import open_project
+from inventory.language import _
+from inventory.problems import Log
+
+
+@click.command()
+@click.option("--out", type=PATH, default="form", show_default=True, help="The folder to write to.")
+@project_flags
+@replies
+def form(out: Path, **flags: Any) -> Reply:
+    """Write the project's phone form as XLSForm and XForm, with its list of plots.
+
+    For ODK Central or KoboToolbox, upload form.xlsx and attach plots.csv. `dasos serve` needs neither.
+
+    \b
+    dasos form --out form
+    """
+    from inventory.sync.form import project_form
+    from inventory.writers import write_files
+
+    database, project = open_project(flags)
+    with database.reading() as connection:
+        made = project_form(connection, project)
+    if (out / "strata.csv").exists():
+        raise click.UsageError("That folder holds a design or an inventory, whose plots.csv would be replaced.")
+    files = write_files(out, made.files)
+    return Reply({"form_id": made.id, "version": made.version, "files": files}, lambda: say("\n".join(files)))
+
+
+@click.group()
+def crew() -> None:
+    """The crews whose phones may send records."""
+
+
+@crew.command("add")
+@click.argument("name")
+@click.option("--server", required=True, metavar="URL", help="The address at which the phones reach `dasos serve`.")
+@click.option("--out", type=PATH, help="Also save the code as a PNG picture.")
+@project_flags
+@replies
+def add_crew(name: str, server: str, out: Path | None, **flags: Any) -> Reply:
+    """Add a crew and show the QR code for its phones. The code cannot be shown again.
+
+    \b
+    dasos crew add Norte --server http://192.168.1.20:8080
+    """
+    import io
+
+    from inventory.store.tokens import CREW, add_token
+    from inventory.sync.settings_code import checked_url, crew_url, settings_code, settings_payload, warn_if_loopback
+    from inventory.writers import write_file
+
+    log, server = Log(), checked_url(server)
+    database, project = open_project(flags)
+    url = crew_url(server, add_token(database, project, name, CREW))
+    payload = settings_payload(url, project.name, name)
+    warn_if_loopback(server, log)
+    if out:
+        settings_code(payload).save(picture := io.BytesIO(), kind="png", scale=8)
+        write_file(out, picture.getvalue())
+
+    def show() -> None:
+        settings_code(payload).terminal(text := io.StringIO(), compact=True)
+        click.echo(text.getvalue())
+        say(_("Scan this with ODK Collect or KoboCollect. Whoever has it can send records, so keep it private."))
+        say(url)
+
+    return Reply({"crew": name, "server_url": url, "qr_payload": payload}, show, log.problems)
+
+
+@click.group()
+def token() -> None:
+    """Tokens for the JSON API."""
+
+
+@token.command("add")
+@click.argument("name")
+@click.option(
+    "--role",
+    type=click.Choice(["verifier", "manager"]),
+    default="verifier",
+    show_default=True,
+    help="A verifier only reads.",
+)
+@project_flags
+@replies
+def add_api_token(name: str, role: str, **flags: Any) -> Reply:
+    """Make a token for one project. It cannot be shown again.
+
+    \b
+    dasos token add dashboard
+    """
+    from inventory.store.tokens import add_token
+
+    made = add_token(*open_project(flags), name, role)
+    return Reply({"name": name, "role": role, "token": made}, lambda: say(made))
+
+
+def _add_list_and_revoke(group: click.Group, crews: bool) -> None:
+    def listed(flags: dict[str, Any]) -> Reply:
+        from inventory.store.tokens import list_tokens
+
+        database, project = open_project(flags)
+        with database.reading() as connection:
+            found = list_tokens(connection, project, crews)
+        headers = [_("Name"), _("Role"), _("Added"), _("Last contact"), _("Revoked")]
+        return Reply(
+            {"crews" if crews else "tokens": found},
+            lambda: table("", headers, (list(row.values()) for row in found), 5),
+        )
+
+    @group.command("list")
+    @project_flags
+    @replies
+    def list_(**flags: Any) -> Reply:
+        """List them, with their last contact."""
+        return listed(flags)
+
+    @group.command()
+    @click.argument("name")
+    @project_flags
+    @replies
+    def revoke(name: str, **flags: Any) -> Reply:
+        """Stop one at once. What it sent stays."""
+        from inventory.store.tokens import revoke_token
+
+        revoke_token(*open_project(flags), name, crews)
+        return listed(flags)
+
+
+_add_list_and_revoke(crew, crews=True)
+_add_list_and_revoke(token, crews=False)

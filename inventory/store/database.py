@@ -1,0 +1,161 @@
+"""Opening a database: its schema is brought up to date, and its transactions are durable and ordered."""
+
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, nullcontext
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, Connection, create_engine, event, exc, func, inspect, make_url, select, text
+
+from inventory.problems import DataError, Place, missing_extra, refusal
+from inventory.resources import resource
+from inventory.store.schema import HEAD
+from inventory.text import shorten
+
+DEFAULT = "dasos.sqlite"
+_WAIT_S = 45  # a phone waits 60 s for its answer
+_LOCK_SPACE = 0x64617373  # keeps our PostgreSQL advisory locks apart from other programs'
+
+
+def now(later: timedelta = timedelta()) -> str:
+    return (datetime.now(UTC) + later).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+class Database:
+    """`address` is a SQLite file or a URL. Without `create`, a database that is not there is an error."""
+
+    def __init__(self, address: str | Path | None = None, create: bool = False) -> None:
+        self.url = _url(str(address or DEFAULT))
+        self.path = Path(self.url.database or "") if self.url.get_backend_name() == "sqlite" else None
+        self.at = Place(str(self.path) if self.path else self.url.set(query={}).render_as_string(hide_password=True))
+        if self.path and not create and not self.path.is_file():
+            raise no_database(self.at)
+        try:
+            self.engine = create_engine(
+                self.url, pool_size=8, max_overflow=24, pool_pre_ping=not self.path, hide_parameters=True
+            )
+        except ImportError as error:
+            raise missing_extra("psycopg", "postgres") from error
+        if self.path:
+            event.listen(self.engine, "connect", _prepare_sqlite)
+        # SQLite's own wait for the write lock sleeps and retries; threads queue here instead.
+        self._one_writer = threading.Lock() if self.path else nullcontext()
+        try:
+            self._upgrade()
+        except BaseException:
+            self.close()
+            raise
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """One snapshot, whatever is written meanwhile."""
+        with self._connection() as connection:
+            connection.exec_driver_sql("BEGIN" if self.path else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+            yield connection
+
+    @contextmanager
+    def writing(self, project_id: int = 0) -> Iterator[Connection]:
+        """All or nothing, on disk when the block ends, and after any other writer of the project in any process."""
+        with self._one_writer, self._connection() as connection:
+            if self.path:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            else:
+                connection.execute(select(func.pg_advisory_xact_lock(_LOCK_SPACE, project_id)))
+            yield connection
+            connection.commit()
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def _connection(self) -> Iterator[Connection]:
+        try:
+            with self.engine.connect() as connection:
+                yield connection
+        except (exc.IntegrityError, exc.ProgrammingError):
+            raise
+        except (exc.DBAPIError, exc.TimeoutError) as error:
+            raise refusal(
+                "database_unavailable",
+                "The database cannot be used: {reason}.",
+                "Check its address, its disk and that it is a dasos database, then try again. Nothing was changed.",
+                self.at,
+                reason=shorten(" ".join(str(getattr(error, "orig", error)).split()), 160),
+            ) from error
+
+    def _upgrade(self) -> None:
+        with self.reading() as connection:
+            if _revision(connection) == HEAD:
+                return
+        from alembic import command
+        from alembic.config import Config
+        from alembic.script import ScriptDirectory
+
+        config = Config()
+        config.set_main_option("script_location", str(resource("migrations")).replace("%", "%%"))
+        with self.writing() as connection:
+            found = _revision(connection)
+            if found is None and inspect(connection).get_table_names():
+                raise refusal(
+                    "foreign_database",
+                    "The database holds tables that dasos did not make.",
+                    "Give dasos an empty one.",
+                    self.at,
+                )
+            if found and found not in {
+                script.revision for script in ScriptDirectory.from_config(config).walk_revisions()
+            }:
+                raise refusal(
+                    "newer_database",
+                    "The database was made by a newer release of dasos.",
+                    "Upgrade dasos. Nothing was changed.",
+                    self.at,
+                )
+            if found and found != HEAD and self.path:
+                aside = self.path.with_name(f"{self.path.name}.before-{HEAD}")
+                with closing(sqlite3.connect(self.path)) as source, closing(sqlite3.connect(aside)) as copy:
+                    source.backup(copy)
+            config.attributes["connection"] = connection
+            command.upgrade(config, "head")
+
+
+def no_database(at: Place) -> DataError:
+    return refusal(
+        "no_project",
+        "There is no stored project here.",
+        "Give a SOURCE, name a database with --db, or make a project with `dasos init`.",
+        at,
+    )
+
+
+def _url(address: str) -> URL:
+    if "://" not in address:
+        return URL.create("sqlite", database=address)
+    try:
+        url = make_url(address)
+    except (exc.ArgumentError, ValueError):
+        url = URL.create("unknown")
+    if url.get_backend_name() in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.drivername != "sqlite" or not url.database:
+        raise refusal(
+            "bad_database_url",
+            "The database's address is not understood.",
+            "Give a file, or postgresql://user:password@host/name.",
+        )
+    return url
+
+
+def _revision(connection: Connection) -> str | None:
+    if not inspect(connection).has_table("alembic_version"):
+        return None
+    return connection.scalar(text("SELECT version_num FROM alembic_version")) or None
+
+
+def _prepare_sqlite(connection: sqlite3.Connection, _: Any) -> None:
+    connection.isolation_level = None  # transactions begin where `reading` and `writing` say so
+    for pragma in (f"busy_timeout={_WAIT_S * 1000}", "journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
+        connection.execute(f"PRAGMA {pragma}")

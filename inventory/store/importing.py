@@ -1,0 +1,209 @@
+"""Bring files into a stored project: all or nothing, and twice is the same as once."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from inventory.allometry.biomass import report_no_measurement, species_members
+from inventory.language import _
+from inventory.model import FILE, Inventory, coded, is_live, is_one_of, is_sound, numbers, place, positions, texts
+from inventory.problems import Log, Problem
+from inventory.progress import step
+from inventory.readers.assemble import assemble
+from inventory.readers.columns import TableReader
+from inventory.readers.equations import equation_sets
+from inventory.readers.exports.records import Record
+from inventory.readers.exports.visits import refuse_hidden_trees, visit_tables
+from inventory.readers.fields import SIZES
+from inventory.readers.files import File, unpack
+from inventory.readers.joins import keep_distinct, match_codes
+from inventory.readers.plausibility import check_units
+from inventory.readers.reading import Inputs, read_tables
+from inventory.readers.sources import Contents, read_contents
+from inventory.store.content import contents_of
+from inventory.store.database import Database
+from inventory.store.ledger import DELETED_UPSTREAM, HELD, REJECTED, WITHDRAWN, Arrival, Ledger
+from inventory.store.originals import keep_submission
+from inventory.store.projects import Project, campaigns_of, designed, filled_rows, find_campaign
+from inventory.store.receiving import arrival_of
+from inventory.store.vetting import Vetter, report_held, report_undesigned
+from inventory.text import listing
+
+# These say that the mapping is wrong and not one record, so a file that has them is refused and can be imported again.
+_OF_THE_MAPPING = {
+    "unmapped_repeat",
+    "ambiguous_column",
+    "repeated_header",
+    "unit_conflict",
+    "unknown_field",
+    "trees_outside_repeat",
+}
+OUTCOMES = ("new", "changed", "unchanged", "conflict", "deleted")
+
+
+@dataclass
+class ImportReport:
+    """plots: the plot codes under each outcome, and under `held` and `rejected`. columns: file, header and our name."""
+
+    dry_run: bool
+    plots: dict[str, list[str]] = field(default_factory=lambda: {name: [] for name in (*OUTCOMES, HELD, REJECTED)})
+    n_trees: int = 0
+    columns: list[tuple[str, str, str]] = field(default_factory=list)
+    species: Counter[str] = field(default_factory=Counter)
+    warnings: tuple[Problem, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        counts = {name: len(codes) for name, codes in self.plots.items()}
+        listed = {name: codes for name, codes in self.plots.items() if name != "unchanged"}
+        return {"dry_run": self.dry_run, **counts, "n_trees": self.n_trees, "plots": listed}
+
+
+def import_inputs(
+    database: Database,
+    project: Project,
+    inputs: Inputs,
+    who: str,
+    *,
+    campaign: str | None = None,
+    report: ImportReport | None = None,
+    origin: str = "",
+    take_anything: bool = False,
+) -> ImportReport:
+    """`report` says whether it is a dry run, and shows how the files were understood even if they are refused.
+
+    origin: the server whose whole form this is, so that what it no longer has is withdrawn.
+    take_anything: hold a record that the mapping does not fit, as its sender will not send it again.
+    """
+    report, log = report or ImportReport(False), Log()
+    inputs = replace(inputs, mapping=project.mapping | inputs.mapping)
+    with database.reading() as connection:
+        vetter = Vetter(project, designed(connection, project), inputs.mapping)
+        strata = designed(connection, project, "strata")
+        chosen = [find_campaign(connection, project, campaign)] if campaign else campaigns_of(connection, project)
+    contents = read_contents(inputs.source, inputs.mapping, log) if inputs.source else Contents()
+    campaigns = [one.number for one in chosen]
+    if contents.records is None:
+        arrivals = _from_tables(inputs, contents, vetter, strata, max(campaigns), report, log)
+    else:
+        arrivals = _from_records(contents.records, inputs.source, vetter, campaigns, report, log, take_anything)
+    log.stop_on_errors()
+    step(_("Storing the records"))
+    with database.writing(project.id) as connection:
+        ledger = Ledger(connection, project.id, who, origin or "import", live=bool(origin))
+        if len(arrivals) == 1 and not origin:
+            ledger.load_related(arrivals[0])
+        else:
+            ledger.load()
+        _place(ledger, arrivals, origin, report)
+        if not report.dry_run:
+            for file in inputs.files if ledger.has_changes else ():
+                keep_submission(connection, project.id, file.name, file.data, who)
+            ledger.flush()
+    if held := report.plots[HELD]:
+        report_held(listing(held), log)
+    report.warnings = log.problems
+    return report
+
+
+def _place(ledger: Ledger, arrivals: list[Arrival], origin: str, report: ImportReport) -> None:
+    seen = set()
+    for arrival in arrivals:
+        history, outcome = ledger.take(arrival)
+        seen.add(history.row["number"])
+        report.n_trees += arrival.content.n_trees
+        report.plots[outcome].append(arrival.content.plot_code)
+        if history.row["state"] in report.plots:
+            report.plots[history.row["state"]].append(arrival.content.plot_code)
+    for number, history in ledger.histories.items() if origin else ():
+        if history.row["origin"] == origin and number not in seen and history.row["state"] != REJECTED:
+            ledger.decide(history, WITHDRAWN, REJECTED, DELETED_UPSTREAM)
+            report.plots["deleted"].append(history.row["plot_code"])
+
+
+def _from_records(
+    records: list[Record],
+    source: Sequence[File],
+    vetter: Vetter,
+    campaigns: list[int],
+    report: ImportReport,
+    log: Log,
+    take_anything: bool,
+) -> list[Arrival]:
+    hashes = {member.name: digest for file in source if (digest := _hash(file)) for member in unpack(file)}
+    arrivals, visits = [], []
+    for record in records:
+        reading = vetter.read(record)
+        digest = hashes.get(record.root.at.file or "") or _hash(source[0])
+        arrivals.append(
+            arrival_of(
+                replace(record, key=record.key or f"content:{reading.content.digest}"), reading, digest, campaigns
+            )
+        )
+        visits.append((record, reading.visit))
+        report.species.update(tree["species"] for tree in reading.visit.trees if "species" in tree)
+        log.extend(reading.warnings)
+        log.extend(p for p in reading.errors if p.code in _OF_THE_MAPPING and not take_anything)
+    report.columns = [(repeat, header.strip(), ours) for (repeat, header), ours in vetter.reader.understood.items()]
+    if visits and not take_anything:
+        if not any(arrival.content.plot_code for arrival in arrivals):
+            log.extend(p for p in arrivals[0].errors if p.code == "record_without_plot")
+        refuse_hidden_trees(visits, vetter.reader, log)
+        for table in visit_tables(visits) if vetter.reader.assumed else ():
+            check_units(table, vetter.reader.assumed, log)
+    return arrivals
+
+
+def _from_tables(
+    inputs: Inputs,
+    contents: Contents,
+    vetter: Vetter,
+    strata: list[dict[str, Any]],
+    campaign: int,
+    report: ImportReport,
+    log: Log,
+) -> list[Arrival]:
+    """A record for each plot that the tables give as visited. Any error refuses them all: the file can be mended."""
+    reader = TableReader(inputs.mapping, log)
+    report.columns = reader.understood
+    tables = read_tables(inputs, contents, reader)
+    if tables.strata is not None:
+        stored = {row["stratum"]: row.get("area_ha") for row in strata}
+        if dict(zip(texts(tables.strata, "stratum"), numbers(tables.strata, "area_ha"), strict=True)) != stored:
+            log.warn(
+                "strata_not_imported",
+                "The file's strata differ from the project's, which were kept.",
+                "To use other strata, give --strata to the estimate.",
+            )
+    # The design says which stratum a plot is in.
+    inventory = assemble(replace(tables, strata=None), inputs.mapping, 1.0, log)
+    plots = match_codes(inventory.plots, "plot_id", list(vetter.by_code), tables.typed_codes, log)
+    if (unknown := positions(plots, "plot_id", list(vetter.by_code)) < 0).any():
+        report_undesigned(listing(texts(plots[unknown], "plot_id")), place(plots, unknown, "plot_id"), log)
+    keep_distinct(plots, "plot_id", log)
+    _vet_trees(inventory, vetter.project, report, log)
+    log.stop_on_errors()
+    visited = ~is_one_of(plots, "plot_status", "pending", "reserve")
+    plot_of = positions(inventory.trees, "plot_id", texts(inventory.plots[visited], "plot_id"))
+    names = texts(inventory.trees[:1], FILE) or texts(plots[:1], FILE)
+    digest = _hash(next((file for file in inputs.files if names and names[0].startswith(file.name)), inputs.files[0]))
+    made = contents_of(filled_rows(plots[visited].drop(columns="stratum")), inventory.trees, plot_of)
+    return [Arrival(f"table:{campaign}:{content.plot_code}", content, digest, campaign) for content in made]
+
+
+def _vet_trees(inventory: Inventory, project: Project, report: ImportReport, log: Log) -> None:
+    trees = inventory.trees
+    codes, names = coded(trees, "species")
+    report.species.update(dict(zip(names, np.bincount(codes[codes >= 0], minlength=len(names)).tolist(), strict=True)))
+    if sets := equation_sets(project.options.equations):
+        live = is_live(trees) & is_sound(trees)
+        species_members(trees, np.flatnonzero(live), sets, log)
+        if (bare := live & ~np.any([numbers(trees, name) > 0 for name in SIZES], axis=0)).any():
+            report_no_measurement(place(trees, bare), log)
+
+
+def _hash(file: File) -> str:
+    return hashlib.sha256(file.data).hexdigest()

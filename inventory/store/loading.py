@@ -1,0 +1,110 @@
+"""A stored campaign as an `Inventory`."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import Connection, select
+
+from inventory.language import N_, _
+from inventory.model import FILE, Decision, Inventory
+from inventory.problems import Log
+from inventory.progress import step
+from inventory.readers.assemble import Tables, assemble
+from inventory.readers.columns import TableReader
+from inventory.readers.exports.visits import frame_of
+from inventory.readers.reading import Inputs, read_tables
+from inventory.readers.sources import Contents
+from inventory.store.content import trees_table
+from inventory.store.ledger import ACCEPTED, CHOSEN, CORRECTED, HELD, REJECTED, WITHDRAWN
+from inventory.store.projects import Campaign, Project, designed
+from inventory.store.schema import IN_FORCE, records, versions
+from inventory.store.vetting import report_held
+from inventory.text import listing
+
+_r, _v = records.c, versions.c
+
+
+def load_campaign(
+    connection: Connection, project: Project, campaign: Campaign, given: Inputs | None = None
+) -> Inventory:
+    """The first accepted record of each plot counts. `given` may add tables, constants and aliases."""
+    step(_("Reading the records"))
+    log, given = Log(), given or Inputs()
+    columns = (_r.number, _r.state, _r.conflict, _v.plot_code, _v.plot, _v.tree_columns, _v.trees, _v.n_trees)
+    query = (
+        select(*columns)
+        .select_from(records.join(versions, IN_FORCE))
+        .filter(_r.project_id == project.id, _r.campaign == campaign.number)
+    )
+    rows = connection.execute(query.order_by(_r.number)).all()
+    first: dict[str, Any] = {}
+    seconds = [row for row in rows if row.state == ACCEPTED and first.setdefault(row.plot_code, row) is not row]
+    counted = list(first.values())
+    labels = [f"record {row.number}" for row in counted]
+    visits = frame_of(json.loads(f"[{','.join([row.plot for row in counted])}]"))
+    decisions = _decisions(connection, project, campaign) + _waiting(rows, seconds, log)
+    tables = Tables(
+        pd.DataFrame(designed(connection, project, "strata")),
+        pd.DataFrame(designed(connection, project)),
+        trees_table(counted, labels),
+        visits.assign(**{FILE: labels}),
+        decisions=decisions,
+    )
+    mapping = replace(project.mapping, columns=()) | given.mapping
+    if any(given.tables.values()):
+        tables = read_tables(replace(given, mapping=mapping), Contents(), TableReader(mapping, log), tables)
+    return assemble(tables, mapping, given.area_ha, log)
+
+
+def _decisions(connection: Connection, project: Project, campaign: Campaign) -> list[Decision]:
+    """Why each rejected record is out, and each change to the others."""
+    query = select(_v.plot_code, _v.action, _v.reason, _v.who, _v.at, _v.detail, _v.record, _r.state)
+    query = query.join(records, (_v.project_id == _r.project_id) & (_v.record == _r.number))
+    query = query.where(
+        _r.project_id == project.id,
+        _r.campaign == campaign.number,
+        _v.action.in_((CORRECTED, CHOSEN, REJECTED, WITHDRAWN)),
+    )
+    return [
+        Decision(
+            row.plot_code,
+            "excluded" if out else "corrected",
+            row.reason,
+            row.who,
+            row.at,
+            f"record {row.record} {row.detail}".strip(),
+        )
+        for row in connection.execute(query.order_by(_v.record, _v.number))
+        if (out := row.action in (REJECTED, WITHDRAWN)) == (row.state == REJECTED)
+    ]
+
+
+def _waiting(rows: Sequence[Any], seconds: list[Any], log: Log) -> list[Decision]:
+    held = [row for row in rows if row.state == HELD]
+    if held:
+        report_held(_plots(held), log)
+    if rejected := [row for row in rows if row.state == REJECTED]:
+        log.warn("rejected_record", "Rejected or deleted records are left out: {plots}.", "", plots=_plots(rejected))
+    if open_ := seconds + [row for row in rows if row.conflict and row.state == ACCEPTED]:
+        log.warn(
+            "unsettled_conflict",
+            "These plots have two records, or two versions of one. The first counts until someone decides: {plots}.",
+            "Choose in the web pages, or with `dasos review choose`.",
+            plots=_plots(open_),
+        )
+    reasons = (
+        (N_("Held for review: it failed a check"), held),
+        (N_("A second record of the plot, awaiting a decision"), seconds),
+    )
+    return [
+        Decision(row.plot_code, "excluded", reason, detail=f"record {row.number}")
+        for reason, own in reasons
+        for row in own
+    ]
+
+
+def _plots(rows: list[Any]) -> str:
+    return listing((row.plot_code or "''" for row in rows), 20)

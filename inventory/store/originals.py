@@ -1,0 +1,80 @@
+"""What arrived, kept byte for byte."""
+
+import hashlib
+from typing import Any
+
+from sqlalchemy import Connection, bindparam, func, select
+
+from inventory.readers.files import File
+from inventory.store.database import now
+from inventory.store.schema import attachments, records, submissions, versions
+from inventory.writers import safe_name
+
+_s = submissions.c
+_IS_STORED = select(_s.sha256).where(_s.project_id == bindparam("project"), _s.sha256 == bindparam("wanted"))
+_INSERT = submissions.insert()
+
+
+def keep_submission(connection: Connection, project_id: int, name: str, body: bytes, sender: str) -> tuple[str, bool]:
+    """Store bytes as they came, once. Returns their hash, and whether they are new."""
+    digest = hashlib.sha256(body).hexdigest()
+    if connection.scalar(_IS_STORED, {"project": project_id, "wanted": digest}):
+        return digest, False
+    row = {
+        "project_id": project_id,
+        "sha256": digest,
+        "name": name,
+        "sender": sender,
+        "received_at": now(),
+        "body": body,
+    }
+    connection.execute(_INSERT, row)
+    return digest, True
+
+
+def keep_attachment(connection: Connection, project_id: int, submission: str, name: str, body: bytes) -> None:
+    """Two files of one name are both kept. The name is only ever a label, never a path."""
+    key = {"project_id": project_id, "submission": submission, "name": name, "sha256": hashlib.sha256(body).hexdigest()}
+    if not connection.scalar(select(attachments.c.sha256).filter_by(**key)):
+        connection.execute(attachments.insert(), key | {"received_at": now(), "body": body})
+
+
+def original(connection: Connection, project_id: int, sha256: str, is_attachment: bool = False) -> File | None:
+    own = (attachments if is_attachment else submissions).c
+    row = connection.execute(
+        select(own.name, own.body).where(own.project_id == project_id, own.sha256 == sha256)
+    ).first()
+    return File(row.name, row.body) if row else None
+
+
+def attachments_of(connection: Connection, project_id: int, record: int) -> list[dict[str, Any]]:
+    """Those of every version of a record, without their bytes."""
+    own = attachments.c
+    sent = select(versions.c.submission).where(versions.c.project_id == project_id, versions.c.record == record)
+    query = select(own.name, own.sha256, func.length(own.body).label("size")).where(
+        own.project_id == project_id, own.submission.in_(sent)
+    )
+    return [dict(row) for row in connection.execute(query.distinct().order_by(own.name)).mappings()]
+
+
+def campaign_originals(
+    connection: Connection, project_id: int, campaign: int, with_attachments: bool
+) -> dict[str, bytes]:
+    """Everything that a campaign's records came in, by a safe and distinct file name."""
+    joined = versions.join(
+        records, (versions.c.project_id == records.c.project_id) & (versions.c.record == records.c.number)
+    )
+    sent = (
+        select(versions.c.submission)
+        .select_from(joined)
+        .where(records.c.project_id == project_id, records.c.campaign == campaign)
+    )
+    files: dict[str, bytes] = {}
+    for table, folder, link in ((submissions, "submissions", "sha256"), (attachments, "attachments", "submission"))[
+        : 1 + with_attachments
+    ]:
+        query = select(table.c.sha256, table.c.name, table.c.body).where(
+            table.c.project_id == project_id, table.c[link].in_(sent)
+        )
+        files |= {f"{folder}/{digest[:12]}_{safe_name(name)}": body for digest, name, body in connection.execute(query)}
+    return dict(sorted(files.items()))

@@ -1,0 +1,206 @@
+"""Projects: their design, settings and campaigns."""
+
+import json
+from collections.abc import Mapping as Dictionary
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import Connection, func, select
+
+from inventory.catalogue.equations import BUILT_IN, EquationSet
+from inventory.catalogue.species import Species
+from inventory.estimation.options import Options
+from inventory.model import FAULTY, FILE, ROW, Inventory, is_one_of
+from inventory.problems import Log, refusal
+from inventory.readers.mapping import Mapping
+from inventory.store import schema
+from inventory.store.database import Database, no_database, now
+from inventory.text import listing
+from inventory.writers import records_of
+
+NAME_LENGTH = 80
+
+
+@dataclass(frozen=True)
+class Project:
+    """`settings` may hold: mapping, options, equation_files, species, target_error_pct, design, epsg and forecast."""
+
+    id: int
+    name: str
+    settings: dict[str, Any]
+
+    @property
+    def mapping(self) -> Mapping:
+        return Mapping.from_dict(self.settings.get("mapping", {}))
+
+    @property
+    def options(self) -> Options:
+        """The options that its estimates take unless told otherwise."""
+        stored, files = self.settings.get("options", {}), self.settings.get("equation_files", {})
+        return Options.from_dict(
+            stored | {"equations": [_equation_set(name, files) for name in stored.get("equations", ["plantation"])]}
+        )
+
+
+@dataclass(frozen=True)
+class Campaign:
+    number: int
+    name: str
+    created_at: str
+
+
+def options_settings(options: Options) -> dict[str, Any]:
+    """Options as settings. An equation file goes in whole, so that the project needs no other file."""
+    own = [one for one in options.equations if isinstance(one, EquationSet) and one.name not in BUILT_IN]
+    files = {one.name: {"rows": one.rows, "species": {name: s.group for name, s in one.species.items()}} for one in own}
+    return {"options": options.to_dict(), "equation_files": files}
+
+
+def _equation_set(name: str, files: dict[str, Any]) -> str | EquationSet:
+    if name not in files:
+        return name
+    species = {own: Species(own, group) for own, group in files[name]["species"].items()}
+    return EquationSet(name, tuple(files[name]["rows"]), species)
+
+
+def checked_name(name: str) -> str:
+    if not 0 < len(name := name.strip()) <= NAME_LENGTH or not name.isprintable():
+        raise refusal(
+            "bad_name", "A name needs 1 to {most} characters, on one line.", "Choose another.", most=NAME_LENGTH
+        )
+    return name
+
+
+def name_taken(name: str) -> Exception:
+    return refusal("name_taken", "The name '{name}' is in use.", "Choose another.", name=name)
+
+
+def create_project(
+    database: Database,
+    name: str,
+    design: Inventory,
+    settings: dict[str, Any],
+    outlines: Dictionary[str, bytes],
+    campaign: str = "1",
+) -> Project:
+    """`design` gives the strata and the plots to be visited; `outlines` are the strata's, as WKB."""
+    Log(design.problems).stop_on_errors()
+    if not len(design.plots):
+        raise refusal("no_plots", "The design has no plots.", "Give them with --design or --plots.")
+    name = checked_name(name)
+    # Whether a plot was measured is for its records to say.
+    waiting = design.plots.assign(
+        plot_status=["reserve" if one else "pending" for one in is_one_of(design.plots, "plot_status", "reserve")]
+    )
+    with database.writing() as connection:
+        if connection.scalar(select(schema.projects.c.id).where(schema.projects.c.name == name)):
+            raise name_taken(name)
+        number = (connection.scalar(select(func.max(schema.projects.c.id))) or 0) + 1
+        connection.execute(
+            schema.projects.insert(),
+            {"id": number, "name": name, "created_at": now(), "settings": json.dumps(settings)},
+        )
+        strata = _rows(design.strata, "stratum", number)
+        connection.execute(schema.strata.insert(), [row | {"outline": outlines.get(row["code"])} for row in strata])
+        plots = _rows(waiting, "plot_id", number)
+        connection.execute(
+            schema.plots.insert(), [row | {"stratum": own} for row, own in zip(plots, waiting.stratum, strict=True)]
+        )
+        project = Project(number, name, settings)
+        add_campaign(connection, project, campaign)
+    return project
+
+
+def filled_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    rows = records_of(table.drop(columns=[FILE, ROW, FAULTY], errors="ignore"))
+    return [{name: value for name, value in row.items() if value is not None} for row in rows]
+
+
+def _rows(table: pd.DataFrame, key: str, project_id: int) -> list[dict[str, Any]]:
+    return [
+        {"project_id": project_id, "code": row[key], "position": n, "attributes": json.dumps(row)}
+        for n, row in enumerate(filled_rows(table))
+    ]
+
+
+def all_projects(connection: Connection) -> list[Project]:
+    rows = connection.execute(select(schema.projects).order_by(schema.projects.c.id))
+    return [Project(row.id, row.name, json.loads(row.settings)) for row in rows]
+
+
+def project_by_id(connection: Connection, project_id: int) -> Project:
+    row = connection.execute(select(schema.projects).where(schema.projects.c.id == project_id)).one()
+    return Project(row.id, row.name, json.loads(row.settings))
+
+
+def find_project(database: Database, name: str | None) -> Project:
+    with database.reading() as connection:
+        projects = all_projects(connection)
+    if not projects:
+        raise no_database(database.at)
+    if len(found := [project for project in projects if name in (None, project.name)]) != 1:
+        raise refusal(
+            "which_project",
+            "The database has these projects: {names}.",
+            "Choose one with --project.",
+            names=listing((p.name for p in projects), 30),
+        )
+    return found[0]
+
+
+def update_settings(database: Database, project: Project, changes: dict[str, Any]) -> Project:
+    with database.writing(project.id) as connection:
+        settings = project_by_id(connection, project.id).settings | changes
+        connection.execute(
+            schema.projects.update().where(schema.projects.c.id == project.id), {"settings": json.dumps(settings)}
+        )
+    return Project(project.id, project.name, settings)
+
+
+def designed(connection: Connection, project: Project, table: str = "plots") -> list[dict[str, Any]]:
+    """The project's `plots` or `strata`, as they were designed."""
+    own = schema.metadata.tables[table]
+    texts = connection.scalars(select(own.c.attributes).where(own.c.project_id == project.id).order_by(own.c.position))
+    rows: list[dict[str, Any]] = json.loads(f"[{','.join(texts)}]")
+    return rows
+
+
+def outlines_of(connection: Connection, project: Project) -> dict[str, bytes]:
+    own = schema.strata.c
+    rows = connection.execute(select(own.code, own.outline).where(own.project_id == project.id).order_by(own.position))
+    return {code: outline for code, outline in rows if outline}
+
+
+def campaigns_of(connection: Connection, project: Project) -> list[Campaign]:
+    own = schema.campaigns.c
+    return [
+        Campaign(*row)
+        for row in connection.execute(
+            select(own.number, own.name, own.created_at).where(own.project_id == project.id).order_by(own.number)
+        )
+    ]
+
+
+def find_campaign(connection: Connection, project: Project, name: str | None = None) -> Campaign:
+    """By name, or the latest."""
+    campaigns = campaigns_of(connection, project)
+    if not (found := [campaign for campaign in campaigns if name in (None, campaign.name)]):
+        raise refusal(
+            "unknown_campaign",
+            "There is no campaign '{name}'.",
+            "The campaigns are: {names}.",
+            name=name,
+            names=listing((c.name for c in campaigns), 30),
+        )
+    return found[-1]
+
+
+def add_campaign(connection: Connection, project: Project, name: str) -> Campaign:
+    """A new visit of the same plots. Records go to it from now on, unless their form was filled for an earlier one."""
+    name, earlier = checked_name(name), campaigns_of(connection, project)
+    if any(campaign.name == name for campaign in earlier):
+        raise name_taken(name)
+    campaign = Campaign(len(earlier) + 1, name, now())
+    connection.execute(schema.campaigns.insert(), {"project_id": project.id, **vars(campaign)})
+    return campaign

@@ -1,0 +1,146 @@
+"""Lists of records and their histories, for people and for the API."""
+
+import json
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Select, exists, func, select
+
+from inventory.store.content import tree_rows
+from inventory.store.ledger import ACCEPTED, HELD, problems_from
+from inventory.store.originals import attachments_of
+from inventory.store.projects import Project, campaigns_of, designed
+from inventory.store.review import unknown_record
+from inventory.store.schema import IN_FORCE, campaigns, records, submissions, versions
+
+_r, _v, _other = records.c, versions.c, records.alias("other").c
+# An accepted record does not count while an earlier accepted one stands for its plot.
+IS_SECOND: ColumnElement[bool] = (_r.state == ACCEPTED) & exists().where(
+    _other.project_id == _r.project_id,
+    _other.campaign == _r.campaign,
+    _other.plot_code == _r.plot_code,
+    _other.state == ACCEPTED,
+    _other.number < _r.number,
+)
+NEEDS_REVIEW = (_r.state == HELD) | _r.conflict | IS_SECOND
+
+
+def _summaries(project_id: int) -> Select[*tuple[Any, ...]]:
+    named = (campaigns.c.project_id == _r.project_id) & (campaigns.c.number == _r.campaign)
+    columns = (
+        _r.number.label("record"), _r.key, campaigns.c.name.label("campaign"), _r.plot_code.label("plot_id"), _r.state,
+        _r.conflict, IS_SECOND.label("duplicate"), _r.version, _v.n_trees, _v.who, _v.at, _v.problems,
+    )  # fmt: skip
+    return (
+        select(*columns)
+        .select_from(records.join(versions, IN_FORCE).join(campaigns, named))
+        .where(_r.project_id == project_id)
+    )
+
+
+def _summary(row: Any) -> dict[str, Any]:
+    return dict(row) | {
+        "duplicate": bool(row["duplicate"]),
+        "problems": [p.to_dict() for p in problems_from(row["problems"])],
+    }
+
+
+def list_records(
+    connection: Connection,
+    project_id: int,
+    campaign: int,
+    *,
+    to_review: bool = False,
+    plot: str | None = None,
+    start: int = 0,
+    most: int | None = None,
+) -> tuple[list[dict[str, Any]], int]:
+    """One page of a campaign's records, and how many there are in all."""
+    filters = [_r.project_id == project_id, _r.campaign == campaign]
+    filters += [NEEDS_REVIEW] * to_review + [_r.plot_code == plot] * (plot is not None)
+    total = connection.scalar(select(func.count()).select_from(records).where(*filters)) or 0
+    rows = connection.execute(_summaries(project_id).where(*filters).order_by(_r.number).offset(start).limit(most))
+    return [_summary(row) for row in rows.mappings()], total
+
+
+def record_detail(connection: Connection, project_id: int, number: int) -> dict[str, Any]:
+    """A record with its content in force, its photos and every version."""
+    row = (
+        connection.execute(_summaries(project_id).where(_r.number == number)).mappings().first()
+        if number < 2**31
+        else None
+    )
+    if row is None:
+        raise unknown_record(number)
+    sent = (submissions.c.project_id == _v.project_id) & (submissions.c.sha256 == _v.submission)
+    query = (
+        select(versions, submissions.c.name.label("file"))
+        .join(submissions, sent)
+        .where(_v.project_id == project_id, _v.record == number)
+    )
+    history = [
+        {
+            name: one[name]
+            for name in ("action", "state", "who", "at", "reason", "detail", "instance_id", "submission", "file")
+        }
+        | {
+            "version": one["number"],
+            "plot": json.loads(one["plot"]),
+            "trees": tree_rows(one["tree_columns"], one["trees"]),
+        }
+        for one in connection.execute(query.order_by(_v.number)).mappings()
+    ]
+    current = history[row["version"] - 1]
+    content = {"plot": current["plot"], "trees": current["trees"]}
+    return (
+        _summary(row) | content | {"versions": history, "attachments": attachments_of(connection, project_id, number)}
+    )
+
+
+def history_rows(connection: Connection, project_id: int, campaign: int) -> list[dict[str, Any]]:
+    """Every version in a campaign, without its content."""
+    columns = (
+        _v.record,
+        _v.number.label("version"),
+        _v.plot_code.label("plot_id"),
+        _v.action,
+        _v.state,
+        _v.who,
+        _v.at,
+        _v.reason,
+        _v.detail,
+        _v.n_trees,
+        _v.instance_id,
+        _v.submission,
+    )
+    query = select(*columns).join(records, (_v.project_id == _r.project_id) & (_v.record == _r.number))
+    query = query.where(_r.project_id == project_id, _r.campaign == campaign).order_by(_v.record, _v.number)
+    return [dict(row) for row in connection.execute(query).mappings()]
+
+
+def change_mark(connection: Connection, project_id: int) -> int:
+    """Grows with every change to a project's records, as versions are only ever added."""
+    return connection.scalar(select(func.count()).select_from(versions).where(_v.project_id == project_id)) or 0
+
+
+def describe_project(connection: Connection, project: Project) -> dict[str, Any]:
+    statuses = [plot["plot_status"] for plot in designed(connection, project)]
+    counts = select(_r.campaign, func.count()).where(_r.project_id == project.id).group_by(_r.campaign)
+    stored, waiting = (dict(connection.execute(query).all()) for query in (counts, counts.where(NEEDS_REVIEW)))
+    return {
+        "id": project.id,
+        "name": project.name,
+        "n_plots": statuses.count("pending"),
+        "n_reserve": statuses.count("reserve"),
+        "strata": designed(connection, project, "strata"),
+        "campaigns": [
+            {
+                "name": one.name,
+                "created_at": one.created_at,
+                "n_records": stored.get(one.number, 0),
+                "n_to_review": waiting.get(one.number, 0),
+            }
+            for one in campaigns_of(connection, project)
+        ],
+        "options": project.options.to_dict(),
+        **{name: project.settings.get(name) for name in ("species", "target_error_pct", "mapping")},
+    }

@@ -1,0 +1,69 @@
+"""A phone's submission. It is on disk, with its photos, before this returns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import Connection, bindparam, select
+
+from inventory.problems import DataError
+from inventory.readers.exports.records import Record
+from inventory.readers.exports.submissions import read_submission
+from inventory.readers.files import File
+from inventory.store import schema
+from inventory.store.database import Database
+from inventory.store.ledger import HELD, Arrival, Ledger
+from inventory.store.originals import keep_attachment, keep_submission
+from inventory.store.vetting import Reading, Vetter
+
+_CAMPAIGNS = select(schema.campaigns.c.number).where(schema.campaigns.c.project_id == bindparam("project"))
+
+
+@dataclass(frozen=True)
+class Receipt:
+    plot_code: str
+    needs_review: bool
+
+
+def receive(database: Database, vetter: Vetter, xml: File, attachments: Sequence[File], crew: str) -> Receipt:
+    """Raises `DataError` only for what is not a submission at all or is beyond the limits; the phone then keeps it."""
+    project_id = vetter.project.id
+    record = read_submission(xml, vetter.mapping)
+    reading = vetter.read(record, crew)
+    if beyond := [problem for problem in reading.errors if problem.code == "too_many_trees"]:
+        raise DataError(beyond)
+    needs_review = bool(reading.errors)
+    with database.writing(project_id) as connection:
+        digest, is_new = keep_submission(connection, project_id, xml.name, xml.data, crew)
+        for file in attachments:
+            keep_attachment(connection, project_id, digest, file.name, file.data)
+        if is_new:
+            arrival = arrival_of(record, reading, digest, campaign_numbers(connection, project_id))
+            ledger = Ledger(connection, project_id, crew, "phone")
+            ledger.load_related(arrival)
+            history, outcome = ledger.take(arrival, always_keep=True)
+            ledger.flush()
+            needs_review = outcome == "conflict" or history.row["state"] == HELD
+    return Receipt(reading.content.plot_code, needs_review)
+
+
+def campaign_numbers(connection: Connection, project_id: int) -> Sequence[int]:
+    return connection.scalars(_CAMPAIGNS, {"project": project_id}).all()
+
+
+def arrival_of(record: Record, reading: Reading, submission: str, campaigns: Sequence[int]) -> Arrival:
+    """A record sent late goes to the campaign that its form was filled for."""
+    campaign = next((number for number in campaigns if str(number) == reading.campaign), max(campaigns))
+    where = str(record.root.at.rows[0]) if record.root.at.rows else ""
+    return Arrival(
+        record.key,
+        reading.content,
+        submission,
+        campaign,
+        record.instance_id,
+        record.replaces,
+        record.edits,
+        record.is_xml,
+        record.rejected,
+        reading.errors,
+        where,
+    )

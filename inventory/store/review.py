@@ -1,0 +1,180 @@
+"""People's decisions on records. Each is a new version, with who, when and why."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sqlalchemy import Connection, select
+
+from inventory.problems import DataError, Problem, refusal
+from inventory.readers.binding import target
+from inventory.readers.fields import FIELDS
+from inventory.readers.values import Style, as_text, parse_cell
+from inventory.store.content import Row, content_of, tree_rows
+from inventory.store.database import Database
+from inventory.store.ledger import (
+    ACCEPTED,
+    APPROVED,
+    CHOSEN,
+    CORRECTED,
+    HELD,
+    REJECTED,
+    History,
+    Ledger,
+    problems_from,
+    problems_text,
+)
+from inventory.store.projects import Project, designed
+from inventory.store.schema import records, versions
+from inventory.store.vetting import Vetter
+
+REASON_LENGTH = 1000
+
+
+@dataclass(frozen=True)
+class Reviewer:
+    """`seen` is the record's last version when the person looked at it; a decision on an older state is refused."""
+
+    database: Database
+    project: Project
+    who: str
+    reason: str
+    seen: int | None = None
+
+    def reject(self, number: int) -> None:
+        with self._deciding(number) as (ledger, history):
+            history.row["conflict"] = False
+            ledger.decide(history, REJECTED, REJECTED, self.reason)
+
+    def approve(self, number: int) -> None:
+        """Count a record, taking its unreadable values as blank. One that would stop the estimate is refused."""
+        with self._deciding(number) as (ledger, history):
+            self._put_in_force(ledger, history, APPROVED, history.row["version"])
+
+    def choose(self, number: int, version: int | None = None) -> None:
+        """Settle a conflict: this version counts, and any other record of the plot in the campaign is rejected."""
+        with self._deciding(number) as (ledger, history):
+            if version is not None and not 1 <= version <= len(history.versions):
+                raise refusal(
+                    "unknown_version",
+                    "The record has no version {version}.",
+                    "`dasos records {record}` lists them.",
+                    version=version,
+                    record=number,
+                )
+            history.row["conflict"] = False
+            self._put_in_force(ledger, history, CHOSEN, version or history.row["version"])
+            own = records.c
+            rivals = select(own.number).filter_by(
+                project_id=self.project.id, campaign=history.row["campaign"], plot_code=history.row["plot_code"]
+            )
+            others = ledger.connection.scalars(rivals.where(own.number != number, own.state != REJECTED)).all()
+            ledger.load(others)
+            for other in others:
+                ledger.decide(ledger.histories[other], REJECTED, REJECTED, self.reason)
+
+    def correct(self, number: int, row: int | None, column: str, text: str) -> None:
+        """Set one value of the plot, or of the tree in a row counted from 1. A blank text clears it."""
+        with self._deciding(number) as (ledger, history):
+            stored = _version(ledger.connection, history, history.row["version"])
+            plot, trees = json.loads(stored.plot), tree_rows(stored.tree_columns, stored.trees)
+            vetter, match = self._vetter(ledger), target(column)
+            name = match.field.name
+            fits = (
+                name in FIELDS["plots"]
+                if row is None
+                else name in FIELDS["trees"] and name != "plot_id" and 1 <= row <= len(trees)
+            )
+            if not fits or name in ("stratum", "stratum_area_ha"):
+                raise refusal(
+                    "cannot_correct",
+                    "The record has no {name} to correct there.",
+                    "A tree's value needs the tree's row, and a plot's value none.",
+                    name=name,
+                )
+            value = parse_cell(
+                text, match.field, match.unit, Style("," if "," in text else ".", "day-first", grouping=False)
+            )
+            if isinstance(value, str) and name in ("species", "plot_id"):
+                value = vetter.mapping.species_name(value) if name == "species" else vetter.designed_code(value)
+            before = vetter.vet(plot, trees)
+            owner = plot if row is None else trees[row - 1]
+            old = owner.pop(name, "")
+            owner |= {} if value is None else {name: value}
+            errors = vetter.vet(plot, trees)
+            if errors and stored.state == ACCEPTED:
+                raise DataError(errors)
+            # What could not be read stays noted, and the record held, until someone approves it.
+            unread = [p for p in problems_from(stored.problems) if p.code not in {own.code for own in before}]
+            state = stored.state if stored.state != HELD or errors or unread else ACCEPTED
+            where = "" if row is None else f"#{row} "
+            detail = f"{where}{name}: {as_text(old) or '–'} → {as_text('' if value is None else value) or '–'}"
+            content = replace(content_of(plot, trees), digest=stored.digest)
+            ledger.decide(
+                history,
+                CORRECTED,
+                state,
+                self.reason,
+                detail=detail,
+                problems=problems_text([*unread, *errors]),
+                **content.columns(),
+            )
+
+    def _put_in_force(self, ledger: Ledger, history: History, action: str, version: int) -> None:
+        stored, vetter = _version(ledger.connection, history, version), self._vetter(ledger)
+        plot: Row = json.loads(stored.plot)
+        errors: tuple[Problem, ...] = vetter.vet(plot, _renamed(tree_rows(stored.tree_columns, stored.trees), vetter))
+        if errors:
+            raise DataError(errors)
+        ledger.decide(
+            history,
+            action,
+            ACCEPTED,
+            self.reason,
+            of=version,
+            problems="[]",
+            detail=f"v{version}" if action == CHOSEN else "",
+        )
+
+    def _vetter(self, ledger: Ledger) -> Vetter:
+        return Vetter(self.project, designed(ledger.connection, self.project), self.project.mapping)
+
+    @contextmanager
+    def _deciding(self, number: int) -> Iterator[tuple[Ledger, History]]:
+        if not 0 < len(self.reason.strip()) <= REASON_LENGTH or "\0" in self.reason:
+            raise refusal(
+                "reason_needed",
+                "A decision needs a reason, of up to {most} characters.",
+                "Say why, for the verifier.",
+                most=REASON_LENGTH,
+            )
+        with self.database.writing(self.project.id) as connection:
+            ledger = Ledger(connection, self.project.id, self.who)
+            ledger.load([number])
+            if number not in ledger.histories:
+                raise unknown_record(number)
+            if self.seen not in (None, len(ledger.histories[number].versions)):
+                raise refusal("record_changed", "The record changed while you were looking at it.", "Look at it again.")
+            yield ledger, ledger.histories[number]
+            ledger.flush()
+
+
+def unknown_record(number: int) -> DataError:
+    return refusal("unknown_record", "There is no record {number}.", "`dasos records` lists them.", number=number)
+
+
+def _renamed(trees: list[Row], vetter: Vetter) -> list[Row]:
+    """An alias added since the record came may have made its species known."""
+    return [
+        tree | {"species": vetter.mapping.species_name(tree["species"])} if "species" in tree else tree
+        for tree in trees
+    ]
+
+
+def _version(connection: Connection, history: History, number: int) -> Any:
+    query = select(versions).filter_by(
+        project_id=history.row["project_id"], record=history.row["number"], number=number
+    )
+    return connection.execute(query).one()

@@ -1,0 +1,33 @@
+"""A stored campaign as the subject of an estimate or a report."""
+
+from inventory.estimation.options import Options
+from inventory.problems import refusal
+from inventory.readers.reading import Inputs
+from inventory.store.database import Database
+from inventory.store.exporting import trail_files
+from inventory.store.loading import load_campaign
+from inventory.store.projects import Project, campaigns_of, find_campaign, outlines_of
+from inventory.store.queries import change_mark
+from inventory.subject import Subject
+
+
+def stored_subject(
+    database: Database,
+    project: Project,
+    campaign: str | None = None,
+    options: Options | None = None,
+    given: Inputs | None = None,
+) -> Subject:
+    with database.reading() as connection:
+        chosen = find_campaign(connection, project, campaign)
+        inventory, outlines = load_campaign(connection, project, chosen, given), outlines_of(connection, project)
+        several, mark = len(campaigns_of(connection, project)) > 1, change_mark(connection, project.id)
+
+    def originals() -> dict[str, bytes]:
+        with database.reading() as connection:
+            if change_mark(connection, project.id) != mark:
+                raise refusal("records_changed", "Records arrived or changed while this was being made.", "Try again.")
+            return trail_files(connection, project, chosen, with_attachments=False)
+
+    title = f"{project.name} · {chosen.name}" if several or chosen.name != "1" else project.name
+    return Subject(inventory, options or project.options, title, originals, outlines, project.settings)

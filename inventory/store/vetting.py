@@ -1,0 +1,157 @@
+"""The checks that a record must pass to count without review. A record that fails them is kept, and held."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+from inventory.allometry.biomass import report_missing_species, report_no_measurement
+from inventory.catalogue.equations import EquationSet
+from inventory.catalogue.species import candidates, resolve_species
+from inventory.estimation.expansion import report_nested_without_dbh
+from inventory.problems import Log, Place, Problem
+from inventory.readers.assemble import report_inaccessible_with_trees
+from inventory.readers.binding import constants_of
+from inventory.readers.codes import CodeIndex
+from inventory.readers.exports.records import Record
+from inventory.readers.exports.rows import RecordReader, Visit
+from inventory.readers.fields import SIZES
+from inventory.readers.mapping import Mapping
+from inventory.store.content import Content, Row, content_of
+from inventory.store.projects import Project
+from inventory.text import fold
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A record as it will be stored. `campaign` is the number that its form carried, if any."""
+
+    content: Content
+    visit: Visit
+    errors: tuple[Problem, ...] = ()
+    warnings: tuple[Problem, ...] = ()
+    campaign: str = ""
+
+
+@dataclass
+class Vetter:
+    """Reads and checks the records of one project. It is quick to call, so the server keeps one between requests."""
+
+    project: Project
+    plots: list[Row]
+    mapping: Mapping
+
+    @cached_property
+    def reader(self) -> RecordReader:
+        return RecordReader(self.mapping)
+
+    @cached_property
+    def by_code(self) -> dict[str, Row]:
+        return {plot["plot_id"]: plot for plot in self.plots}
+
+    @cached_property
+    def _codes(self) -> CodeIndex:
+        return CodeIndex(self.by_code)
+
+    @cached_property
+    def _constants(self) -> tuple[Row, Row]:
+        log = Log()
+        constants = constants_of(self.mapping, "plots", log), constants_of(self.mapping, "trees", log)
+        log.stop_on_errors()
+        return constants
+
+    @cached_property
+    def _nested(self) -> bool:
+        return bool(self.project.options.nested)
+
+    @cached_property
+    def _is_known(self) -> Callable[[str], bool]:
+        sets = self.project.options.equations
+        added = {fold(name) for one in sets if isinstance(one, EquationSet) for name in one.species}
+        return lambda name: sets == ("none",) or len(candidates(name)) == 1 or fold(name) in added
+
+    def designed_code(self, code: str) -> str:
+        return code if code in self.by_code else self._codes.match(code) or code
+
+    def read(self, record: Record, sender: str = "") -> Reading:
+        visit = self.reader.read(record)
+        of_plot, of_trees = self._constants
+        own = {name: value for name, value in visit.plot.items() if name != "campaign"}
+        own["plot_id"] = self.designed_code(own.get("plot_id", ""))
+        design = self.by_code.get(own["plot_id"], {})
+        plot = (
+            {name: value for name, value in of_plot.items() if name not in design}
+            | ({"crew": sender} if sender else {})
+            | own
+        )
+        trees = [of_trees | tree for tree in visit.trees] if of_trees else visit.trees
+        names = {
+            name: self.mapping.species_name(name) for name in {tree["species"] for tree in trees if "species" in tree}
+        }
+        for tree in trees:
+            if "species" in tree:
+                tree["species"] = names[tree["species"]]
+        found = (*visit.problems, *self.vet(plot, trees))
+        errors, warnings = (tuple(p for p in found if p.severity == severity) for severity in ("error", "warning"))
+        return Reading(content_of(plot, trees), visit, errors, warnings, str(visit.plot.get("campaign", "")))
+
+    def vet(self, plot: Row, trees: list[Row]) -> tuple[Problem, ...]:
+        """What would stop an estimate. Rows are counted within the record."""
+        log, design = Log(), self.by_code.get(plot.get("plot_id", ""))
+        if design is None:
+            report_undesigned(plot.get("plot_id", ""), Place(), log)
+        if plot.get("plot_status") == "inaccessible" and trees:
+            report_inaccessible_with_trees(Place(), log)
+        whole = (design or {}) | plot
+        nested = self._nested or "nested" in whole
+        for number, tree in enumerate(trees, 1):
+            if tree.get("status", "live") != "live" or "faulty" in tree:
+                continue
+            if "species" not in tree:
+                report_missing_species(_at(number, tree), log)
+            elif not self._is_known(tree["species"]) and len(log.errors) < 20:
+                with log.catching():
+                    resolve_species(self.mapping.species_name(tree["species"]), _at(number, tree))
+            if not any(map(tree.get, SIZES)):
+                report_no_measurement(_at(number, tree), log)
+            elif (
+                nested
+                and "dbh_cm" not in tree
+                and "trees_per_ha" not in tree
+                and not str(whole.get("nested")).startswith("0:")
+            ):
+                report_nested_without_dbh(_at(number, tree), log)
+        if (
+            trees
+            and "plants" in whole
+            and "planted_per_ha" not in whole
+            and ("last_tree_distance_m" not in whole or len(trees) < 2)
+        ):
+            log.error(
+                "nearest_incomplete",
+                "A plot of nearest plants needs two or more, and the distance to the farthest.",
+                "Fill in last_tree_distance_m.",
+            )
+        return log.problems
+
+
+def report_undesigned(codes: str, at: Place, log: Log) -> None:
+    log.error(
+        "plot_not_in_project",
+        "The project's design has no plot '{plots}'.",
+        "Correct the plot's code.",
+        at,
+        plots=codes,
+    )
+
+
+def report_held(plots: str, log: Log) -> None:
+    log.warn(
+        "records_held",
+        "Records that failed a check are stored, and held out of the estimate: {plots}.",
+        "Review them in the web pages, or with `dasos records`.",
+        plots=plots,
+    )
+
+
+def _at(number: int, tree: Row) -> Place:
+    return Place(rows=(number,), tree_id=tree.get("tree_id"))

@@ -1,0 +1,211 @@
+"""The phone form, fitted to one project's plots and species."""
+
+import csv
+import hashlib
+import io
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
+from typing import Any
+
+import xlsxwriter
+from sqlalchemy import Connection
+
+from inventory.catalogue.species import all_species
+from inventory.estimation.rings import parse_rings
+from inventory.language import speaking
+from inventory.planning.protocol import instructions, plot_kind, taped_lengths
+from inventory.resources import resource
+from inventory.store.projects import Project, designed, find_campaign
+from inventory.text import fold
+from sampling.slope import CORRECT_FROM_PCT
+
+Row = dict[str, str]
+PLOT_LIST = "plots.csv"
+_MOST_PROTOCOLS = 20
+_LABELS = ("label::Español (es)", "label::English (en)")
+
+
+@dataclass(frozen=True)
+class Form:
+    """The version is made from the form's content, so it changes exactly when the form does."""
+
+    id: str
+    title: str
+    version: str
+    xlsform: bytes
+    xform: bytes
+    plot_list: bytes
+
+    @property
+    def files(self) -> dict[str, bytes]:
+        return {"form.xlsx": self.xlsform, "form.xml": self.xform, PLOT_LIST: self.plot_list}
+
+
+def project_form(connection: Connection, project: Project) -> Form:
+    strata = {row["stratum"]: row for row in designed(connection, project, "strata")}
+    nested = {"nested": project.options.nested} if project.options.nested else {}
+    plots = [_inherited(strata[plot["stratum"]]) | plot | nested for plot in designed(connection, project)]
+    protocols, protocol_of = _protocols(plots)
+    species = project.settings.get("species", [])
+    sheets = {"survey": list(_survey(plots, protocols, species)), "choices": _sheet("choices") + _species(species)}
+    name = re.sub("[^a-z0-9]+", "_", fold(project.name)).strip("_")[:40]
+    # A dollar sign would start a reference to a field.
+    form_id, title = f"dasos_{project.id}_{name}".rstrip("_"), project.name.replace("${", "$ {")
+    version, xlsform, xform = _compile(json.dumps(sheets), form_id, title)
+    return Form(
+        form_id,
+        title,
+        version,
+        xlsform,
+        xform,
+        _plot_list(plots, protocol_of, find_campaign(connection, project).number),
+    )
+
+
+def _inherited(stratum: dict[str, Any]) -> dict[str, Any]:
+    return {name: stratum[name] for name in ("planted_per_ha",) if name in stratum}
+
+
+def _sheet(name: str) -> list[Row]:
+    with (resource("form_definitions") / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def _protocols(plots: list[dict[str, Any]]) -> tuple[list[tuple[str, str]], list[int]]:
+    """The distinct instructions in both languages, and the number of each plot's."""
+    keys = ("nested", "radius_m", "length_m", "width_m", "bearing_deg", "plants", "plant_rows", "last_tree_distance_m")
+    shapes = [
+        json.dumps(
+            {key: plot.get(key) for key in keys} | {key: bool(plot.get(key)) for key in ("area_m2", "planted_per_ha")}
+        )
+        for plot in plots
+    ]
+    if len(set(shapes)) > _MOST_PROTOCOLS:
+        shapes = ["{}"] * len(plots)
+    numbers = {shape: number for number, shape in enumerate(dict.fromkeys(shapes), 1)}
+    texts = []
+    for language in ("es", "en"):
+        with speaking(language):
+            texts.append([instructions(json.loads(shape)) for shape in numbers])
+    return list(zip(*texts, strict=True)), [numbers[shape] for shape in shapes]
+
+
+def _survey(plots: list[dict[str, Any]], protocols: list[tuple[str, str]], species: list[str]) -> Iterator[Row]:
+    kinds = set(map(plot_kind, plots))
+    taped = bool(kinds & {"concentric", "circle", "rectangle", "area"})
+    rings = {plot["nested"] for plot in plots if plot.get("nested")}
+    located = [bool(_geometry(plot)) for plot in plots]
+    copies: dict[str, list[Row]] = {
+        "": [{}],
+        "located": [{}] * any(located),
+        "taped": [{}] * taped,
+        "counted": [{}] * any("plants" in plot for plot in plots),
+        "nearest": [{}] * ("nearest" in kinds),
+        "each_protocol": [{"N": str(n), "HOW_ES": es, "HOW_EN": en} for n, (es, en) in enumerate(protocols, 1)],
+        "each_length": [{"N": str(n + 1)} for n in range(max(len(taped_lengths(plot)) for plot in plots))],
+    }
+    words = {
+        "PLOT": "instance('plots')/root/item[name=${plot_id}]",
+        # A plot with no coordinates would vanish from a map without a word.
+        "PLOT_APPEARANCE": "map" if all(located) else "autocomplete",
+        "TAPED": "${plot_status} = 'measured'" if taped else "",
+        "NEEDS_DN": "${status} = 'live'" if any(parse_rings(text).dbh_from_cm[0] for text in rings) else "",
+        "SLOPE_FROM": f"{CORRECT_FROM_PCT:g}",
+        "FIRST_SPECIES": _choice_name(species[0]) if species else "",
+    }
+    for row in _sheet("survey"):
+        for own in copies[row.pop("only")]:
+            yield {column: _filled(cell, words | own) for column, cell in row.items()}
+
+
+def _filled(cell: str, words: Row) -> str:
+    return re.sub(r"@([A-Z][A-Z_]*)", lambda found: words[found[1]], cell)
+
+
+def _choice_name(species: str) -> str:
+    return fold(species).capitalize()
+
+
+def _species(first: list[str]) -> list[Row]:
+    rows = []
+    for name in dict.fromkeys([*first, *sorted(all_species())]):
+        species = all_species()[name]
+        labels = [f"{name} ({common[0]})" if common else name for common in (species.names_es, species.names_en)]
+        rows.append({"list_name": "species", "name": _choice_name(name), **dict(zip(_LABELS, labels, strict=True))})
+    return rows
+
+
+def _geometry(plot: dict[str, Any]) -> str:
+    return f"{plot['lat']:.7f} {plot['lon']:.7f} 0 0" if "lat" in plot and "lon" in plot else ""
+
+
+def _plot_list(plots: list[dict[str, Any]], protocol_of: list[int], campaign: int) -> bytes:
+    """The same plots give the same bytes, so that phones fetch the list only when it changes."""
+    n_lengths = max(len(taped_lengths(plot)) for plot in plots)
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(
+        [
+            "name",
+            "label",
+            "geometry",
+            "marker-color",
+            "stratum",
+            "campaign",
+            "protocol",
+            "plants",
+            "edge",
+            *(f"level_{n + 1}" for n in range(n_lengths)),
+        ]
+    )
+    for plot, protocol in zip(plots, protocol_of, strict=True):
+        lengths = [f"{length:g}" for length in taped_lengths(plot)]
+        reserve = plot["plot_status"] == "reserve"
+        writer.writerow(
+            [
+                plot["plot_id"],
+                f"{plot['plot_id']} · {plot['stratum']}"
+                + (f" · R{plot.get('reserve_order', 0):g}".removesuffix("R0") if reserve else ""),
+                _geometry(plot),
+                "#999999" if reserve else "#1f6b45",
+                plot["stratum"],
+                campaign,
+                protocol,
+                f"{plot['plants']:g}" if "plants" in plot else "",
+                "yes" if plot.get("inside_fraction", 1) < 1 else "no",
+                *lengths,
+                *[""] * (n_lengths - len(lengths)),
+            ]
+        )
+    return text.getvalue().encode()
+
+
+@lru_cache(maxsize=32)
+def _compile(sheets_json: str, form_id: str, title: str) -> tuple[str, bytes, bytes]:
+    import pyxform
+    from pyxform.xls2xform import convert
+
+    version = str(int(hashlib.sha256(f"{sheets_json}{title}{pyxform.__version__}".encode()).hexdigest(), 16) % 10**9)
+    settings = {
+        "form_id": form_id,
+        "form_title": title,
+        "version": version,
+        "default_language": "Español (es)",
+        "instance_name": "concat(${plot_id}, ' ', ${date})",
+        "client_editable": "true",
+    }
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})
+        for name, rows in (json.loads(sheets_json) | {"settings": [settings]}).items():
+            sheet = book.add_worksheet(name)
+            sheet.set_column(0, len(rows[0]), 24)
+            for r, row in enumerate([list(rows[0]), *(row.values() for row in rows)]):
+                for c, cell in enumerate(row):
+                    if cell:
+                        sheet.write_string(r, c, cell)
+    return version, buffer.getvalue(), convert(buffer.getvalue(), file_type=".xlsx").xform.encode()

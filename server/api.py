@@ -1,0 +1,139 @@
+"""The JSON API. A token opens one project; any other is answered as if it did not exist."""
+
+from dataclasses import replace
+from typing import Any
+
+from flask import Response, abort, g, jsonify, request
+from flask_smorest import Blueprint
+from werkzeug.exceptions import HTTPException, ServiceUnavailable
+
+from inventory.estimation.estimate import estimate
+from inventory.problems import problems_of
+from inventory.readers import limits
+from inventory.readers.files import File, first_character
+from inventory.readers.mapping import Mapping, parse_toml
+from inventory.readers.reading import Inputs
+from inventory.store.importing import ImportReport, import_inputs
+from inventory.store.projects import find_campaign
+from inventory.store.queries import describe_project, list_records, record_detail
+from inventory.store.receiving import receive
+from inventory.store.subjects import stored_subject
+from inventory.store.tokens import CREW, bearer_of
+from sampling.errors import DasosError
+from server import schemas
+from server.state import UPLOAD_BYTES, state, status_of, uploaded
+
+PREFIX = "/api/v1"
+Json = dict[str, Any]
+blueprint = Blueprint("api", __name__, url_prefix=PREFIX, description="Projects, records and estimates.")
+_ROLES = {"api.upload": ("manager",), "api.kobo_webhook": ("manager", CREW)}
+
+
+@blueprint.before_request
+def authorise() -> None:
+    given = request.authorization  # Kobo can send the token as a header of ours or as a Basic password
+    bearer = bearer_of(state().database, given.token or given.password or "") if given else None
+    if bearer is None:
+        abort(401)
+    if (request.view_args or {}).pop("project_id", bearer.project.id) != bearer.project.id:
+        abort(404)
+    if bearer.role not in _ROLES.get(request.endpoint or "", ("manager", "verifier")):
+        abort(403)
+    g.bearer, g.project = bearer, bearer.project
+    request.max_content_length = UPLOAD_BYTES if request.endpoint == "api.upload" else limits.RECORD_BYTES
+
+
+@blueprint.get("/projects")
+@blueprint.response(200, schemas.Projects)
+def projects() -> Json:
+    """The projects that this token opens."""
+    with state().database.reading() as connection:
+        return {"projects": [describe_project(connection, g.project)]}
+
+
+@blueprint.get("/projects/<int:project_id>")
+@blueprint.response(200, schemas.Project)
+def project() -> Json:
+    """One project, with its strata and campaigns."""
+    with state().database.reading() as connection:
+        return describe_project(connection, g.project)
+
+
+@blueprint.get("/projects/<int:project_id>/records")
+@blueprint.arguments(schemas.RecordsQuery, location="query")
+@blueprint.response(200, schemas.Records)
+def records(query: Json) -> Json:
+    """A page of a campaign's records."""
+    with state().database.reading() as connection:
+        campaign = find_campaign(connection, g.project, query.get("campaign")).number
+        found, total = list_records(
+            connection, g.project.id, campaign, to_review=query["to_review"], start=query["offset"], most=query["limit"]
+        )
+    return {"total": total, "records": found}
+
+
+@blueprint.get("/projects/<int:project_id>/records/<int:number>")
+@blueprint.response(200, schemas.RecordDetail)
+def record(number: int) -> Json:
+    """A record with its trees and every version."""
+    with state().database.reading() as connection:
+        return record_detail(connection, g.project.id, number)
+
+
+@blueprint.get("/projects/<int:project_id>/estimate")
+@blueprint.arguments(schemas.EstimateQuery, location="query")
+@blueprint.response(200, schemas.Estimate)
+def estimates(query: Json) -> Json:
+    """The same JSON as `dasos estimate`."""
+    subject = stored_subject(state().database, g.project, query.pop("campaign", None))
+    given: Json = {name: tuple(value) if isinstance(value, list) else value for name, value in query.items()}
+    return estimate(subject.inventory, replace(subject.options, **given)).to_dict()
+
+
+@blueprint.post("/projects/<int:project_id>/imports")
+@blueprint.arguments(schemas.ImportQuery, location="query")
+@blueprint.arguments(schemas.ImportFiles, location="files")
+@blueprint.response(200, schemas.ImportReport)
+def upload(query: Json, files: Json) -> Json:
+    """Import an export, as `dasos import` does. Needs a manager's token."""
+    mapping = (
+        Mapping.from_dict(parse_toml(uploaded(files["mapping"], limits.SETTINGS_BYTES)))
+        if "mapping" in files
+        else Mapping()
+    )
+    inputs, report = Inputs([uploaded(files["file"])], mapping=mapping), ImportReport(query["dry_run"])
+    import_inputs(state().database, g.project, inputs, g.bearer.name, campaign=query.get("campaign"), report=report)
+    return report.to_dict() | {"warnings": [problem.to_dict() for problem in report.warnings]}
+
+
+@blueprint.post("/projects/<int:project_id>/webhooks/kobo")
+@blueprint.response(201)
+def kobo_webhook() -> Json:
+    """One record from KoboToolbox's REST Services, as JSON or XML. A crew's token will do.
+
+    Kobo sends no edits, rejections or deletions this way; `dasos pull` brings those.
+    """
+    body = File("webhook.json", request.get_data())
+    if first_character(body) == b"<":
+        receive(state().database, state().vetter(g.project), replace(body, name="webhook.xml"), [], g.bearer.name)
+    elif first_character(body) == b"{":
+        import_inputs(state().database, g.project, Inputs([body]), g.bearer.name, take_anything=True)
+    else:
+        abort(400)
+    return {"stored": True}
+
+
+@blueprint.errorhandler(DasosError)
+def refused(error: DasosError) -> tuple[Response, int]:
+    status = status_of(error, 422)
+    if status == 503:  # the cause names the database, which is not the client's business
+        return failed(ServiceUnavailable())
+    return jsonify(errors=[problem.to_dict() for problem in problems_of(error)]), status
+
+
+def failed(error: HTTPException) -> tuple[Response, int]:
+    message = str(getattr(error, "data", {}).get("messages") or error.description)
+    response = jsonify(errors=[{"code": error.name.lower().replace(" ", "_"), "severity": "error", "message": message}])
+    if error.code == 401:
+        response.headers["WWW-Authenticate"] = 'Bearer realm="dasos"'
+    return response, error.code or 500

@@ -1,0 +1,69 @@
+"""What one server process shares between its requests."""
+
+from dataclasses import dataclass, field
+
+from flask import current_app, request
+from werkzeug.datastructures import FileStorage
+
+from inventory.problems import problems_of
+from inventory.readers import limits
+from inventory.readers.files import File, too_large
+from inventory.store.database import Database
+from inventory.store.projects import Project, designed, project_by_id
+from inventory.store.vetting import Vetter
+from sampling.errors import DasosError
+
+_STATUS = {
+    "database_unavailable": 503,
+    "too_large": 413,
+    "too_many_trees": 413,
+    "unknown_record": 404,
+    "unknown_campaign": 404,
+}
+
+
+UPLOAD_BYTES = 200 * limits.MIB
+
+
+@dataclass
+class State:
+    """public_url: the address that clients use, if it is not the one that requests arrive at."""
+
+    database: Database
+    public_url: str | None = None
+    tile_url: str | None = None
+    _vetters: dict[int, Vetter] = field(default_factory=dict)
+
+    def project(self, project_id: int) -> Project:
+        with self.database.reading() as connection:
+            return project_by_id(connection, project_id)
+
+    def vetter(self, project: Project) -> Vetter:
+        """Kept until the project's settings change. Its plots never do."""
+        kept = self._vetters.get(project.id)
+        if kept is None or kept.project != project:
+            with self.database.reading() as connection:
+                kept = self._vetters[project.id] = Vetter(project, designed(connection, project), project.mapping)
+        return kept
+
+
+def state() -> State:
+    found: State = current_app.extensions["dasos"]
+    return found
+
+
+def base_url() -> str:
+    return state().public_url or request.root_url.rstrip("/")
+
+
+def status_of(error: DasosError, usual: int) -> int:
+    return _STATUS.get(problems_of(error)[0].code, usual)
+
+
+def uploaded(part: FileStorage, most: int = UPLOAD_BYTES) -> File:
+    """An uploaded file. Its name is only ever a label."""
+    name = "".join(filter(str.isprintable, part.filename or part.name or "")).replace("\\", "/").rpartition("/")[2]
+    file = File(name[-200:] or "file", part.read(most + 1))
+    if len(file.data) > most:
+        raise too_large(file.at, most)
+    return file

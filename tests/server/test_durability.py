@@ -1,0 +1,78 @@
+"""Fifty crews send at once, with retries, while the server is killed at random moments."""
+
+import random
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import httpx
+
+from inventory.store.database import Database
+from inventory.store.projects import find_project
+from inventory.store.tokens import add_token
+from tests.support import dasos, send, small_project, start_server, submission
+
+CREWS, EACH, KILLS = 50, 10, 6
+DEADLINE_S = 240
+
+
+def test_every_acknowledged_record_is_there_exactly_once(db, http):
+    codes = [f"P{n}" for n in range(CREWS * EACH)]
+    small_project("Monte", codes)
+    database = Database(db)
+    tokens = [add_token(database, find_project(database, None), f"crew {n}", "crew") for n in range(CREWS)]
+    database.close()
+    servers = [start_server() for _ in range(2 if db.startswith("postgres") else 1)]
+    urls = [said["url"] for _, said in servers]
+    acknowledged, cut_short, stop = {}, [], threading.Event()
+    deadline = time.monotonic() + DEADLINE_S
+
+    def crew(number):
+        rng = random.Random(number)
+        for code in codes[number::CREWS]:
+            xml = submission(code, *[5] * 20, instance=code)
+            # Like a phone, it sends until it hears 201, and never again after that.
+            while code not in acknowledged and time.monotonic() < deadline and not stop.is_set():
+                try:
+                    if (
+                        send(
+                            http, f"{rng.choice(urls)}/openrosa/{tokens[number]}", xml, **{"a.jpg": code.encode()}
+                        ).status_code
+                        == 201
+                    ):
+                        acknowledged[code] = xml
+                except httpx.ConnectError:
+                    time.sleep(0.3)
+                except httpx.TransportError:
+                    cut_short.append(code)
+
+    rng = random.Random(0)
+    with ThreadPoolExecutor(CREWS) as pool:
+        try:
+            crews = [pool.submit(crew, number) for number in range(CREWS)]
+            for mark in sorted(rng.sample(range(20, len(codes) - 60), KILLS)):
+                while len(acknowledged) < mark and time.monotonic() < deadline:
+                    time.sleep(0.002)
+                victim = rng.randrange(len(servers))
+                servers[victim][0].kill()
+                servers[victim][0].wait()
+                servers[victim] = start_server(port=int(urls[victim].rpartition(":")[2]))
+            for one in crews:
+                one.result()
+        finally:
+            stop.set()
+            for process, _ in servers:
+                process.kill()
+                process.wait()
+
+    assert cut_short, "no kill fell while a record was on its way"
+    assert len(acknowledged) == len(codes)
+    stored = dasos("records").json["records"]
+    assert sorted((r["plot_id"], r["version"], r["n_trees"], r["state"]) for r in stored) == sorted(
+        (code, 1, 20, "accepted") for code in codes
+    )
+    dasos("export")
+    assert sorted(path.read_bytes() for path in Path("export/submissions").iterdir()) == sorted(acknowledged.values())
+    assert sorted(path.read_text() for path in Path("export/attachments").iterdir()) == sorted(codes)
+    assert not any(token in Path("server.log").read_text(encoding="utf-8") for token in tokens)
