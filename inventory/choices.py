@@ -9,3 +9,7 @@ DATE_ORDERS = ("day-first", "month-first")
 ALLOCATIONS = ("neyman", "proportional", "cost")
 SIZE_METHODS = ("smallest", "ar-tool03")
 LAYOUTS = ("grid", "random", "transect", "nearest")
+DEFAULT_DATABASE = "dasos.sqlite"
+FORECAST_METHODS = ("ex-ante", "site-index", "climark")
+BIOMASS_METHODS = ("M1", "M1B", "M2")
+PLANTINGS = ("enrichment", "agroforestry", "forest")

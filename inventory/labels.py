@@ -1,6 +1,6 @@
 """What variables and other fixed terms are called for people."""
 
-from inventory.language import N_, _
+from inventory.language import N_, _, decimals_of, number
 
 _VARIABLES = {
     "stems": (N_("Live stems"), N_("stems"), 1),
@@ -12,6 +12,18 @@ _VARIABLES = {
     "co2_t": ("CO₂", "t CO₂", 2),
     "survival": (N_("Survival"), "", 3),
 }
+# By name without the unit.
+_COLUMNS = {
+    "plot_id": N_("Plot"), "tree_id": N_("Tree"), "stem_id": N_("Stem"), "stratum": N_("Stratum"),
+    "species": N_("Species"), "status": N_("Status"), "dtoc": "dtoc", "dbh": "dn", "height": N_("Height"),
+    "crown_diameter": N_("Crown diameter"), "crown_area": N_("Crown area"), "count": N_("Number of trees"),
+    "trees_per_ha": N_("Trees/ha"), "distance": N_("Distance"), "azimuth": N_("Azimuth"), "age": N_("Age"),
+    "area": N_("Area"), "radius": N_("Radius"), "length": N_("Length"), "width": N_("Width"), "slope": N_("Slope"),
+    "slope_corrected": N_("Slope corrected"), "plot_status": N_("Plot status"), "date": N_("Date"),
+    "crew": N_("Crew"), "planted_per_ha": N_("Planting density"), "last_tree_distance": N_("Last tree distance"),
+    "canopy_cover": N_("Canopy cover"), "remarks": N_("Remarks"), "gps": "GPS",
+}  # fmt: skip
+_UNITS = {"mm": "mm", "cm": "cm", "m": "m", "m2": "m²", "ha": "ha", "pct": "%", "deg": "°", "years": N_("years")}
 # Values that stay in English in JSON and are translated where people read them.
 TERMS = (
     N_("simple"), N_("stratified"), N_("simple cluster (ratio)"), N_("stratified cluster (ratio)"),
@@ -19,6 +31,9 @@ TERMS = (
     N_("plots minus strata"), N_("clusters minus strata"), N_("fixed area"), N_("planting positions"),
     N_("nearest plants"), N_("concentric"), N_("pre-expanded"), N_("recorded positions"), N_("planting density"),
     N_("live"), N_("dead"), N_("missing"), N_("measured"), N_("pending"), N_("inaccessible"), N_("reserve"),
+    N_("regression"), N_("g-weight"), N_("plots minus coefficients"), N_("paired"), N_("independent"),
+    N_("mean"), N_("dominant"), N_("site index"),
+    N_("growth"), N_("mortality"), N_("ingrowth"), N_("new"), N_("changed"), N_("unchanged"), N_("deleted"),
     N_("error"), N_("warning"), N_("yes"), N_("no"), N_("excluded"), N_("corrected"),
 )  # fmt: skip
 
@@ -44,3 +59,20 @@ def variable_decimals(variable: str, mean: float | None = None) -> int:
     """Young plantations hold little, so small figures get more decimals."""
     usual = _VARIABLES[variable][2] if variable in _VARIABLES else 2
     return usual if not mean or abs(mean) >= 1 or variable == "survival" else 3 if abs(mean) >= 0.1 else 4
+
+
+def column_label(name: str) -> str:
+    """One of our columns, in any of its units. A column that we do not know keeps its own name."""
+    stem, _gap, unit = name.rpartition("_")
+    if name in _COLUMNS or stem not in _COLUMNS or unit not in _UNITS:
+        return _(_COLUMNS[name]) if name in _COLUMNS else name
+    return f"{_(_COLUMNS[stem])} ({_(_UNITS[unit])})"
+
+
+def shown(column: str, value: object) -> str:
+    """A recorded value with the decimals that it has."""
+    if isinstance(value, float):
+        return number(value, decimals_of(value))
+    return (
+        "" if value is None else _(str(value)) if column in ("status", "plot_status", "slope_corrected") else str(value)
+    )

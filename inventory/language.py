@@ -45,6 +45,11 @@ def number(value: float | None, decimals: int = 2) -> str:
     return text.replace(",", "\u00a0").replace(".", ",") if _current.get() == "es" else text
 
 
+def decimals_of(value: float, most: int = 4) -> int:
+    """How many decimals a figure needs to be shown whole."""
+    return len(f"{value:.{most}f}".rstrip("0").partition(".")[2])
+
+
 @cache
 def _catalogue(language: str) -> dict[str, str]:
     # The .po file is read as it is, so there is no compiled copy to go stale.

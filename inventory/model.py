@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,7 @@ class Decision:
     who: str = ""
     when: str = ""
     detail: str = ""
+    record: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +100,16 @@ def plot_numbers(inventory: Inventory, column: str) -> Floats:
     own = numbers(inventory.plots, column)
     stratum = positions(inventory.plots, "stratum", texts(inventory.strata, "stratum"))
     return np.where(np.isnan(own), np.append(numbers(inventory.strata, column), np.nan)[stratum], own)
+
+
+def plot_years(plots: pd.DataFrame) -> Floats:
+    """Each plot's date in years; a year alone stands for its middle."""
+    codes, dates = coded(plots, "date")
+    years = [
+        int(text) + 0.5 if len(text) == 4 else 1 + (date.fromisoformat(text).toordinal() - 1) / 365.2425
+        for text in dates
+    ]
+    return np.array([*years, np.nan])[codes]
 
 
 def place(table: pd.DataFrame, which: Mask | Ints, column: str | None = None) -> Place:

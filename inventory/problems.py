@@ -14,6 +14,7 @@ from sampling.errors import DasosError, SamplingError
 
 Severity = Literal["error", "warning"]
 ROWS_KEPT = 20
+RECORD_LABEL = "record "
 # Past this many errors the cause is a wrong file or column, and looking for more only wastes time.
 MOST_ERRORS = 200
 
@@ -29,8 +30,16 @@ class Place:
     plot_id: str | None = None
     tree_id: str | None = None
 
+    @property
+    def record(self) -> int | None:
+        """The stored record that stands in place of a file, if any."""
+        number = (self.file or "").removeprefix(RECORD_LABEL)
+        return int(number) if number != self.file and number.isdecimal() else None
+
     def __str__(self) -> str:
         parts = [self.file] if self.file else []
+        if self.record:
+            parts = [_("record {n}", n=self.record)]
         if shown := list(dict.fromkeys(self.rows))[:8]:
             rows = listing(shown) + ("…" if self.count > 8 else "")
             parts.append(_("row {row}", row=rows) if len(shown) == 1 else _("rows {rows}", rows=rows))

@@ -12,7 +12,10 @@ from inventory.writers import json_bytes, safe_name
 
 @dataclass(frozen=True, eq=False)
 class Subject:
-    """originals: gives the files or submissions that it was read from, by name. outlines: the strata's, as WKB."""
+    """originals: gives the files or submissions that it was read from, by name.
+
+    outlines: the strata's, as WKB. settings: a stored project's. previous: gives the campaign before this one.
+    """
 
     inventory: Inventory
     options: Options
@@ -20,6 +23,7 @@ class Subject:
     originals: Callable[[], dict[str, bytes]] = dict
     outlines: dict[str, bytes] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
+    previous: Callable[[], Inventory | None] = lambda: None
 
 
 def subject_from_files(inputs: Inputs, options: Options) -> Subject:
@@ -30,11 +34,11 @@ def input_files(inputs: Inputs) -> dict[str, bytes]:
     """The user's files, each under the flag that gave it, with how they are to be read."""
     given = {"source": inputs.source} | {str(table): files for table, files in inputs.tables.items()}
     names = {
-        role: [f"{role}/{n}/{safe_name(file.name)}" for n, file in enumerate(files, 1)]
-        for role, files in given.items()
-        if files
+        role: {f"{role}/{n}/{safe_name(file.name)}": file.name for n, file in enumerate(own, 1)}
+        for role, own in given.items()
+        if own
     }
-    files = {name: file.data for role in names for name, file in zip(names[role], given[role], strict=True)}
+    files = {path: file.data for role in names for path, file in zip(names[role], given[role], strict=True)}
     return files | {
         "reading.json": json_bytes({"files": names, "mapping": inputs.mapping.to_dict(), "area_ha": inputs.area_ha})
     }

@@ -86,13 +86,25 @@ def estimate_mean(values: ArrayLike, sample: Sample) -> Means:
 
 def estimate_ratio(numerator: ArrayLike, denominator: ArrayLike, sample: Sample) -> Means:
     """The combined ratio of two means, with its variance by linearisation."""
+    for_population, for_strata = linearise_ratio(numerator, denominator, sample)
+    return join_domains(estimate_mean(for_population, sample), estimate_mean(for_strata, sample))
+
+
+def linearise_ratio(numerator: ArrayLike, denominator: ArrayLike, sample: Sample) -> tuple[Floats, Floats]:
+    """Values for each unit whose mean and variance are the ratio's: one set for the population, one for the strata."""
     top, bottom = _columns(numerator), _columns(denominator)
     tops, bottoms = _stratum_means(top, sample), _stratum_means(bottom, sample)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratio, ratios = (sample.weights @ tops) / (sample.weights @ bottoms), tops / bottoms
-        se = estimate_mean(top - ratio * bottom, sample).se / (sample.weights @ bottoms)
-        errors = estimate_mean(top - ratios[sample.strata] * bottom, sample).stratum_se / bottoms
-    return Means(ratio, se, ratios, errors)
+
+    def about(top_mean: Floats, bottom_mean: Floats) -> Floats:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = top_mean / bottom_mean
+            return ratio + (top - ratio * bottom) / bottom_mean
+
+    return about(sample.weights @ tops, sample.weights @ bottoms), about(tops[sample.strata], bottoms[sample.strata])
+
+
+def join_domains(population: Means, strata: Means) -> Means:
+    return Means(population.mean, population.se, strata.stratum_mean, strata.stratum_se)
 
 
 def _columns(values: ArrayLike) -> Floats:

@@ -2,8 +2,11 @@
 
 import logging
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from flask import Flask, Response, request
 from flask_smorest import Api
@@ -14,6 +17,7 @@ from inventory.store.database import Database
 from inventory.sync.settings_code import OPENROSA_PREFIX, checked_url
 from inventory.version import __version__
 from server import api, openrosa, schemas
+from server.pages import add_pages, shell
 from server.state import State
 
 _SECRET_IN_PATH = re.compile(r"(/openrosa/|/welcome/)[^/\s]+")
@@ -27,8 +31,8 @@ def create_app(
     public_url: the address that phones and browsers use, where a proxy stands in between.
     tile_url: a background for the maps, as in `https://tiles.example.org/{z}/{x}/{y}.png`.
     """
-    app = Flask(__name__)
-    app.extensions["dasos"] = State(
+    app = Flask(__name__, static_folder=None)
+    state = app.extensions["dasos"] = State(
         Database(database, create=True), checked_url(public_url) if public_url else None, tile_url
     )
     app.config.update(
@@ -46,6 +50,9 @@ def create_app(
     _Api(app).register_blueprint(api.blueprint)
     app.register_error_handler(HTTPException, _failed)
     app.after_request(_guard)
+    add_pages(app, state, without_forms=[openrosa.blueprint, api.blueprint])
+    if state.public_url:
+        app.wsgi_app = _behind(state.public_url, app.wsgi_app)  # type: ignore[method-assign,assignment]
     for logger in (app.logger, logging.getLogger("waitress"), logging.getLogger("werkzeug")):
         logger.addFilter(_hide_secrets)
     return app
@@ -58,7 +65,18 @@ class _Api(Api):  # type: ignore[misc]
 def _failed(error: HTTPException) -> Any:
     if request.path.startswith(OPENROSA_PREFIX):
         return openrosa.failed(error)
-    return api.failed(error)
+    return api.failed(error) if request.path.startswith(api.PREFIX) else shell.failed(error)
+
+
+def _behind(public_url: str, application: WSGIApplication) -> WSGIApplication:
+    """Make every link with the public address, without trusting any header that a client could send."""
+    parts = urlsplit(public_url)
+
+    def wrapped(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        environ.update({"wsgi.url_scheme": parts.scheme, "HTTP_HOST": parts.netloc, "SCRIPT_NAME": parts.path})
+        return application(environ, start_response)
+
+    return wrapped
 
 
 def _guard(response: Response) -> Response:

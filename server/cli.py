@@ -32,7 +32,9 @@ def serve(host: str, port: int, public_url: str | None, tile_url: str | None, db
 
     from waitress.server import create_server
 
+    from inventory.store.accounts import first_link
     from server.app import create_app
+    from server.network import reachable_url
     from server.state import UPLOAD_BYTES
 
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a queue of phones is normal
@@ -61,9 +63,18 @@ def serve(host: str, port: int, public_url: str | None, tile_url: str | None, db
         say_problems(problems_of(error))
         sys.exit(1)
     port = int(getattr(server, "effective_port", port))
-    url = public_url or f"http://{'127.0.0.1' if host == '0.0.0.0' else f'[{host}]' if ':' in host else host}:{port}"
+    url = (public_url or "").rstrip(
+        "/"
+    ) or f"http://{'127.0.0.1' if host == '0.0.0.0' else f'[{host}]' if ':' in host else host}:{port}"
+    state = app.extensions["dasos"]
+    state.host, path = host, first_link(state.database)
+    addresses = {"url": url, "network_url": reachable_url(url, host), "first_account_url": path and url + path}
     if as_json:
-        click.echo(json.dumps({"url": url}))
+        click.echo(json.dumps(addresses))
     else:
         say(_("Serving at {url}. Stop with Ctrl+C.", url=url))
+        if addresses["network_url"] != url:
+            say(_("On this network: {url}", url=addresses["network_url"]))
+        if path:
+            say(_("Make the first account with this one-time link: {url}", url=url + path))
     server.run()

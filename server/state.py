@@ -9,7 +9,10 @@ from inventory.problems import problems_of
 from inventory.readers import limits
 from inventory.readers.files import File, too_large
 from inventory.store.database import Database
-from inventory.store.projects import Project, designed, project_by_id
+from inventory.store.projects import Campaign, Project, designed
+from inventory.store.queries import change_mark, plots_to_review
+from inventory.store.standing import Standing
+from inventory.store.subjects import stored_subject
 from inventory.store.vetting import Vetter
 from sampling.errors import DasosError
 
@@ -18,25 +21,46 @@ _STATUS = {
     "too_large": 413,
     "too_many_trees": 413,
     "unknown_record": 404,
+    "unknown_project": 404,
+    "too_many_logins": 429,
+    "wrong_login": 401,
     "unknown_campaign": 404,
 }
 
 
+_MOST_KEPT = 4
 UPLOAD_BYTES = 200 * limits.MIB
 
 
 @dataclass
 class State:
-    """public_url: the address that clients use, if it is not the one that requests arrive at."""
+    """public_url: the address that clients use, if it is not the one that requests arrive at.
+
+    host: what the server listens on, if known. steps: where each person's long request has got to.
+    """
 
     database: Database
     public_url: str | None = None
     tile_url: str | None = None
+    host: str | None = None
+    steps: dict[tuple[str, str], str] = field(default_factory=dict)
+    _standings: dict[tuple[int, int], tuple[object, Standing]] = field(default_factory=dict)
     _vetters: dict[int, Vetter] = field(default_factory=dict)
 
-    def project(self, project_id: int) -> Project:
+    def standing(self, project: Project, campaign: Campaign) -> Standing:
+        """Kept until a record or a setting changes, so that paging does not compute it again."""
         with self.database.reading() as connection:
-            return project_by_id(connection, project_id)
+            mark, kept = (
+                (change_mark(connection, project.id), project),
+                self._standings.get((project.id, campaign.number)),
+            )
+            if kept and kept[0] == mark:
+                return kept[1]
+            to_review = plots_to_review(connection, project.id, campaign.number)
+        standing = Standing(stored_subject(self.database, project, campaign.name), to_review)
+        latest = [*self._standings.items(), ((project.id, campaign.number), (mark, standing))]
+        self._standings = dict(latest[-_MOST_KEPT:])
+        return standing
 
     def vetter(self, project: Project) -> Vetter:
         """Kept until the project's settings change. Its plots never do."""
@@ -53,7 +77,7 @@ def state() -> State:
 
 
 def base_url() -> str:
-    return state().public_url or request.root_url.rstrip("/")
+    return request.root_url.rstrip("/")
 
 
 def status_of(error: DasosError, usual: int) -> int:

@@ -5,6 +5,7 @@ from typing import Any
 
 from inventory.catalogue.equations import Equation, EquationSet
 from inventory.catalogue.factors import carbon_fraction, conversion, root_ratio
+from inventory.catalogue.files import cite, rows
 from inventory.catalogue.species import Species, all_species
 
 
@@ -56,5 +57,20 @@ def select_equations(sets: Sequence[EquationSet], species: Species | None) -> li
 
 
 def describe_catalogue(equations: Sequence[Equation], species: Species | None) -> dict[str, Any]:
+    stands = [
+        {
+            "species": row["species"],
+            "model": row.get("model", "site index"),
+            "formula": row["formula"],
+            "note": "; ".join(filter(None, (row.get("zone"), row.get("evidence")))),
+            "citation": cite(row["citation"]),
+        }
+        for row in rows("ex_ante") + rows("stand_biomass")
+        if species is None or set(row["species"].split("|")) & set(species.lineage)
+    ]
     listed = [species] if species else all_species().values()
-    return {"models": [describe_equation(e) for e in equations], "species": [describe_factors(s) for s in listed]}
+    return {
+        "models": [describe_equation(e) for e in equations],
+        "species": [describe_factors(s) for s in listed],
+        "stand_models": stands,
+    }

@@ -11,6 +11,7 @@ from inventory.version import __version__
 
 # In the order of the work. Each module has a command of the same name.
 _COMMANDS = {
+    "demo": "demo",
     "size": "planning",
     "design": "planning",
     "slope": "planning",
@@ -20,6 +21,7 @@ _COMMANDS = {
     "form": "field",
     "crew": "field",
     "token": "field",
+    "password": "field",
     "import": "transfers",
     "pull": "transfers",
     "export": "transfers",
@@ -29,7 +31,17 @@ _COMMANDS = {
     "review": "reviewing",
     "biomass": "estimating",
     "estimate": "estimating",
-    "models": "estimating",
+    "check": "verifying",
+    "change": "comparing",
+    "cruise": "comparing",
+    "report": "verifying",
+    "verify": "verifying",
+    "forecast": "forecasting",
+    "cells": "forecasting",
+    "rotation": "management",
+    "impact": "management",
+    "template": "reference",
+    "models": "reference",
 }
 
 

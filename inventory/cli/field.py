@@ -1,13 +1,13 @@
-"""`dasos form`, `crew` and `token`."""
+"""`dasos form`, `crew`, `token` and `password`."""
 
 from pathlib import Path
 from typing import Any
 
 import click
 
-from inventory.cli.flags import PATH, project_flags
+from inventory.cli.flags import PATH, database_flag, project_flags
 from inventory.cli.output import Reply, replies, say, table
-from inventory.cli.subjects import open_project
+from inventory.cli.subjects import open_database, open_project
 from inventory.language import _
 from inventory.problems import Log
 
@@ -139,3 +139,27 @@ def _add_list_and_revoke(group: click.Group, crews: bool) -> None:
 
 _add_list_and_revoke(crew, crews=True)
 _add_list_and_revoke(token, crews=False)
+
+
+@click.command()
+@click.argument("name")
+@click.option(
+    "--server",
+    default="http://127.0.0.1:8080",
+    show_default=True,
+    metavar="URL",
+    help="Where `dasos serve` is reached.",
+)
+@database_flag
+@replies
+def password(name: str, server: str, db: str | None) -> Reply:
+    """Print a one-time link with which someone sets a new password for the web pages.
+
+    \b
+    dasos password office
+    """
+    from inventory.store.accounts import make_link
+    from inventory.sync.settings_code import checked_url
+
+    url = checked_url(server) + make_link(open_database(db), reset=name.strip().casefold())
+    return Reply({"url": url}, lambda: say(url))

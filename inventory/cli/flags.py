@@ -70,17 +70,20 @@ mapping_flags = together(
     click.option(
         "--value", multiple=True, metavar="COLUMN:THEIRS=OURS", callback=_pairs, help="Name a value: status:F=missing."
     ),
+    click.option(
+        "--ignore", multiple=True, metavar="HEADER", help="Leave unread a column that looks like one of ours."
+    ),
     click.option("--mapping", type=PATH, help="A TOML file that holds the above."),
     decimal_flag,
     click.option("--dates", type=click.Choice(DATE_ORDERS), help="The order in dates such as 03/04/2026."),
 )
-table_flags = together(
-    click.option("--trees", type=PATH, multiple=True, help="A table of trees."),
+shared_table_flags = together(
     click.option("--plots", type=PATH, multiple=True, help="A table of plots. Repeat it to add the reserve plots."),
     click.option("--strata", type=PATH, multiple=True, help="A table of strata."),
     click.option("--area-ha", type=Number(), help="Treat all plots as one stratum of this area."),
     mapping_flags,
 )
+table_flags = together(click.option("--trees", type=PATH, multiple=True, help="A table of trees."), shared_table_flags)
 equation_flags = together(
     click.option(
         "--equations",
@@ -100,7 +103,20 @@ project_flags = together(
     database_flag, click.option("--project", envvar="DASOS_PROJECT", help="The stored project, if there are several.")
 )
 campaign_flags = together(project_flags, click.option("--campaign", help="A stored campaign.  [default: the latest]"))
+epsg_flag = click.option("--epsg", type=int, help="The file's coordinate system, if it names none or a wrong one.")
 nested_flag = click.option("--nested", metavar="ifn|DBH:RADIUS,...", help="Concentric plots.")
+light_fd_flag = click.option(
+    "--light-fd", type=Number(high=5), help="Beech's diameter factor under 20 to 70 % cover, which our source lost."
+)
+auxiliary_flags = together(
+    click.option(
+        "--auxiliary", type=PATH, help="Metrics such as LiDAR's on a larger sample, for the regression estimator."
+    ),
+    click.option("--predictors", callback=commas, metavar="A,B", help="Its columns to use."),
+    click.option(
+        "--wall-to-wall", is_flag=True, default=None, help="Its rows are equal cells that cover the whole area."
+    ),
+)
 estimate_flags = together(
     equation_flags,
     nested_flag,
@@ -118,6 +134,13 @@ estimate_flags = together(
         "--variance", type=click.Choice(VARIANCES), help="neighbour: from differences between adjacent plots of a grid."
     ),
     click.option("--merge-strata", multiple=True, metavar="A,B", help="Treat these strata as one."),
+    click.option(
+        "--light-factors",
+        is_flag=True,
+        default=None,
+        help="Apply the shade factors by canopy_cover_pct, and show both results.",
+    ),
+    light_fd_flag,
     click.option("--rule", type=click.Choice(RULES), help="Deduct for uncertainty as this standard does."),
     click.option(
         "--baseline",
@@ -143,6 +166,7 @@ def mapping_from(flags: Flags) -> "Mapping":
         {},
         flags["decimal"] or "",
         flags["dates"] or "",
+        flags["ignore"],
     )
     return read_mapping(flags["mapping"]) | typed if flags["mapping"] else typed
 
@@ -164,6 +188,11 @@ def options_from(flags: Flags, stored: "Options | None" = None) -> "Options":
     given = {one.name: flags[one.name] for one in fields(Options) if flags.get(one.name) not in (None, ())}
     if "merge_strata" in given:
         given["merge_strata"] = tuple(tuple(map(str.strip, group.split(","))) for group in given["merge_strata"])
+    if "auxiliary" in given:
+        from inventory.estimation.auxiliary import read_auxiliary
+        from inventory.readers.files import load_file
+
+        given["auxiliary"] = read_auxiliary(load_file(given["auxiliary"]), mapping_from(flags))
     if "equations" in given:
         given["equations"] = equation_sets(given["equations"]) or ("none",)
     return replace(stored or Options(), **given)

@@ -13,6 +13,7 @@ import click
 
 from inventory.language import _
 from inventory.problems import Problem, problems_of
+from inventory.reports.blocks import Block
 from sampling.errors import DasosError
 
 MOST_SHOWN = 60
@@ -25,7 +26,9 @@ class Reply:
     data: Callable[[], dict[str, Any]] | dict[str, Any]
     show: Callable[[], None]
     warnings: Sequence[Problem] = ()
+    errors: Sequence[Problem] = ()
     failed: bool = False
+    then: Callable[[], None] | None = None
 
 
 def replies(command: Callable[..., Reply]) -> Callable[..., None]:
@@ -49,9 +52,11 @@ def replies(command: Callable[..., Reply]) -> Callable[..., None]:
             )
         else:
             reply.show()
-        say_problems(reply.warnings)
-        if reply.failed:
+        say_problems([*reply.errors, *reply.warnings])
+        if reply.failed or reply.errors:
             sys.exit(1)
+        if reply.then:
+            reply.then()
 
     return run
 
@@ -104,6 +109,16 @@ def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[object]], 
     if title:
         click.secho(_printable(title), bold=True)
     Console(width=None if sys.stdout.isatty() else 200).print(grid)
+
+
+def show_blocks(blocks: Iterable[Block]) -> None:
+    for block in filter(None, blocks):
+        if block.rows:
+            table(block.title, block.headers, block.rows, block.text_columns)
+        elif block.title:
+            click.secho("\n" + _printable(block.title), bold=True)
+        for note in block.notes:
+            say(note)
 
 
 def _printable(text: str) -> str:

@@ -9,6 +9,7 @@ from inventory.choices import ALLOCATIONS, LAYOUTS, SIZE_METHODS
 from inventory.cli.flags import (
     PATH,
     confidence_flag,
+    epsg_flag,
     equation_flags,
     inputs_from,
     mapping_flags,
@@ -151,7 +152,7 @@ def _show_size(plan: dict[str, Any]) -> None:
 @click.option("--reserve-pct", type=Number(high=200, zero=True), help="Reserve plots in each stratum.  [default: 20]")
 @click.option("--strata-field", help="The boundary's field that names the strata.")
 @click.option("--layer", help="The layer to read, if the file has several.")
-@click.option("--epsg", type=int, help="The boundary's coordinate system, if it names none or a wrong one.")
+@epsg_flag
 @click.option("--dem", type=PATH, help="An elevation raster, for each plot's slope and aspect.")
 @click.option(
     "--seed", type=click.IntRange(0), help="The same seed gives the same plots.  [default: drawn and recorded]"

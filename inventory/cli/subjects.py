@@ -6,12 +6,17 @@ from typing import TYPE_CHECKING
 
 import click
 
+from inventory.choices import DEFAULT_DATABASE
 from inventory.cli.flags import Flags, inputs_from, options_from
 
 if TYPE_CHECKING:
     from inventory.store.database import Database
     from inventory.store.projects import Project
     from inventory.subject import Subject
+
+
+# For commands that read an inventory but lack some of the flags for its tables.
+NO_TABLES: Flags = {"trees": (), "plots": (), "strata": (), "area_ha": None}
 
 
 def open_database(address: str | None, create: bool = False) -> "Database":
@@ -30,15 +35,25 @@ def open_project(flags: Flags) -> tuple["Database", "Project"]:
 
 
 def load_subject(source: Path | None, flags: Flags) -> "Subject":
-    inputs = inputs_from(source, flags)
     if source or flags["trees"] or flags["plots"]:
         from inventory.subject import subject_from_files
 
-        return subject_from_files(inputs, options_from(flags))
+        return subject_from_files(inputs_from(source, flags), options_from(flags))
+    return _stored(flags["campaign"], flags)
+
+
+def named_subject(name: str, flags: Flags) -> "Subject":
+    """A path if there is one of that name, and otherwise a stored campaign."""
+    if Path(name).exists() or not (flags["db"] or Path(DEFAULT_DATABASE).exists()):
+        return load_subject(Path(name), flags)
+    return _stored(name, flags)
+
+
+def _stored(campaign: str | None, flags: Flags) -> "Subject":
     from inventory.store.subjects import stored_subject
 
     database, project = open_project(flags)
-    return stored_subject(database, project, flags["campaign"], options_from(flags, project.options), inputs)
+    return stored_subject(database, project, campaign, options_from(flags, project.options), inputs_from(None, flags))
 
 
 def user_name() -> str:

@@ -1,17 +1,22 @@
 """The one function behind the command line, the API, the pages, the report and `verify`."""
 
-from dataclasses import asdict
+import math
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
+from inventory.estimation.auxiliary import join_auxiliary
 from inventory.estimation.expansion import KINDS, NEAREST
 from inventory.estimation.frame import check_frame
 from inventory.estimation.options import Options
 from inventory.estimation.results import Estimate, Figure, figures_of, finite
+from inventory.estimation.rules import deduction, deduction_of, half_width
 from inventory.estimation.survey import Survey, prepare
+from inventory.language import _
 from inventory.model import Inventory, is_one_of, numbers
 from inventory.problems import Log
+from inventory.progress import step
 from inventory.version import __version__
 from sampling.estimators import estimate_mean, estimate_ratio
 
@@ -24,32 +29,52 @@ def estimate(inventory: Inventory, options: Options | None = None) -> Estimate:
 def estimate_in_full(inventory: Inventory, options: Options) -> tuple[Estimate, Survey]:
     """The estimate, with the trees and plots behind it."""
     log = Log(inventory.problems)
+    step(_("Weighing the trees"))
     survey = prepare(inventory, options, log)
     frame = survey.frame
     check_frame(frame, log)
     log.stop_on_errors()
-    figures = _figures(survey, log)
+    step(_("Estimating"))
+    figures, gains = _figures(survey, log)
     result = Estimate(
-        options.confidence,
-        finite(frame.area_ha),
-        len(frame.plots),
-        describe_method(survey),
-        tuple(figures),
-        log.problems,
+        options.confidence, finite(frame.area_ha), len(frame.plots), describe_method(survey), tuple(figures), ()
     )
-    return result, survey
+    headline, sections = result.headline, {}
+    if gains:
+        result.method.update(estimator="regression", variance="g-weight", df="plots minus coefficients")
+        rows = 0 if options.auxiliary is None else len(options.auxiliary)
+        sections["auxiliary"] = {
+            "predictors": list(options.predictors),
+            "n_rows": rows,
+            "wall_to_wall": options.wall_to_wall,
+            **gains[headline.variable],
+        }
+    if options.light_factors and survey.biomass:
+        plain = estimate(inventory, replace(options, light_factors=False, rule=None)).headline
+        sections["light_factors"] = {"with": vars(headline), "without": vars(plain)}
+    if options.rule and gains:
+        half = half_width(headline.se or math.nan, headline.df or 0)
+        sections["deduction"] = deduction(
+            options.rule, headline.variable, headline.mean or 0.0, half, frame.area_ha, options.baseline, log
+        )
+    elif options.rule:
+        sections["deduction"] = deduction_of(headline.variable, *survey.plot_values(headline.variable), log)
+    return replace(result, warnings=log.problems, sections=sections), survey
 
 
-def _figures(survey: Survey, log: Log) -> list[Figure]:
-    frame, sample = survey.frame, survey.frame.sample()
-    of_plots = {variable.name for variable in survey.requested if not variable.of_trees}
-    figures = []
-    for name, values in survey.variables():
-        own_frame, own_sample = frame, sample
-        if name in of_plots and np.isnan(values).any():
-            own_frame, values = frame.take(~np.isnan(values[:, 0])), values[~np.isnan(values[:, 0])]
-            own_sample = own_frame.sample()
-        figures += figures_of(name, estimate_mean(values, own_sample), survey.species, own_frame, own_sample)
+def _figures(survey: Survey, log: Log) -> tuple[list[Figure], dict[str, Any]]:
+    """All the figures and, with an auxiliary table, what it gained for each variable."""
+    frame, sample, options = survey.frame, survey.frame.sample(), survey.frame.options
+    figures: list[Figure] = []
+    gains = {}
+    for name, all_values in survey.variables():
+        own, values = survey.known(name, all_values)
+        if options.auxiliary is not None or options.predictors:
+            found, gains[name] = join_auxiliary(own, log).figures(name, values, survey.species, log)
+            figures += found
+        else:
+            own_sample = sample if own is frame else own.sample()
+            figures += figures_of(name, estimate_mean(values, own_sample), survey.species, own, own_sample)
     if survey.has_trees:
         survival = figures_of("survival", estimate_ratio(*survey.survival(), sample), survey.species, frame, sample)
         if any(figure.mean and figure.mean > 1 + 1e-9 for figure in survival):
@@ -59,7 +84,7 @@ def _figures(survey: Survey, log: Log) -> list[Figure]:
                 "Check the planting density and the plot size, and whether natural regeneration was counted.",
             )
         figures += survival
-    return figures
+    return figures, gains
 
 
 def describe_method(survey: Survey) -> dict[str, Any]:

@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from inventory.catalogue.equations import EquationSet
+from inventory.catalogue.equations import BUILT_IN, EquationSet
+from inventory.catalogue.species import Species
 from inventory.choices import MODELS, NEAREST_ESTIMATORS, RULES, VARIANCES
 from inventory.problems import refusal
 from inventory.text import listing
@@ -72,3 +73,24 @@ class Options:
         }
         values["merge_strata"] = tuple(map(tuple, data.get("merge_strata", ())))
         return Options(**values)
+
+
+def options_settings(options: Options) -> dict[str, Any]:
+    """Options as settings. An equation file goes in whole, so that a project or a bundle needs no other file."""
+    own = [one for one in options.equations if isinstance(one, EquationSet) and one.name not in BUILT_IN]
+    files = {one.name: {"rows": one.rows, "species": {name: s.group for name, s in one.species.items()}} for one in own}
+    return {"options": options.to_dict(), "equation_files": files}
+
+
+def options_from_settings(settings: dict[str, Any]) -> Options:
+    stored, files = settings.get("options", {}), settings.get("equation_files", {})
+    return Options.from_dict(
+        stored | {"equations": [_equation_set(name, files) for name in stored.get("equations", ["plantation"])]}
+    )
+
+
+def _equation_set(name: str, files: dict[str, Any]) -> str | EquationSet:
+    if name not in files:
+        return name
+    species = {own: Species(own, group) for own, group in files[name]["species"].items()}
+    return EquationSet(name, tuple(files[name]["rows"]), species)

@@ -10,6 +10,7 @@ import numpy as np
 from inventory.estimation.frame import Frame
 from inventory.model import ALL_PLOTS
 from inventory.problems import Problem
+from sampling.arrays import Ints
 from sampling.estimators import Means, Sample, t_quantile
 
 
@@ -93,21 +94,18 @@ def make_figure(
     return Figure(variable, stratum, species, n, finite(mean), finite(se), df if df > 0 else None, *ends)
 
 
-def figures_of(variable: str, means: Means, species: Sequence[str], frame: Frame, sample: Sample) -> list[Figure]:
-    """The project's figures, then each stratum's. A proportion has no total."""
+def figures_of(
+    variable: str, means: Means, species: Sequence[str], frame: Frame, sample: Sample, dfs: Ints | None = None
+) -> list[Figure]:
+    """The project's figures, then each stratum's. A proportion has no total. `dfs` replaces the strata's own."""
+    dfs = np.maximum(sample.draws - 1, 0) if dfs is None else dfs
     scale = math.nan if variable == "survival" else 1.0
     domains: list[tuple[str | None, Any, Any, Any, Any, float]] = [
-        (None, len(frame.plots), means.mean, means.se, sample.df, frame.area_ha)
+        (None, len(frame.plots), means.mean, means.se, dfs.sum(), frame.area_ha)
     ]
     if frame.strata != [ALL_PLOTS]:
         domains += zip(
-            frame.strata,
-            sample.units,
-            means.stratum_mean,
-            means.stratum_se,
-            sample.draws - 1,
-            frame.areas_ha,
-            strict=True,
+            frame.strata, sample.units, means.stratum_mean, means.stratum_se, dfs, frame.areas_ha, strict=True
         )
     quantiles = t_quantile(frame.options.confidence, np.array([domain[4] for domain in domains])).tolist()
     return [

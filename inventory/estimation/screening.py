@@ -5,7 +5,7 @@ import pandas as pd
 
 from inventory.allometry.routes import BREAST_HEIGHT_M
 from inventory.model import coded, is_live, numbers, place
-from inventory.problems import Log
+from inventory.problems import Log, Place
 from sampling.arrays import Ints, Mask
 
 # Metres of height per centimetre of diameter. Real trees stay within these; a slipped decimal usually does not.
@@ -15,12 +15,7 @@ SLENDERNESS = (0.04, 5.0)
 def screen_trees(trees: pd.DataFrame, plot_of: Ints, log: Log) -> None:
     live, height = is_live(trees), numbers(trees, "height_m")
     if (twins := duplicate_tags(trees, plot_of)).any():
-        log.warn(
-            "duplicate_tag",
-            "Rows that repeat a tree_id within their plot, each counted as a tree: {count}.",
-            "Delete a row that was entered twice. Give the stems of one tree a stem_id.",
-            place(trees, twins, "tree_id"),
-        )
+        report_duplicate_tag(place(trees, twins, "tree_id"), log)
     if (odd := live & odd_shapes(trees)).any():
         log.warn(
             "odd_shape",
@@ -63,3 +58,12 @@ def odd_shapes(trees: pd.DataFrame) -> Mask:
                 & ((height < SLENDERNESS[0] * diameter) | (height - base > SLENDERNESS[1] * diameter))
             )
     return odd
+
+
+def report_duplicate_tag(at: Place, log: Log) -> None:
+    log.warn(
+        "duplicate_tag",
+        "Rows that repeat a tree_id within their plot, each counted as a tree: {count}.",
+        "Delete a row that was entered twice. Give the stems of one tree a stem_id.",
+        at,
+    )

@@ -9,6 +9,7 @@ import pandas as pd
 
 from inventory.allometry.biomass import TreeBiomass, tree_biomass
 from inventory.allometry.routes import BREAST_HEIGHT_M
+from inventory.allometry.shade import shade_factors
 from inventory.allometry.sizes import stem_groups
 from inventory.catalogue.factors import CO2_PER_CARBON
 from inventory.estimation.expansion import POSITIONS, Expansion, expand
@@ -27,6 +28,7 @@ class Survey:
     """Tree arrays have one entry per row of `trees`, and `plot_of` indexes the frame's plots.
 
     plants: the whole trees that a row stands for; the stems of one tree share it.
+    shade: the light factors, which `biomass` already includes.
     """
 
     frame: Frame
@@ -38,6 +40,7 @@ class Survey:
     expansion: Expansion
     biomass: TreeBiomass | None
     requested: list[Variable]
+    shade: Floats | float = 1.0
 
     @property
     def has_trees(self) -> bool:
@@ -92,6 +95,18 @@ class Survey:
             yield from (("carbon_t", carbon), ("co2_t", carbon * CO2_PER_CARBON))
         for variable in self.requested:
             yield variable.name, self.sum_of(variable.values) if variable.of_trees else variable.values[:, None]
+
+    def known(self, variable: str, values: Floats) -> tuple[Frame, Floats]:
+        """The plots that count for a variable: all, except those left blank in a column of the plots."""
+        if not any(one.name == variable and not one.of_trees for one in self.requested):
+            return self.frame, values
+        filled = ~np.isnan(values[:, 0])
+        return self.frame.take(filled), values[filled]
+
+    def plot_values(self, variable: str) -> tuple[Frame, Floats]:
+        """One variable for all species together, on the plots that count for it."""
+        frame, values = self.known(variable, next(values for name, values in self.variables() if name == variable))
+        return frame, values[:, 0]
 
     @cached_property
     def survival_basis(self) -> str | None:
@@ -159,5 +174,11 @@ def prepare(inventory: Inventory, options: Options, log: Log) -> Survey:
         log.error(
             "no_measured_plot", "No plot has been measured.", "Add the field records, or set plot_status to measured."
         )
+    shade: Floats | float = 1.0
+    if biomass and options.light_factors:
+        shade = shade_factors(biomass, numbers(plots, "canopy_cover_pct")[plot_of], options.light_fd, log)
+        biomass = replace(
+            biomass, agb_kg=biomass.agb_kg * shade, bgb_kg=biomass.bgb_kg * shade, carbon_kg=biomass.carbon_kg * shade
+        )
     log.stop_on_errors()
-    return Survey(frame, trees, plot_of, plants, planted, ages, expansion, biomass, requested)
+    return Survey(frame, trees, plot_of, plants, planted, ages, expansion, biomass, requested, shade)

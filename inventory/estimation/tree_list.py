@@ -33,14 +33,17 @@ class BiomassResult:
             "trees": trees,
             "totals": self.totals,
             "method": self.method,
+            "sampling_error": None,
             "warnings": [p.to_dict() for p in self.warnings],
         }
 
 
-def biomass(trees: str | Path, options: Options | None = None, mapping: Mapping | None = None) -> BiomassResult:
-    """Weigh the trees in a file. Raises `DataError` with every error found."""
+def biomass(
+    trees: str | Path, options: Options | None = None, mapping: Mapping | None = None, *, epsg: int | None = None
+) -> BiomassResult:
+    """Weigh the trees in a table or a GIS layer. Raises `DataError` with every error found."""
     log = Log()
-    return weigh_list(read_tree_list(trees, mapping or Mapping(), log), options or Options(), log)
+    return weigh_list(read_tree_list(trees, mapping or Mapping(), log, epsg), options or Options(), log)
 
 
 def weigh_list(trees: pd.DataFrame, options: Options, log: Log) -> BiomassResult:

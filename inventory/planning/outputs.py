@@ -21,6 +21,7 @@ from inventory.readers.files import File
 from inventory.reports.maps import plot_map
 from inventory.reports.pages import render
 from inventory.writers import csv_bytes, json_bytes, records_of
+from sampling.frames import Geometry
 from sampling.slope import tape_length
 
 # A Shapefile's field names have ten characters at most.
@@ -30,28 +31,38 @@ _SHORT = {
 }  # fmt: skip
 
 
-def design_files(design: Design, inputs: Sequence[File], reading: dict[str, object]) -> dict[str, bytes]:
-    """`reading` holds how the boundary was read, for the record."""
-    step(_("Writing the design"))
-    points, epsg = design.points, design.boundary.epsg
-    centres = points[["x", "y"]].to_numpy()
-    strata = np.array([shapely.multipolygons(region.parts) for region in design.boundary.strata.values()])
-    layers = {"plots": (shapely.points(centres), points), "strata": (strata, design.strata)}
-    if shapes := design.options.shapes:
-        layers["plot_outlines"] = shapes[-1].around(centres), points[["plot_id", "stratum"]]
+def design_tables(design: Design, inputs: Sequence[File], reading: dict[str, object]) -> dict[str, bytes]:
+    """The files that a stored project is made from. `reading` holds how the boundary was read, for the record."""
     sources = [{"name": file.name, "sha256": hashlib.sha256(file.data).hexdigest()} for file in inputs]
     return {
         "strata.csv": csv_bytes(design.strata),
         "plots.csv": csv_bytes(design.plots),
         "reserve.csv": csv_bytes(design.reserves),
         "design.json": json_bytes(design.to_dict() | {"boundary": {"files": sources, **reading}}),
-        **gis_files("design.gpkg", layers, epsg),
+        **gis_files("design.gpkg", _layers(design), design.boundary.epsg),
+    }
+
+
+def design_files(design: Design, inputs: Sequence[File], reading: dict[str, object]) -> dict[str, bytes]:
+    step(_("Writing the design"))
+    points, epsg, layers, drawing = design.points, design.boundary.epsg, _layers(design), design_map(design)
+    return {
+        **design_tables(design, inputs, reading),
         **gis_files("plots.shp", {"plots": (layers["plots"][0], points.rename(columns=_SHORT))}, epsg),
         **gis_files("strata.shp", {"strata": layers["strata"]}, epsg),
         **gps_files(points),
-        "map.svg": (drawing := design_map(design)).encode(),
+        "map.svg": drawing.encode(),
         "field_sheets.html": field_sheets(points, drawing),
     }
+
+
+def _layers(design: Design) -> dict[str, tuple[Geometry, pd.DataFrame]]:
+    centres = design.points[["x", "y"]].to_numpy()
+    strata = np.array([shapely.multipolygons(region.parts) for region in design.boundary.strata.values()])
+    layers = {"plots": (shapely.points(centres), design.points), "strata": (strata, design.strata)}
+    if shapes := design.options.shapes:
+        layers["plot_outlines"] = shapes[-1].around(centres), design.points[["plot_id", "stratum"]]
+    return layers
 
 
 def refuse_to_replace(folder: Path, files: dict[str, bytes]) -> None:

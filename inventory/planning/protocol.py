@@ -30,7 +30,7 @@ def taped_lengths(plot: Mapping[str, Any]) -> list[float]:
 
 
 def instructions(plot: Mapping[str, Any]) -> str:
-    kind, n = plot_kind(plot), f"{plot['plants']:g}" if plot.get("plants") else _("the agreed")
+    kind, n = plot_kind(plot), f"{plot['plants']:g}" if plot.get("plants") else "k"
     if kind == "concentric":
         rings = parse_rings(plot["nested"])
         pairs = "; ".join(f"dn ≥ {d:g} cm: {r:g} m" for d, r in zip(rings.dbh_from_cm, rings.radii_m, strict=True))

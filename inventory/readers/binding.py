@@ -77,6 +77,8 @@ def bind(
             bound[name] = Binding(fields[name], columns, unit, (ours, theirs))
 
     taken = {column for binding in bound.values() for column in binding.columns}
+    ignored = set(map(header_key, mapping.ignored))
+    taken |= {column for column, own in enumerate(keys) if not ignored.isdisjoint(own)}
     offers: dict[str, list[tuple[int, int, Match]]] = defaultdict(list)
     for column, own in enumerate(keys):
         offer = next((usual[key] for key in own if key in usual), None)

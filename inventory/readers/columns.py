@@ -10,13 +10,14 @@ import pandas as pd
 from inventory.model import FAULTY, FILE, ROW, categorical
 from inventory.problems import MOST_ERRORS, DataError, Log, Place
 from inventory.readers.binding import Binding, bind, report_assumed_unit
-from inventory.readers.fields import FIELDS, KEYS, Field, Table
+from inventory.readers.fields import FIELDS, KEYS, Field, Table, header_key
 from inventory.readers.mapping import Mapping
 from inventory.readers.sheets import Cells, Sheet, without_totals
 from inventory.readers.values import Style, Value, as_text, date_order, decimal_marks, parse_cell, parse_number
 from inventory.text import listing
 from sampling.arrays import Floats, Mask
 
+MOST_READING_RATIO = 3
 RESERVED = {FILE, ROW, FAULTY}.union(*FIELDS.values())
 # In a table of trees these describe the tree, so they are never taken for its plot's.
 _NOT_LIFTED = {"x", "y", "lon", "lat", "gps", "plot_status"}
@@ -57,7 +58,11 @@ class TableReader:
         for column, (header, cells) in enumerate(zip(sheet.headers, sheet.columns, strict=True)):
             if column not in taken:
                 self.understood.append((sheet.name, header, ""))
-                if header and header not in RESERVED:
+                if (
+                    header
+                    and header not in RESERVED
+                    and header_key(header) not in map(header_key, self.mapping.ignored)
+                ):
                     data.setdefault(header, extra_column(cells, _column_style(cells, style, self.mapping)))
         data[FILE] = categorical(np.zeros(len(sheet.rows), dtype=np.int8), [sheet.name])
         data[ROW] = sheet.rows
@@ -102,7 +107,17 @@ class TableReader:
                 )
                 return categorical(cells.codes, [None if value is None else str(value) for value in values])
             parsed.append(np.array([*values, None], dtype=np.float64)[cells.codes])
-        return parsed[0] if len(parsed) == 1 else average(parsed)
+        if len(parsed) == 1:
+            return parsed[0]
+        if (apart := np.fmax.reduce(parsed) > MOST_READING_RATIO * np.fmin.reduce(parsed)).any():
+            self.log.warn(
+                "readings_disagree",
+                "Trees with one reading over {ratio} times the other, which were averaged all the same: {count}.",
+                "Look for a slipped decimal, or a 0 that means not measured.",
+                sheet.at(apart, of.name),
+                ratio=MOST_READING_RATIO,
+            )
+        return average(parsed)
 
     def _fill_down(self, sheet: Sheet, column: int) -> Sheet:
         """Repeat a plot code that is written only on the first row of its trees, as on a paper sheet."""

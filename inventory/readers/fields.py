@@ -236,3 +236,16 @@ def headers_of(fields: tuple[Field, ...]) -> Headers:
 
 def table_headers(table: Table) -> Headers:
     return headers_of({"strata": STRATA, "plots": PLOTS, "trees": TREES}[table])
+
+
+def spelt_with_units() -> dict[Table, list[str]]:
+    """Each table's columns in every metric unit that they take."""
+    return {
+        table: [
+            f"{one.stem}_{unit}" if unit else one.name
+            for one in fields.values()
+            for unit in (one.units or [""])
+            if unit not in ("in", "ft", "dm", "km2")
+        ]
+        for table, fields in FIELDS.items()
+    }

@@ -14,12 +14,12 @@ import pyogrio.raw
 import shapely
 
 from inventory.problems import DataError, refusal
+from inventory.readers.features import GIS_SUFFIXES
 from inventory.readers.files import File, as_utf8, first_character, load_file, open_archive, read_member
 from inventory.readers.values import Cell
 from inventory.text import listing
 from sampling.frames import Geometry
 
-GIS_SUFFIXES = {".shp", ".gpkg", ".geojson", ".kml", ".kmz"}
 _SIDECARS = {".shx", ".dbf", ".prj", ".cpg"}
 
 

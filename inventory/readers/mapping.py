@@ -29,10 +29,11 @@ class Repeat:
 
 @dataclass(frozen=True)
 class Mapping:
-    """Everything that `--map`, `--set`, `--alias`, `--value`, `--decimal` and `--dates` say.
+    """Everything that `--map`, `--set`, `--ignore`, `--alias`, `--value`, `--decimal` and `--dates` say.
 
     columns: pairs of our name and theirs. Theirs may be several joined by commas, to be averaged.
     values: for a column such as `status`, their words and ours.
+    ignored: headers that look like ours and are not.
     """
 
     columns: tuple[tuple[str, str], ...] = ()
@@ -42,6 +43,7 @@ class Mapping:
     repeats: Dictionary[str, Repeat] = field(default_factory=dict)
     decimal: str = ""
     dates: str = ""
+    ignored: tuple[str, ...] = ()
 
     def __or__(self, other: "Mapping") -> "Mapping":
         """Both mappings, with the second winning where they differ."""
@@ -57,12 +59,20 @@ class Mapping:
             {**self.repeats, **other.repeats},
             other.decimal or self.decimal,
             other.dates or self.dates,
+            tuple(dict.fromkeys(self.ignored + other.ignored)),
         )
 
     @property
     def style(self) -> Style:
         words = {name: {fold(theirs): fold(ours) for theirs, ours in own.items()} for name, own in self.values.items()}
         return Style(DECIMALS.get(self.decimal, ""), self.dates, words=words)
+
+    def with_column(self, header: str, ours: str) -> "Mapping":
+        """The same, but with one header read as a column of ours or, if `ours` is blank, not at all."""
+        columns = ((ours, header),) * bool(ours) + tuple(pair for pair in self.columns if pair[1] != header)
+        return replace(
+            self, columns=columns, ignored=tuple(one for one in self.ignored if one != header) + (header,) * (not ours)
+        )
 
     def species_name(self, name: str) -> str:
         """A species as the catalogue writes it, after the aliases. An unknown name stays, to be refused later."""
@@ -92,6 +102,7 @@ class Mapping:
         parts = {
             "decimal": self.decimal,
             "dates": self.dates,
+            "ignore": list(self.ignored),
             "map": _grouped(self.columns),
             "set": dict(self.constants),
             "alias": dict(self.aliases),
@@ -102,7 +113,7 @@ class Mapping:
 
     @staticmethod
     def from_dict(data: Any, at: Place = NOWHERE) -> "Mapping":
-        data = _section(data, "", at, ("decimal", "dates", "map", "set", "alias", "values", "repeats"))
+        data = _section(data, "", at, ("decimal", "dates", "ignore", "map", "set", "alias", "values", "repeats"))
         repeats = {}
         for name, entry in _section(data.get("repeats", {}), "repeats", at).items():
             entry = _section(entry, f"repeats.{name}", at, ("role", "map", "set"))
@@ -119,6 +130,7 @@ class Mapping:
             repeats,
             _option(data.get("decimal", ""), ("", *DECIMALS), "decimal", at),
             _option(data.get("dates", ""), ("", *DATE_ORDERS), "dates", at),
+            tuple(header for _, header in _pairs({"ignore": data.get("ignore", [])}, at)),
         )
 
 
@@ -145,7 +157,8 @@ def _bad(key: str, at: Place) -> DataError:
     return refusal(
         "bad_mapping",
         "The mapping cannot have '{key}' as it is written.",
-        "It may hold decimal, dates, [map], [set], [alias], [values.COLUMN] and [repeats.NAME]; see docs/columns.md.",
+        "It may hold decimal, dates, ignore, [map], [set], [alias], [values.COLUMN] and [repeats.NAME]; "
+        "see docs/columns.md.",
         at,
         key=shorten(key),
     )

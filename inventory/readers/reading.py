@@ -4,13 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from inventory.language import _
 from inventory.model import FILE, ROW, Inventory, place, plot_numbers, positions, stack, texts
 from inventory.problems import Log, refusal
+from inventory.progress import step
 from inventory.readers.assemble import Tables, assemble, name_species, with_constants, without_empty_rows
 from inventory.readers.binding import header_test, report_unused_mapping
 from inventory.readers.columns import TableReader
+from inventory.readers.features import is_layer, read_features
 from inventory.readers.fields import KEYS, Table
 from inventory.readers.files import File, load_file
 from inventory.readers.joins import add_columns, keep_distinct, match_codes
@@ -88,6 +92,7 @@ def inventory_from_frames(
 
 def read_inputs(inputs: Inputs) -> Inventory:
     """Read as far as possible. Errors stay in the inventory, so that later steps can add theirs to one list."""
+    step(_("Reading the files"))
     log = Log()
     contents = read_contents(inputs.source, inputs.mapping, log) if inputs.source else Contents()
     return assemble(
@@ -138,9 +143,10 @@ def read_tables(inputs: Inputs, contents: Contents, reader: TableReader, start: 
     return tables
 
 
-def read_tree_list(path: PathLike, mapping: Mapping, log: Log) -> pd.DataFrame:
-    """Trees alone, for `dasos biomass`: they need no plots."""
-    contents = read_contents(load_source(path), mapping, log)
+def read_tree_list(path: PathLike, mapping: Mapping, log: Log, epsg: int | None = None) -> pd.DataFrame:
+    """Trees alone, for `dasos biomass`: they need no plots. In a GIS layer, a polygon is the tree's crown."""
+    features = read_features(path, header_test(mapping), log, epsg) if is_layer(path) else None
+    contents = Contents({"trees": features.sheet}) if features else read_contents(load_source(path), mapping, log)
     if contents.records is not None or len(contents.sheets) > 1:
         inventory = assemble(
             read_tables(Inputs(mapping=mapping), contents, TableReader(mapping, log)), mapping, None, log
@@ -151,6 +157,10 @@ def read_tree_list(path: PathLike, mapping: Mapping, log: Log) -> pd.DataFrame:
         return trees.assign(age_years=ages[positions(trees, "plot_id", texts(inventory.plots, "plot_id"))])
     reader = TableReader(mapping, log)
     trees = reader.read(next(iter(contents.sheets.values())), "trees")
+    if features and features.geometries is not None and not {"crown_area_m2", "crown_diameter_m"} & set(trees):
+        areas = np.array([shape.area if shape else 0.0 for shape in features.geometries])[trees[ROW].to_numpy() - 1]
+        if (areas > 0).all():
+            trees = trees.drop(columns="keys_only", errors="ignore").assign(crown_area_m2=areas)
     check_units(trees, reader.assumed, log)
     report_unused_mapping(mapping, reader.used, log)
     return name_species(with_constants(without_empty_rows(trees, log), "trees", mapping, log), mapping)

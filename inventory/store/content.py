@@ -10,6 +10,7 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -134,3 +135,16 @@ def trees_table(versions: Sequence[Any], label: Sequence[str]) -> pd.DataFrame:
         table, owner = table.iloc[order].reset_index(drop=True), owner[order]
     codes = categorical(owner, [version.plot_code for version in versions])
     return pd.DataFrame({"plot_id": codes, **dict(table.items()), FILE: categorical(owner, label)}, copy=False)
+
+
+def changes(old: Row, new: Row) -> Iterator[str]:
+    """How one version's `plot` and `trees` differ from another's, as `#row column: old → new`."""
+    pairs: list[tuple[Row, Row]] = [(old["plot"], new["plot"]), *zip_longest(old["trees"], new["trees"], fillvalue={})]
+    for row, (was, now) in enumerate(pairs):
+        where = f"#{row} " if row else ""
+        if not (was and now):
+            yield where + ("+" if now else "−") + " " + ", ".join(map(as_text, (now or was).values()))
+            continue
+        for name in dict.fromkeys([*was, *now]):
+            if was.get(name) != now.get(name):
+                yield f"{where}{name}: {as_text(was.get(name, '–'))} → {as_text(now.get(name, '–'))}"

@@ -9,14 +9,14 @@ from typing import Any
 import shapely
 
 from inventory.catalogue.species import resolve_species
-from inventory.estimation.options import Options
+from inventory.estimation.options import Options, options_settings
 from inventory.readers.files import File, load_file
 from inventory.readers.layers import read_layer
 from inventory.readers.mapping import Mapping
 from inventory.readers.reading import Inputs, read_inputs
 from inventory.readers.values import as_text
 from inventory.store.database import Database
-from inventory.store.projects import Project, create_project, options_settings
+from inventory.store.projects import Project, create_project
 
 DESIGN_FILES = ("strata.csv", "plots.csv", "reserve.csv", "design.json", "design.gpkg")
 

@@ -10,12 +10,12 @@ from typing import Any
 
 from sqlalchemy import URL, Connection, create_engine, event, exc, func, inspect, make_url, select, text
 
+from inventory.choices import DEFAULT_DATABASE
 from inventory.problems import DataError, Place, missing_extra, refusal
 from inventory.resources import resource
 from inventory.store.schema import HEAD
 from inventory.text import shorten
 
-DEFAULT = "dasos.sqlite"
 _WAIT_S = 45  # a phone waits 60 s for its answer
 _LOCK_SPACE = 0x64617373  # keeps our PostgreSQL advisory locks apart from other programs'
 
@@ -28,7 +28,7 @@ class Database:
     """`address` is a SQLite file or a URL. Without `create`, a database that is not there is an error."""
 
     def __init__(self, address: str | Path | None = None, create: bool = False) -> None:
-        self.url = _url(str(address or DEFAULT))
+        self.url = _url(str(address or DEFAULT_DATABASE))
         self.path = Path(self.url.database or "") if self.url.get_backend_name() == "sqlite" else None
         self.at = Place(str(self.path) if self.path else self.url.set(query={}).render_as_string(hide_password=True))
         if self.path and not create and not self.path.is_file():

@@ -8,7 +8,7 @@ from inventory.store.loading import load_campaign
 from inventory.store.originals import campaign_originals
 from inventory.store.projects import Campaign, Project
 from inventory.store.queries import history_rows
-from inventory.writers import csv_bytes, inventory_files
+from inventory.writers import csv_bytes, inventory_files, json_bytes
 
 
 def trail_files(
@@ -17,6 +17,7 @@ def trail_files(
     """Every version of every record, and the bytes that they came in."""
     history = history_rows(connection, project.id, campaign.number)
     files = {"history.csv": csv_bytes(pd.DataFrame(history))} if history else {}
+    files["mapping.json"] = json_bytes(project.mapping.to_dict())
     return files | campaign_originals(connection, project.id, campaign.number, with_attachments)
 
 

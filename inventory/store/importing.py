@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from inventory.allometry.biomass import report_no_measurement, species_members
 from inventory.language import _
@@ -14,6 +15,7 @@ from inventory.model import FILE, Inventory, coded, is_live, is_one_of, is_sound
 from inventory.problems import Log, Problem
 from inventory.progress import step
 from inventory.readers.assemble import assemble
+from inventory.readers.binding import report_unused_mapping
 from inventory.readers.columns import TableReader
 from inventory.readers.equations import equation_sets
 from inventory.readers.exports.records import Record
@@ -47,7 +49,10 @@ OUTCOMES = ("new", "changed", "unchanged", "conflict", "deleted")
 
 @dataclass
 class ImportReport:
-    """plots: the plot codes under each outcome, and under `held` and `rejected`. columns: file, header and our name."""
+    """plots: the plot codes under each outcome, and under `held` and `rejected`.
+
+    columns: the file or repeat, the header, and our name for it. species: the trees under each name as it was written.
+    """
 
     dry_run: bool
     plots: dict[str, list[str]] = field(default_factory=lambda: {name: [] for name in (*OUTCOMES, HELD, REJECTED)})
@@ -144,7 +149,7 @@ def _from_records(
             )
         )
         visits.append((record, reading.visit))
-        report.species.update(tree["species"] for tree in reading.visit.trees if "species" in tree)
+        report.species.update(reading.species)
         log.extend(reading.warnings)
         log.extend(p for p in reading.errors if p.code in _OF_THE_MAPPING and not take_anything)
     report.columns = [(repeat, header.strip(), ours) for (repeat, header), ours in vetter.reader.understood.items()]
@@ -152,6 +157,8 @@ def _from_records(
         if not any(arrival.content.plot_code for arrival in arrivals):
             log.extend(p for p in arrivals[0].errors if p.code == "record_without_plot")
         refuse_hidden_trees(visits, vetter.reader, log)
+        if any(visit.trees for _, visit in visits):
+            report_unused_mapping(vetter.mapping, vetter.reader.used | set(vetter.project.mapping.columns), log)
         for table in visit_tables(visits) if vetter.reader.assumed else ():
             check_units(table, vetter.reader.assumed, log)
     return arrivals
@@ -167,9 +174,14 @@ def _from_tables(
     log: Log,
 ) -> list[Arrival]:
     """A record for each plot that the tables give as visited. Any error refuses them all: the file can be mended."""
-    reader = TableReader(inputs.mapping, log)
+    # The project's own mapping serves many files, so this one need not have all the columns that it names.
+    reader = TableReader(inputs.mapping, log, used=set(vetter.project.mapping.columns))
     report.columns = reader.understood
     tables = read_tables(inputs, contents, reader)
+    codes, species = coded(pd.DataFrame() if tables.trees is None else tables.trees, "species")
+    report.species.update(
+        dict(zip(species, np.bincount(codes[codes >= 0], minlength=len(species)).tolist(), strict=True))
+    )
     if tables.strata is not None:
         stored = {row["stratum"]: row.get("area_ha") for row in strata}
         if dict(zip(texts(tables.strata, "stratum"), numbers(tables.strata, "area_ha"), strict=True)) != stored:
@@ -184,7 +196,7 @@ def _from_tables(
     if (unknown := positions(plots, "plot_id", list(vetter.by_code)) < 0).any():
         report_undesigned(listing(texts(plots[unknown], "plot_id")), place(plots, unknown, "plot_id"), log)
     keep_distinct(plots, "plot_id", log)
-    _vet_trees(inventory, vetter.project, report, log)
+    _vet_trees(inventory, vetter.project, log)
     log.stop_on_errors()
     visited = ~is_one_of(plots, "plot_status", "pending", "reserve")
     plot_of = positions(inventory.trees, "plot_id", texts(inventory.plots[visited], "plot_id"))
@@ -194,10 +206,8 @@ def _from_tables(
     return [Arrival(f"table:{campaign}:{content.plot_code}", content, digest, campaign) for content in made]
 
 
-def _vet_trees(inventory: Inventory, project: Project, report: ImportReport, log: Log) -> None:
+def _vet_trees(inventory: Inventory, project: Project, log: Log) -> None:
     trees = inventory.trees
-    codes, names = coded(trees, "species")
-    report.species.update(dict(zip(names, np.bincount(codes[codes >= 0], minlength=len(names)).tolist(), strict=True)))
     if sets := equation_sets(project.options.equations):
         live = is_live(trees) & is_sound(trees)
         species_members(trees, np.flatnonzero(live), sets, log)

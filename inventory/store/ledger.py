@@ -189,7 +189,7 @@ class Ledger:
         if arrival.is_xml:
             if twins:
                 return "" if repeats else CONFLICT
-            if arrival.instance_id in self._by_replaced:
+            if arrival.instance_id in self._by_replaced or arrival.instance_id == history.row["key"]:
                 return SUPERSEDED
             return edit if arrival.replaces == current["instance_id"] else CONFLICT
         if instance == current["instance_id"]:

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, select
 
 from inventory.language import N_, _
 from inventory.model import FILE, Decision, Inventory
-from inventory.problems import Log
+from inventory.problems import RECORD_LABEL, Log
 from inventory.progress import step
 from inventory.readers.assemble import Tables, assemble
 from inventory.readers.columns import TableReader
@@ -43,7 +43,7 @@ def load_campaign(
     first: dict[str, Any] = {}
     seconds = [row for row in rows if row.state == ACCEPTED and first.setdefault(row.plot_code, row) is not row]
     counted = list(first.values())
-    labels = [f"record {row.number}" for row in counted]
+    labels = [f"{RECORD_LABEL}{row.number}" for row in counted]
     visits = frame_of(json.loads(f"[{','.join([row.plot for row in counted])}]"))
     decisions = _decisions(connection, project, campaign) + _waiting(rows, seconds, log)
     tables = Tables(
@@ -70,12 +70,7 @@ def _decisions(connection: Connection, project: Project, campaign: Campaign) -> 
     )
     return [
         Decision(
-            row.plot_code,
-            "excluded" if out else "corrected",
-            row.reason,
-            row.who,
-            row.at,
-            f"record {row.record} {row.detail}".strip(),
+            row.plot_code, "excluded" if out else "corrected", row.reason, row.who, row.at, row.detail, str(row.record)
         )
         for row in connection.execute(query.order_by(_v.record, _v.number))
         if (out := row.action in (REJECTED, WITHDRAWN)) == (row.state == REJECTED)
@@ -100,9 +95,7 @@ def _waiting(rows: Sequence[Any], seconds: list[Any], log: Log) -> list[Decision
         (N_("A second record of the plot, awaiting a decision"), seconds),
     )
     return [
-        Decision(row.plot_code, "excluded", reason, detail=f"record {row.number}")
-        for reason, own in reasons
-        for row in own
+        Decision(row.plot_code, "excluded", reason, record=str(row.number)) for reason, own in reasons for row in own
     ]
 
 

@@ -8,9 +8,7 @@ from typing import Any
 import pandas as pd
 from sqlalchemy import Connection, func, select
 
-from inventory.catalogue.equations import BUILT_IN, EquationSet
-from inventory.catalogue.species import Species
-from inventory.estimation.options import Options
+from inventory.estimation.options import Options, options_from_settings
 from inventory.model import FAULTY, FILE, ROW, Inventory, is_one_of
 from inventory.problems import Log, refusal
 from inventory.readers.mapping import Mapping
@@ -37,10 +35,7 @@ class Project:
     @property
     def options(self) -> Options:
         """The options that its estimates take unless told otherwise."""
-        stored, files = self.settings.get("options", {}), self.settings.get("equation_files", {})
-        return Options.from_dict(
-            stored | {"equations": [_equation_set(name, files) for name in stored.get("equations", ["plantation"])]}
-        )
+        return options_from_settings(self.settings)
 
 
 @dataclass(frozen=True)
@@ -48,20 +43,6 @@ class Campaign:
     number: int
     name: str
     created_at: str
-
-
-def options_settings(options: Options) -> dict[str, Any]:
-    """Options as settings. An equation file goes in whole, so that the project needs no other file."""
-    own = [one for one in options.equations if isinstance(one, EquationSet) and one.name not in BUILT_IN]
-    files = {one.name: {"rows": one.rows, "species": {name: s.group for name, s in one.species.items()}} for one in own}
-    return {"options": options.to_dict(), "equation_files": files}
-
-
-def _equation_set(name: str, files: dict[str, Any]) -> str | EquationSet:
-    if name not in files:
-        return name
-    species = {own: Species(own, group) for own, group in files[name]["species"].items()}
-    return EquationSet(name, tuple(files[name]["rows"]), species)
 
 
 def checked_name(name: str) -> str:
@@ -130,7 +111,9 @@ def all_projects(connection: Connection) -> list[Project]:
 
 
 def project_by_id(connection: Connection, project_id: int) -> Project:
-    row = connection.execute(select(schema.projects).where(schema.projects.c.id == project_id)).one()
+    row = connection.execute(select(schema.projects).where(schema.projects.c.id == project_id)).first()
+    if row is None:
+        raise refusal("unknown_project", "There is no project {number}.", "", number=project_id)
     return Project(row.id, row.name, json.loads(row.settings))
 
 

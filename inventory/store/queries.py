@@ -1,17 +1,19 @@
 """Lists of records and their histories, for people and for the API."""
 
 import json
+from itertools import islice
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Select, exists, func, select
 
-from inventory.store.content import tree_rows
-from inventory.store.ledger import ACCEPTED, HELD, problems_from
+from inventory.store.content import changes, tree_rows
+from inventory.store.ledger import ACCEPTED, CONFLICT, HELD, SUPERSEDED, problems_from
 from inventory.store.originals import attachments_of
 from inventory.store.projects import Project, campaigns_of, designed
 from inventory.store.review import unknown_record
 from inventory.store.schema import IN_FORCE, campaigns, records, submissions, versions
 
+MOST_CHANGES = 20
 _r, _v, _other = records.c, versions.c, records.alias("other").c
 # An accepted record does not count while an earlier accepted one stands for its plot.
 IS_SECOND: ColumnElement[bool] = (_r.state == ACCEPTED) & exists().where(
@@ -89,6 +91,10 @@ def record_detail(connection: Connection, project_id: int, number: int) -> dict[
         }
         for one in connection.execute(query.order_by(_v.number)).mappings()
     ]
+    standing = None
+    for one in history:  # each version against the one that was in force when it came
+        one["changes"] = list(islice(changes(standing, one), MOST_CHANGES)) if standing else []
+        standing = standing if one["action"] in (CONFLICT, SUPERSEDED) else one
     current = history[row["version"] - 1]
     content = {"plot": current["plot"], "trees": current["trees"]}
     return (
@@ -111,6 +117,8 @@ def history_rows(connection: Connection, project_id: int, campaign: int) -> list
         _v.n_trees,
         _v.instance_id,
         _v.submission,
+        _r.origin,
+        (_v.number == _r.version).label("in_force"),
     )
     query = select(*columns).join(records, (_v.project_id == _r.project_id) & (_v.record == _r.number))
     query = query.where(_r.project_id == project_id, _r.campaign == campaign).order_by(_v.record, _v.number)
@@ -144,3 +152,11 @@ def describe_project(connection: Connection, project: Project) -> dict[str, Any]
         "options": project.options.to_dict(),
         **{name: project.settings.get(name) for name in ("species", "target_error_pct", "mapping")},
     }
+
+
+def plots_to_review(connection: Connection, project_id: int, campaign: int) -> frozenset[str]:
+    return frozenset(
+        connection.scalars(
+            select(_r.plot_code).where(_r.project_id == project_id, _r.campaign == campaign, NEEDS_REVIEW)
+        )
+    )

@@ -11,8 +11,8 @@ from sqlalchemy import Connection, select
 from inventory.problems import DataError, Problem, refusal
 from inventory.readers.binding import target
 from inventory.readers.fields import FIELDS
-from inventory.readers.values import Style, as_text, parse_cell
-from inventory.store.content import Row, content_of, tree_rows
+from inventory.readers.values import Style, parse_cell
+from inventory.store.content import Row, changes, content_of, tree_rows
 from inventory.store.database import Database
 from inventory.store.ledger import (
     ACCEPTED,
@@ -101,7 +101,7 @@ class Reviewer:
                 value = vetter.mapping.species_name(value) if name == "species" else vetter.designed_code(value)
             before = vetter.vet(plot, trees)
             owner = plot if row is None else trees[row - 1]
-            old = owner.pop(name, "")
+            owner.pop(name, None)
             owner |= {} if value is None else {name: value}
             errors = vetter.vet(plot, trees)
             if errors and stored.state == ACCEPTED:
@@ -109,8 +109,9 @@ class Reviewer:
             # What could not be read stays noted, and the record held, until someone approves it.
             unread = [p for p in problems_from(stored.problems) if p.code not in {own.code for own in before}]
             state = stored.state if stored.state != HELD or errors or unread else ACCEPTED
-            where = "" if row is None else f"#{row} "
-            detail = f"{where}{name}: {as_text(old) or '–'} → {as_text('' if value is None else value) or '–'}"
+            was = {"plot": json.loads(stored.plot), "trees": tree_rows(stored.tree_columns, stored.trees)}
+            if not (detail := next(changes(was, {"plot": plot, "trees": trees}), "")):
+                raise refusal("nothing_changed", "That is the value that it has already.", "Give another.")
             content = replace(content_of(plot, trees), digest=stored.digest)
             ledger.decide(
                 history,

@@ -1,6 +1,7 @@
 """A stored campaign as the subject of an estimate or a report."""
 
 from inventory.estimation.options import Options
+from inventory.model import Inventory
 from inventory.problems import refusal
 from inventory.readers.reading import Inputs
 from inventory.store.database import Database
@@ -21,7 +22,7 @@ def stored_subject(
     with database.reading() as connection:
         chosen = find_campaign(connection, project, campaign)
         inventory, outlines = load_campaign(connection, project, chosen, given), outlines_of(connection, project)
-        several, mark = len(campaigns_of(connection, project)) > 1, change_mark(connection, project.id)
+        campaigns, mark = campaigns_of(connection, project), change_mark(connection, project.id)
 
     def originals() -> dict[str, bytes]:
         with database.reading() as connection:
@@ -29,5 +30,9 @@ def stored_subject(
                 raise refusal("records_changed", "Records arrived or changed while this was being made.", "Try again.")
             return trail_files(connection, project, chosen, with_attachments=False)
 
-    title = f"{project.name} · {chosen.name}" if several or chosen.name != "1" else project.name
-    return Subject(inventory, options or project.options, title, originals, outlines, project.settings)
+    def previous() -> Inventory | None:
+        with database.reading() as connection:
+            return load_campaign(connection, project, campaigns[chosen.number - 2]) if chosen.number > 1 else None
+
+    title = f"{project.name} · {chosen.name}" if len(campaigns) > 1 or chosen.name != "1" else project.name
+    return Subject(inventory, options or project.options, title, originals, outlines, project.settings, previous)

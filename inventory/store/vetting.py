@@ -23,10 +23,11 @@ from inventory.text import fold
 
 @dataclass(frozen=True)
 class Reading:
-    """A record as it will be stored. `campaign` is the number that its form carried, if any."""
+    """A record as it will be stored. `species` are as it wrote them, and `campaign` is the number that it carried."""
 
     content: Content
     visit: Visit
+    species: list[str]
     errors: tuple[Problem, ...] = ()
     warnings: tuple[Problem, ...] = ()
     campaign: str = ""
@@ -84,15 +85,14 @@ class Vetter:
             | own
         )
         trees = [of_trees | tree for tree in visit.trees] if of_trees else visit.trees
-        names = {
-            name: self.mapping.species_name(name) for name in {tree["species"] for tree in trees if "species" in tree}
-        }
+        written = [tree["species"] for tree in trees if "species" in tree]
+        names = {name: self.mapping.species_name(name) for name in set(written)}
         for tree in trees:
             if "species" in tree:
                 tree["species"] = names[tree["species"]]
         found = (*visit.problems, *self.vet(plot, trees))
         errors, warnings = (tuple(p for p in found if p.severity == severity) for severity in ("error", "warning"))
-        return Reading(content_of(plot, trees), visit, errors, warnings, str(visit.plot.get("campaign", "")))
+        return Reading(content_of(plot, trees), visit, written, errors, warnings, str(visit.plot.get("campaign", "")))
 
     def vet(self, plot: Row, trees: list[Row]) -> tuple[Problem, ...]:
         """What would stop an estimate. Rows are counted within the record."""

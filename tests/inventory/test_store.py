@@ -102,7 +102,8 @@ def test_what_arrived_cannot_be_changed(db):
 
 
 def test_the_same_records_through_every_export_are_unchanged():
-    small_project("Monte", ["007", "008", "009"], *ALIAS)
+    # The sample form's own code 021 is an oak, which its export with labels spells out.
+    small_project("Monte", ["007", "008", "009"], *ALIAS, "--alias", "021=Quercus robur")
     folder = shared("odk/samples/generated")
     assert counts(dasos("import", folder / "kobo_xml.xlsx"), "new", "rejected") == (3, 1)
     for name in (

@@ -35,7 +35,7 @@ def read_visits(
                 "Until the plot is measured again, it counts as not visited.",
                 at,
             )
-            decisions.append(Decision(plot, "excluded", REJECTED_UPSTREAM, detail=record.key))
+            decisions.append(Decision(plot, "excluded", REJECTED_UPSTREAM, record=record.key))
             continue
         if record.on_hold:
             log.warn(

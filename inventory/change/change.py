@@ -1,0 +1,250 @@
+"""The change between two inventories: on each permanent plot, or between two independent samples."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from inventory.change.components import components
+from inventory.change.matching import metres_apart, shared_plots
+from inventory.estimation.estimate import estimate_in_full
+from inventory.estimation.frame import check_frame
+from inventory.estimation.options import Options
+from inventory.estimation.results import Estimate, Figure, figures_of, finite, make_figure
+from inventory.estimation.rules import deduction, deduction_of, half_width, plain_sample
+from inventory.estimation.survey import Survey
+from inventory.model import Inventory, plot_years, texts
+from inventory.problems import Log, refusal
+from inventory.text import listing
+from sampling.arrays import Floats, Ints
+from sampling.estimators import estimate_mean, join_domains, linearise_ratio, t_quantile
+
+# Two plots of one code that lie farther apart than this are two different plots.
+SAME_PLOT_M = 100
+Measured = tuple[Estimate, Survey]
+
+
+def change(
+    before: Inventory,
+    after: Inventory,
+    options: Options | None = None,
+    *,
+    paired: bool | None = None,
+    years: float | None = None,
+) -> Estimate:
+    """After minus before. It is paired if most plots were measured both times, unless `paired` says otherwise.
+
+    `years` is the time between the two, where the plots have no dates.
+    """
+    options, log = options or Options(), Log()
+    if options.auxiliary is not None:
+        raise refusal("change_with_auxiliary", "The regression estimator is for one date.", "Leave out --auxiliary.")
+    measured: list[Measured] = []
+    for inventory in (before, after):
+        with log.catching():
+            measured.append(estimate_in_full(inventory, replace(options, rule=None)))
+            log.extend(measured[-1][0].warnings)
+    log.stop_on_errors()
+    (earlier, old), (later, new) = measured
+    first, second = shared_plots(old.frame.plots, new.frame.plots)
+    moved = metres_apart(old.frame.plots.iloc[first], new.frame.plots.iloc[second]) > SAME_PLOT_M
+    if moved.any() and not paired:
+        names = listing(texts(new.frame.plots.iloc[second[moved]], "plot_id"))
+        log.warn(
+            "plots_moved",
+            "These codes are of plots more than {m} m apart, which were not paired: {plots}.",
+            "If they are the same plots, use --paired.",
+            m=SAME_PLOT_M,
+            plots=names,
+        )
+        first, second = first[~moved], second[~moved]
+    if paired is None:
+        paired = len(first) > 0 and 2 * len(first) >= min(earlier.n_plots, later.n_plots)
+    if paired and not len(first):
+        raise refusal("no_shared_plots", "No plot was measured both times.", "Leave out --paired.")
+    if earlier.method["strata_ha"] != later.method["strata_ha"]:
+        _report_other_strata(paired, log)
+    once = [
+        sorted(set(texts(s.frame.plots, "plot_id")) - set(texts(s.frame.plots.iloc[rows], "plot_id")))
+        for s, rows in ((old, first), (new, second))
+    ]
+    method = later.method | {
+        "design": "paired" if paired else "independent",
+        "n_before": earlier.n_plots,
+        "n_after": later.n_plots,
+        "n_shared": len(first),
+    }
+    if paired and any(once):
+        log.warn(
+            "measured_once",
+            "Plots measured only once are left out of the change. Only before: {before}. Only after: {after}.",
+            "Remeasure the lost ones: if they were burnt or cut, the change is too high.",
+            before=listing(once[0], 20) or "–",
+            after=listing(once[1], 20) or "–",
+        )
+    elif not paired and len(first):
+        log.warn(
+            "shared_plots_ignored",
+            "{n} plots are in both samples, which were taken as independent all the same.",
+            "That usually overstates the error. --paired uses those plots alone.",
+            n=len(first),
+        )
+    method |= {"only_before": once[0], "only_after": once[1]} if paired else {}
+    figures, sections = (
+        _paired(old, first, new, second, later.headline.variable, options, years, log)
+        if paired
+        else _independent(measured[0], measured[1], options, years, log)
+    )
+    n_plots = len(first) if paired else earlier.n_plots + later.n_plots
+    return Estimate(options.confidence, later.area_ha, n_plots, method, tuple(figures), log.problems, sections)
+
+
+def _report_other_strata(paired: bool, log: Log) -> None:
+    if paired:
+        log.warn(
+            "strata_changed",
+            "The strata or their areas differ between the two. The change is over the later ones.",
+            "Account apart for any area that was lost or added.",
+        )
+    else:
+        log.warn(
+            "strata_changed",
+            "The strata or their areas differ between the two. Each total is over its own area.",
+            "So the change in a total is not the change per hectare times one area.",
+        )
+
+
+def _paired(
+    old: Survey, first: Ints, new: Survey, second: Ints, headline: str, options: Options, years: float | None, log: Log
+) -> tuple[list[Figure], dict[str, Any]]:
+    frame = replace(new.frame.take(second), options=options)
+    check_frame(frame, log)
+    species, sample = sorted({*old.species, *new.species}), frame.sample()
+    spans = (
+        np.full(len(first), years)
+        if years
+        else plot_years(new.frame.plots)[second] - plot_years(old.frame.plots)[first]
+    )
+    if (spans < 0).any():
+        log.warn(
+            "dates_reversed",
+            "Plots whose second date is earlier than their first: {n}.",
+            "Check that BEFORE comes first.",
+            n=int((spans < 0).sum()),
+        )
+    if (spans > 0).any() and not (spans > 0).all():
+        log.warn(
+            "no_interval",
+            "Plots with no time between their dates are left out of the change per year: {n}.",
+            "Fill in their dates, or give --years.",
+            n=int((~(spans > 0)).sum()),
+        )
+    figures: list[Figure] = []
+    sections: dict[str, Any] = {"per_year": [] if (spans > 0).any() else None}
+    earlier = dict(old.variables())
+    for name, later in new.variables():
+        if name not in earlier:
+            continue
+        gains = _widened(later, new, species)[second] - _widened(earlier[name], old, species)[first]
+        of_plots = any(one.name == name and not one.of_trees for one in new.requested)
+        kept = ~np.isnan(gains[:, 0]) if of_plots else np.ones(len(gains), dtype=bool)
+        own, timed = frame.take(kept), frame.take(kept & (spans > 0))
+        figures += figures_of(name, estimate_mean(gains[kept], own.sample()), species, own, own.sample())
+        if sections["per_year"] is not None:
+            rates = gains[kept & (spans > 0), 0] / spans[kept & (spans > 0)]
+            sections["per_year"] += map(
+                vars, figures_of(name, estimate_mean(rates, timed.sample()), [], timed, timed.sample())
+            )
+        if options.rule and name == headline:
+            sections["deduction"] = deduction_of(name, own, gains[kept, 0], log)
+    if old.has_trees and new.has_trees:
+        ratios = (*old.survival(), first), (*new.survival(), second)
+        was, now = (linearise_ratio(alive[rows, 0], planted[rows, 0], sample) for alive, planted, rows in ratios)
+        survival = join_domains(estimate_mean(now[0] - was[0], sample), estimate_mean(now[1] - was[1], sample))
+        figures += figures_of("survival", survival, [], frame, sample)
+        sections |= components(old, first, new, second, frame, log)
+    return figures, sections
+
+
+def _widened(values: Floats, survey: Survey, species: list[str]) -> Floats:
+    """With a column for every species of either date: one that is absent is zero."""
+    if values.shape[1] != len(survey.species) + 1 or not survey.has_trees:
+        return values
+    wide = np.zeros((len(values), len(species) + 1))
+    wide[:, [0, *(species.index(name) + 1 for name in survey.species)]] = values
+    return wide
+
+
+def _independent(
+    before: Measured, after: Measured, options: Options, years: float | None, log: Log
+) -> tuple[list[Figure], dict[str, Any]]:
+    figures = list(_differences(before[0], after[0], options.confidence))
+    span = years or float(plot_years(after[1].frame.plots).mean() - plot_years(before[1].frame.plots).mean())
+    scaled = ("mean", "se", "ci_low", "ci_high", "total", "total_se")
+    rates = [
+        {key: value / span if key in scaled and value is not None else value for key, value in vars(f).items()}
+        for f in figures
+        if span > 0 and f.species is None and f.variable != "survival"
+    ]
+    sections: dict[str, Any] = {"per_year": rates or None, "components": None, "by_diameter_class": None}
+    if options.rule:
+        variable, stocks = after[0].headline.variable, []
+        if before[0].area_ha != after[0].area_ha:
+            raise refusal(
+                "rule_needs_one_area",
+                "A deduction on the change needs the same area both times.",
+                "Estimate the change over the area that both share.",
+            )
+        for _, survey in (before, after):
+            frame, values = survey.plot_values(variable)
+            means = estimate_mean(values, sample := plain_sample(frame))
+            stocks.append((float(means.mean[0]), float(means.se[0]), sample.df))
+        (mean_0, se_0, df_0), (mean_1, se_1, df_1) = stocks
+        half = half_width(math.hypot(se_0, se_1), df_0 + df_1)
+        if options.rule == "cdm-ar-tool14":  # each stock has its own t
+            widths = half_width(se_0, df_0)[0], half_width(se_1, df_1)[0]
+            half = math.hypot(*widths), f"√({widths[0]:.6g}² + {widths[1]:.6g}²) = {math.hypot(*widths):.6g}"
+        sections["deduction"] = deduction(
+            options.rule, variable, mean_1 - mean_0, half, after[1].frame.area_ha, options.baseline, log
+        )
+    return figures, sections
+
+
+def _differences(before: Estimate, after: Estimate, confidence: float) -> Iterator[Figure]:
+    sides = [{(f.variable, f.stratum, f.species): f for f in result.estimates} for result in (before, after)]
+    for variable, stratum, species in sides[1] | sides[0]:
+        if any((variable, stratum, None) not in side for side in sides):
+            continue
+        old, new = (_figures_or_zero(side, variable, stratum, species) for side in sides)
+        df = int(np.nan_to_num(old["df"] + new["df"]))
+        figure = make_figure(
+            variable,
+            stratum,
+            species,
+            int(old["n_plots"] + new["n_plots"]),
+            new["mean"] - old["mean"],
+            math.hypot(old["se"], new["se"]),
+            df,
+            float(t_quantile(confidence, df)),
+            math.nan,
+        )
+        yield replace(
+            figure,
+            total=finite(new["total"] - old["total"]),
+            total_se=finite(math.hypot(old["total_se"], new["total_se"])),
+        )
+
+
+def _figures_or_zero(
+    side: dict[Any, Figure], variable: str, stratum: str | None, species: str | None
+) -> dict[str, Any]:
+    """A figure with NaN for what is unknown. A species that one sample did not meet has nothing there."""
+    own = side.get((variable, stratum, species))
+    found = {
+        key: math.nan if value is None else value for key, value in vars(own or side[variable, stratum, None]).items()
+    }
+    if own or math.isnan(found["mean"]):
+        return found
+    return found | dict.fromkeys(("mean", "se", "total", "total_se"), math.nan if variable == "survival" else 0.0)

@@ -1,0 +1,130 @@
+"""A check cruise: a second crew remeasures some plots without seeing the first one's figures."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from inventory.change.matching import match_tags, numbered, paired_rows, shared_plots
+from inventory.estimation.estimate import estimate_in_full
+from inventory.estimation.frame import measured_plots
+from inventory.estimation.options import Options
+from inventory.estimation.results import finite
+from inventory.estimation.survey import Survey
+from inventory.model import Inventory, numbers, texts
+from inventory.problems import Log, refusal
+from inventory.readers.fields import SIZES
+from inventory.text import natural_key
+from sampling.arrays import Floats, Ints
+from sampling.estimators import Sample, estimate_mean, t_quantile
+
+# Where a plot is and how it is laid out. Nothing that the first crew observed.
+_DESIGN_COLUMNS = (
+    "plot_id", "stratum", "x", "y", "epsg", "lon", "lat", "area_m2", "radius_m", "length_m", "width_m", "bearing_deg",
+    "nested", "planted_per_ha", "plants", "plant_rows", "inside_fraction", "ring_inside_fractions", "age_years",
+)  # fmt: skip
+LEAST_PLOTS = 2
+
+
+def draw_cruise(inventory: Inventory, n_plots: int | None, share_pct: float, seed: int) -> pd.DataFrame:
+    """Measured plots drawn with equal chances. The draw depends on the seed and the codes, not on the order of rows."""
+    Log(inventory.problems).stop_on_errors()
+    plots = inventory.plots[measured_plots(inventory.plots, Log())]
+    n = n_plots or max(math.ceil(len(plots) * share_pct / 100), LEAST_PLOTS)
+    if n > len(plots):
+        raise refusal(
+            "cruise_too_large",
+            "Only {measured} plots are measured, so {n} cannot be drawn.",
+            "Ask for fewer.",
+            measured=len(plots),
+            n=n,
+        )
+    codes = texts(plots, "plot_id")
+    order = np.array(sorted(range(len(codes)), key=lambda row: (natural_key(codes[row]), codes[row])))
+    drawn = plots.iloc[order[np.sort(np.random.default_rng(seed).permutation(len(order))[:n])]]
+    return drawn[[name for name in _DESIGN_COLUMNS if name in drawn]].assign(plot_status="pending")
+
+
+def compare_cruise(original: Inventory, check: Inventory, options: Options, log: Log) -> dict[str, Any]:
+    """Every difference is the original less the check, so a positive bias means that the original is too high."""
+    options = replace(options, rule=None, fpc=False, variance="simple")
+    (result, first), (_, second) = (estimate_in_full(inventory, options) for inventory in (original, check))
+    rows, again = shared_plots(first.frame.plots, second.frame.plots)
+    if not len(rows):
+        raise refusal("no_shared_plots", "No plot was measured both times.", "Check the plot codes.")
+    if len(again) < len(second.frame.plots):
+        log.warn(
+            "cruise_plots_unmatched",
+            "Plots of the check that are not in the original are left out: {n}.",
+            "Check their codes.",
+            n=len(second.frame.plots) - len(again),
+        )
+    plots = (
+        numbered(rows, len(first.frame.plots))[first.plot_of],
+        numbered(again, len(second.frame.plots))[second.plot_of],
+    )
+    tags = match_tags(first.trees, plots[0], second.trees, plots[1], by_stem=True)
+    ours, theirs = paired_rows(tags)
+    if any((tag[plot >= 0] < 0).any() for tag, plot in zip((tags.first, tags.second), plots, strict=True)):
+        log.warn(
+            "trees_not_tagged", "Trees with no tree_id of their own are compared only through their plot's totals.", ""
+        )
+    renamed = np.array(texts(first.trees, "species"))[ours] != np.array(texts(second.trees, "species"))[theirs]
+    return {
+        "confidence": options.confidence,
+        "n_plots": len(rows),
+        "trees": {
+            "matched": len(ours),
+            "only_original": int((tags.first >= 0).sum()) - len(ours),
+            "only_check": int((tags.second >= 0).sum()) - len(ours),
+            "other_species": int((renamed & first.live[ours] & second.live[theirs]).sum()),
+            "other_status": int((first.live[ours] != second.live[theirs]).sum()),
+        },
+        "measurements": list(_measurements(first, ours, second, theirs, options.confidence)),
+        "effects": list(_effects(first, rows, second, again, options.confidence)),
+        "headline": result.headline.variable,
+    }
+
+
+def _summary(differences: Floats, reference: Floats, clusters: Ints | None, confidence: float) -> dict[str, Any]:
+    sample = Sample(np.zeros(len(differences), dtype=np.intp), np.ones(1), clusters)
+    means = estimate_mean(differences, sample)
+    bias, half = float(means.mean[0]), float(t_quantile(confidence, sample.df) * means.se[0])
+    scale = 100 / float(reference.mean()) if reference.mean() else math.nan
+    values = {"bias": bias, "se": float(means.se[0]), "ci_low": bias - half, "ci_high": bias + half}
+    values |= {f"{name}_pct": values[name] * scale for name in ("bias", "ci_low", "ci_high")}
+    spread = float(differences.std(ddof=1)) if len(differences) > 1 else math.nan
+    return {"n": len(differences), "sd": finite(spread), **{name: finite(value) for name, value in values.items()}}
+
+
+def _measurements(
+    first: Survey, ours: Ints, second: Survey, theirs: Ints, confidence: float
+) -> Iterator[dict[str, Any]]:
+    """The trees of a plot share their crew's habits, so plots are the independent units of the interval."""
+    plot = first.plot_of[ours]
+    crews = np.array(texts(first.frame.plots, "crew"))[plot]
+    for column in SIZES:
+        original, checked = numbers(first.trees, column)[ours], numbers(second.trees, column)[theirs]
+        for crew in (None, *sorted(set(crews.tolist()) - {""})):
+            if (own := (original > 0) & (checked > 0) & ((crews == crew) | (crew is None))).any():
+                yield {
+                    "variable": column,
+                    "crew": crew,
+                    **_summary((original - checked)[own], checked[own], pd.factorize(plot[own])[0], confidence),
+                }
+
+
+def _effects(first: Survey, rows: Ints, second: Survey, again: Ints, confidence: float) -> Iterator[dict[str, Any]]:
+    """On the project's mean per hectare: each plot weighs as it does in the estimate."""
+    frame = first.frame
+    weights = (frame.weights / np.maximum(np.bincount(frame.stratum, minlength=len(frame.strata)), 1))[frame.stratum][
+        rows
+    ]
+    weights, checked = weights / weights.mean(), dict(second.variables())
+    for name, values in first.variables():
+        if name in checked and not np.isnan(gap := values[rows, 0] - checked[name][again, 0]).any():
+            summary = _summary(gap * weights, checked[name][again, 0] * weights, None, confidence)
+            yield {"variable": name, **summary, "total": finite((summary["bias"] or 0) * frame.area_ha)}

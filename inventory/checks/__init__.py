@@ -1,0 +1,1 @@
+"""Findings on field records. They point at what deserves a second look, and change nothing."""

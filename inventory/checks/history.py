@@ -1,0 +1,52 @@
+"""What cannot have happened to a tree between two campaigns."""
+
+import numpy as np
+
+from inventory.change.matching import match_tags, numbered, paired_rows, shared_plots
+from inventory.checks.findings import each
+from inventory.model import Inventory, is_live, numbers, positions, texts
+from inventory.problems import Log
+
+# A loss within both of these is measuring error: an amount, and a share of the earlier size.
+_TOLERANCES = {"dbh_cm": (0.5, 0.03), "dtoc_cm": (0.5, 0.05), "height_m": (0.3, 0.15)}
+
+
+def check_history(before: Inventory, after: Inventory, log: Log) -> None:
+    shared = shared_plots(before.plots, after.plots)
+    first, second = (
+        numbered(rows, len(one.plots))[positions(one.trees, "plot_id", texts(one.plots, "plot_id"))]
+        for one, rows in zip((before, after), shared, strict=True)
+    )
+    old, new = paired_rows(match_tags(before.trees, first, after.trees, second, by_stem=True))
+    was, trees = before.trees.iloc[old], after.trees.iloc[new]
+    both_live = is_live(was) & is_live(trees)
+    for column, (amount, share) in _TOLERANCES.items():
+        earlier, later = numbers(was, column), numbers(trees, column)
+        for row, at in each(
+            trees, both_live & (later > 0) & (earlier - later > np.maximum(amount, share * earlier)), column
+        ):
+            log.warn(
+                "tree_shrank",
+                "It was {before} and is now {after}.",
+                "Check both records and the tag.",
+                at,
+                before=f"{earlier[row]:g}",
+                after=f"{later[row]:g}",
+            )
+    earlier_species, later_species = (np.array(texts(table, "species"), dtype=object) for table in (was, trees))
+    for row, at in each(trees, both_live & (earlier_species != later_species), "species"):
+        log.warn(
+            "species_changed",
+            "It was {before} and is now {after}.",
+            "Check both records and the tag.",
+            at,
+            before=earlier_species[row],
+            after=later_species[row],
+        )
+    for _, at in each(trees, ~is_live(was) & is_live(trees), "status"):
+        log.warn(
+            "back_to_life",
+            "It was dead or missing and is now alive.",
+            "If it resprouted or was replanted, all is well. Otherwise check the tag.",
+            at,
+        )

@@ -1,0 +1,147 @@
+"""`dasos change` and `cruise`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from inventory.cli.flags import (
+    PATH,
+    campaign_flags,
+    confidence_flag,
+    equation_flags,
+    estimate_flags,
+    nested_flag,
+    project_flags,
+    shared_table_flags,
+    table_flags,
+)
+from inventory.cli.output import Number, Reply, replies, say, show_blocks, table
+from inventory.cli.subjects import load_subject, named_subject
+from inventory.labels import variable_label
+from inventory.language import _, number
+from inventory.problems import Log
+
+
+@click.command()
+@click.argument("before")
+@click.argument("after")
+@click.option("--paired/--independent", default=None, help="[default: paired if most plots were measured both times]")
+@click.option("--years", type=Number(high=500), help="The time between them, if the plots have no dates.")
+@shared_table_flags
+@estimate_flags
+@project_flags
+@replies
+def change(before: str, after: str, paired: bool | None, years: float | None, **flags: Any) -> Reply:
+    """The change between two sources or two stored campaigns.
+
+    \b
+    dasos change 2021.xlsx 2026.xlsx --rule vm0047
+    """
+    from inventory.change.change import change
+    from inventory.reports.summaries import change_blocks, estimate_blocks
+
+    first, second = (named_subject(name, flags | {"trees": ()}) for name in (before, after))
+    result = change(first.inventory, second.inventory, second.options, paired=paired, years=years)
+    return Reply(
+        result.to_dict,
+        lambda: show_blocks([*estimate_blocks(result, _("Change"))[:-1], *change_blocks(result)]),
+        result.warnings,
+    )
+
+
+@click.group()
+def cruise() -> None:
+    """A blind remeasurement of some plots, to test the crews."""
+
+
+@cruise.command()
+@click.argument("source", type=PATH, required=False)
+@click.option("--out", type=PATH, required=True, help="The folder to write to.")
+@click.option("--n", "n_plots", type=click.IntRange(2), help="How many plots.")
+@click.option(
+    "--share-pct", type=Number(high=100), default=10, show_default=True, help="Or what share of the measured ones."
+)
+@click.option("--seed", type=click.IntRange(0), help="Best chosen by the verifier.  [default: drawn and recorded]")
+@table_flags
+@campaign_flags
+@replies
+def draw(
+    source: Path | None, out: Path, n_plots: int | None, share_pct: float, seed: int | None, **flags: Any
+) -> Reply:
+    """Draw the plots, and write them with nothing that the first crew recorded.
+
+    \b
+    dasos cruise draw --share-pct 10 --seed 7 --out cruise
+    """
+    import secrets
+
+    from inventory.change.cruise import draw_cruise
+    from inventory.model import Inventory
+    from inventory.planning.outputs import field_sheets, gps_files, refuse_to_replace
+    from inventory.writers import inventory_files, json_bytes, write_files
+
+    inventory, seed = load_subject(source, flags).inventory, secrets.randbelow(1_000_000) if seed is None else seed
+    plots = draw_cruise(inventory, n_plots, share_pct, seed)
+    record = {"seed": seed, "n_plots": len(plots), "plots": plots["plot_id"].tolist()}
+    files = inventory_files(Inventory(inventory.strata, plots, plots[[]])) | {
+        "cruise.json": json_bytes(record),
+        "field_sheets.html": field_sheets(plots, None),
+    }
+    refuse_to_replace(out, files)
+    written = write_files(out, files | (gps_files(plots) if "lon" in plots and "lat" in plots else {}))
+    return Reply(
+        record | {"files": written},
+        lambda: say(
+            _("{n} plots drawn with seed {seed}, and written to {folder}.", n=len(plots), seed=seed, folder=out)
+        ),
+    )
+
+
+@cruise.command()
+@click.argument("original")
+@click.argument("check")
+@shared_table_flags
+@equation_flags
+@nested_flag
+@confidence_flag
+@project_flags
+@replies
+def compare(original: str, check: str, **flags: Any) -> Reply:
+    """Bias and spread by variable and crew, and the effect on biomass. Each is a source or a stored campaign.
+
+    \b
+    dasos cruise compare inventory.xlsx cruise
+    """
+    from inventory.change.cruise import compare_cruise
+
+    first, second = (named_subject(name, flags | {"trees": ()}) for name in (original, check))
+    found = compare_cruise(first.inventory, second.inventory, first.options, log := Log())
+
+    def cells(row: dict[str, Any]) -> list[object]:
+        interval = f"{number(row['ci_low_pct'], 1)} … {number(row['ci_high_pct'], 1)}"
+        return [row["n"], number(row["bias"], 3), number(row["sd"], 3), number(row["bias_pct"], 1), interval]
+
+    def show() -> None:
+        headers = ["n", _("Bias"), _("SD"), _("Bias, %"), _("Interval, %")]
+        say(_("{n} plots. A positive bias means that the original is higher than the check.", n=found["n_plots"]))
+        say(
+            _(
+                "Trees: {matched} matched, {only_original} only in the original, {only_check} only in the check; "
+                "{other_species} of another species and {other_status} of another status.",
+                **found["trees"],
+            )
+        )
+        table(
+            _("Measurements"),
+            ["", _("Crew"), *headers],
+            ([r["variable"], r["crew"], *cells(r)] for r in found["measurements"]),
+            2,
+        )
+        table(
+            _("Effect per hectare"),
+            ["", *headers],
+            ([variable_label(r["variable"]), *cells(r)] for r in found["effects"]),
+        )
+
+    return Reply(found, show, log.problems)

@@ -1,0 +1,140 @@
+"""`dasos check`, `report` and `verify`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from inventory.cli.flags import (
+    PATH,
+    auxiliary_flags,
+    campaign_flags,
+    equation_flags,
+    estimate_flags,
+    nested_flag,
+    table_flags,
+)
+from inventory.cli.output import Reply, replies, say, table
+from inventory.cli.subjects import load_subject, named_subject
+from inventory.language import LANGUAGES, _, number, speaking
+
+FINDINGS_SHOWN = 200
+
+
+@click.command()
+@click.argument("source", type=PATH, required=False)
+@click.option(
+    "--previous", metavar="SOURCE|CAMPAIGN", help="The earlier measurement.  [default: the stored campaign before]"
+)
+@table_flags
+@equation_flags
+@nested_flag
+@campaign_flags
+@click.option("--out", type=PATH, help="Write the findings to a CSV file.")
+@replies
+def check(source: Path | None, previous: str | None, out: Path | None, **flags: Any) -> Reply:
+    """Look for mistakes in the field records. Exits with 1 if any would stop an estimate.
+
+    \b
+    dasos check inventory.xlsx --out findings.csv
+    """
+    import pandas as pd
+
+    from inventory.checks.check import check
+    from inventory.writers import csv_bytes, write_file
+
+    subject = load_subject(source, flags)
+    earlier = named_subject(previous, flags | {"trees": ()}).inventory if previous else subject.previous()
+    findings = check(subject.inventory, subject.options, earlier)
+    rows = [finding.to_dict() for finding in findings]
+    if out:
+        columns = ["severity", "code", "plot_id", "tree_id", "file", "row", "column", "message"]
+        write_file(out, csv_bytes(pd.DataFrame(rows, columns=columns).astype({"row": "Int64"})))
+
+    def show() -> None:
+        if findings:
+            shown = ([_(f.severity), f.code, f.place, f"{f.cause} {f.remedy}"] for f in findings[:FINDINGS_SHOWN])
+            table("", ["", _("Code"), _("Where"), _("Finding")], shown, 4)
+        say(
+            _("Findings: {n}.", n=len(findings))
+            + (" " + _("--out and --json give them all.")) * (len(findings) > FINDINGS_SHOWN)
+        )
+
+    return Reply({"findings": rows}, show, failed=any(finding.severity == "error" for finding in findings))
+
+
+@click.command()
+@click.argument("source", type=PATH, required=False)
+@click.option("--out", type=PATH, required=True, help="The folder to write to.")
+@click.option(
+    "--lang",
+    type=click.Choice(LANGUAGES),
+    default="es",
+    envvar="DASOS_LANG",
+    show_default=True,
+    help="The report's language.",
+)
+@click.option("--title", help="The report's title.  [default: the project's name]")
+@table_flags
+@estimate_flags
+@auxiliary_flags
+@campaign_flags
+@replies
+def report(source: Path | None, out: Path, lang: str, title: str | None, **flags: Any) -> Reply:
+    """Write report.html, results.xlsx and audit.zip for a verifier.
+
+    \b
+    dasos report inventory.xlsx --rule cdm-ar-tool14 --out report
+    """
+    from dataclasses import replace
+
+    from inventory.reports.report import FILES, prepare_report
+    from inventory.writers import write_files
+
+    subject = load_subject(source, flags)
+    made = prepare_report(replace(subject, title=title or subject.title))
+    with speaking(lang):
+        files = write_files(out, {name: made.file(name) for name in FILES})
+
+    def show() -> None:
+        say("\n".join(files))
+        say(f"{_('Fingerprint')}: {made.fingerprint}")
+        say(_("Send the fingerprint to the verifier by another route than the bundle."))
+
+    return Reply(
+        {"files": files, "fingerprint": made.fingerprint, "result": vars(made.result.headline)},
+        show,
+        made.result.warnings,
+    )
+
+
+@click.command()
+@click.argument("bundle", type=PATH)
+@click.option("--expect", metavar="FINGERPRINT", help="The fingerprint, as it reached you by another route.")
+@replies
+def verify(bundle: Path, expect: str | None) -> Reply:
+    """Recompute an audit bundle. Exits with 0 only if everything agrees.
+
+    \b
+    dasos verify audit.zip --expect 3f1c...
+    """
+    from inventory.labels import variable_label
+    from inventory.reports.verify import verify
+
+    found = verify(bundle, expect)
+
+    def show() -> None:
+        say(_("Everything agrees: files, coefficients and results.") if found.ok else _("The bundle does NOT verify."))
+        if main := found.result:
+            say(
+                _(
+                    "Recomputed {variable}: {mean} per ha (SE {se}), {total} in all.",
+                    variable=variable_label(main.variable),
+                    mean=number(main.mean, 4),
+                    se=number(main.se, 4),
+                    total=number(main.total, 1),
+                )
+            )
+        say(f"{_('Fingerprint')}: {found.fingerprint}")
+
+    return Reply(found.to_dict, show, found.warnings, errors=found.differences)

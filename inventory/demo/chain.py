@@ -1,0 +1,182 @@
+"""Size, design, form, records, checks, estimate, report and verification, with the functions that users call."""
+
+import re
+import shutil
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from inventory.checks.check import check
+from inventory.choices import DEFAULT_DATABASE
+from inventory.demo import plantation
+from inventory.estimation.options import Options
+from inventory.estimation.results import Estimate
+from inventory.estimation.tree_list import weigh_list
+from inventory.forecast.forecast import forecast
+from inventory.forecast.stands import Stand
+from inventory.language import _, speaking
+from inventory.planning.drafts import make_plan
+from inventory.planning.outputs import design_files
+from inventory.planning.sizing import SizeRequest
+from inventory.problems import Log, Place, refusal
+from inventory.progress import step
+from inventory.readers.files import File
+from inventory.readers.mapping import Mapping
+from inventory.reports.report import FILES, prepare_report
+from inventory.reports.verify import Verification, verify
+from inventory.store.creating import design_inputs, project_settings, start_project
+from inventory.store.database import Database
+from inventory.store.exporting import export_files
+from inventory.store.projects import Project, all_projects, designed, find_campaign
+from inventory.store.receiving import receive
+from inventory.store.review import Reviewer
+from inventory.store.subjects import stored_subject
+from inventory.store.vetting import Vetter
+from inventory.sync.form import project_form
+from inventory.writers import cannot_write, records_of, write_files
+
+SEED = 2026
+MARKER = "SIMULATED.txt"
+_PARTS = ("design", "form", "export", "report")
+_CREWS = ("Norte", "Sur")
+
+
+@dataclass(frozen=True)
+class Demo:
+    """`truth` holds the totals of all the simulated trees, by variable, under the same equations."""
+
+    result: Estimate
+    truth: dict[str, float]
+    n_trees: int
+    n_findings: int
+    verification: Verification
+
+
+def run_demo(folder: Path) -> Demo:
+    _clear(folder)
+    rng, log = np.random.default_rng(SEED), Log()
+    step(_("Simulating a plantation"))
+    trees, boundary = plantation.plant(rng), plantation.boundary_file()
+    write_files(
+        folder,
+        boundary
+        | {MARKER: b"Simulated data: this plantation does not exist.\nDatos simulados: esta plantacion no existe.\n"},
+    )
+    sources, reading = [File(*item) for item in boundary.items()], dict[str, Any](strata_field="stand")
+    layout = {
+        "radius_m": 8.0,
+        "seed": SEED,
+        "row_spacing_m": plantation.ROW_SPACING_M,
+        "plant_spacing_m": plantation.PLANT_SPACING_M,
+    }
+    design = make_plan(sources, reading, 35, SizeRequest(error_pct=10, assurance=0.9), layout, log).design
+    with speaking("es"):
+        write_files(folder / "design", files := design_files(design, sources, reading))
+    species = [name for stand in plantation.STANDS.values() for name in stand.species]
+    settings = project_settings(Options(rule="cdm-ar-tool14"), Mapping(), species, 10) | {
+        "simulated": True,
+        "forecast": _forecast(design.strata),
+    }
+    with closing(Database(folder / DEFAULT_DATABASE, create=True)) as database:
+        project = start_project(
+            database, "Demo", design_inputs(files, Mapping()), settings, files, str(plantation.MEASURED_YEAR)
+        )
+        step(_("Receiving the records"))
+        _field_work(database, project, design.points, trees, folder, rng)
+        n_findings = _review(database, project)
+        with database.reading() as connection:
+            write_files(folder / "export", export_files(connection, project, find_campaign(connection, project))[0])
+        report = prepare_report(stored_subject(database, project))
+        for language, names in (("es", {name: name for name in FILES}), ("en", {"report.en.html": "report.html"})):
+            with speaking(language):
+                write_files(folder / "report", {name: report.file(kind) for name, kind in names.items()})
+    truth = weigh_list(trees.assign(source_row=0), Options(), Log()).totals | {
+        "stems": float((trees.status == "live").sum())
+    }
+    return Demo(
+        report.result, truth, len(trees), n_findings, verify(folder / "report" / "audit.zip", report.fingerprint)
+    )
+
+
+def _clear(folder: Path) -> None:
+    """Remove an earlier demo, and nothing else."""
+    ours = [folder / name for name in (*_PARTS, DEFAULT_DATABASE, "boundary.gpkg") if (folder / name).exists()]
+    is_demo = (folder / MARKER).exists()
+    if is_demo and (folder / DEFAULT_DATABASE).exists():
+        with closing(Database(folder / DEFAULT_DATABASE)) as database, database.reading() as connection:
+            is_demo = all(project.settings.get("simulated") for project in all_projects(connection))
+    if ours and not is_demo:
+        raise refusal(
+            "folder_in_use",
+            "The folder holds work that is not a demo's, and the demo would replace it.",
+            "Name another folder.",
+            Place(str(folder)),
+        )
+    for path in ours:
+        try:
+            shutil.rmtree(path) if path.is_dir() else path.unlink()
+        except OSError as error:
+            raise cannot_write(path, error) from error
+
+
+def _forecast(strata: pd.DataFrame) -> list[dict[str, Any]]:
+    """What a planner might have declared, from a guess at each species' height at ten years."""
+    density = 10_000 / (plantation.ROW_SPACING_M * plantation.PLANT_SPACING_M)
+    stands = [
+        Stand(
+            species=name,
+            stratum=row["stratum"],
+            area_ha=share * row["area_ha"],
+            density_per_ha=density,
+            planted_year=plantation.PLANTED_YEAR,
+            height_m=0.85 * height,
+            at_age_years=10,
+        )
+        for row in records_of(strata)
+        for name, (share, _collar, height) in plantation.STANDS[row["stratum"]].species.items()
+    ]
+    return forecast(stands, 30).stands
+
+
+def _field_work(
+    database: Database,
+    project: Project,
+    points: pd.DataFrame,
+    trees: pd.DataFrame,
+    folder: Path,
+    rng: np.random.Generator,
+) -> None:
+    """Every plot is sent, but for one that cannot be reached and gives way to a reserve. One decimal is slipped."""
+    with database.reading() as connection:
+        form, vetter = (
+            project_form(connection, project),
+            Vetter(project, designed(connection, project), project.mapping),
+        )
+    write_files(folder / "form", form.files)
+    plots = [plot | {"plot_status": "measured"} for plot in records_of(points)]
+    visited = [plot for plot in plots if plot["reserve_order"] is None]
+    visited[5] |= {"plot_status": "inaccessible", "remarks": "Zarzal cerrado"}
+    visited.append(
+        next(plot for plot in plots if plot["reserve_order"] == 1 and plot["stratum"] == visited[5]["stratum"])
+    )
+    for number, plot in enumerate(visited):
+        xml = plantation.submission(plot, trees, {"id": form.id, "version": form.version}, 11 + number // 14, rng)
+        if number == 20:
+            xml = re.sub(rb"(<dtoc_cm>[0-9]+)\.", rb"\1", xml, count=1)
+        receive(database, vetter, File(f"{plot['plot_id']}.xml", xml), [], _CREWS[number % 2])
+
+
+def _review(database: Database, project: Project) -> int:
+    """The checks find the slipped decimal, and the office corrects it."""
+    inventory = stored_subject(database, project).inventory
+    slips = [finding.place for finding in check(inventory) if finding.code == "unit_slip"]
+    for at in slips:
+        trees = inventory.trees
+        wrong = trees.dtoc_cm[(trees.plot_id == at.plot_id) & (trees.tree_id == at.tree_id)].iloc[0]
+        reviewer = Reviewer(database, project, "demo", "Faltaba la coma decimal; confirmado con la cuadrilla")
+        reviewer.correct(at.record or 0, at.rows[0], "dtoc_cm", f"{wrong / 10:.1f}")
+    return len(slips)

@@ -1,0 +1,69 @@
+"""Uncertainty beyond sampling. The papers give no parameter covariances, so this is a comparison and not an error."""
+
+from typing import Any
+
+import numpy as np
+
+from inventory.allometry.biomass import tree_biomass
+from inventory.allometry.flags import Flag
+from inventory.catalogue.equations import BUILT_IN, built_in_set
+from inventory.catalogue.factors import CO2_PER_CARBON
+from inventory.estimation.results import finite
+from inventory.estimation.survey import Survey
+from inventory.language import N_
+from inventory.problems import Log
+
+RESTS_ON = {
+    "converted_diameter": (Flag.DTOC_CONVERTED | Flag.DBH_CONVERTED, N_("Converted diameters")),
+    "imputed_height": (Flag.HEIGHT_IMPUTED, N_("Imputed heights")),
+    "group_equation": (Flag.GROUP_EQUATION, N_("Group equations")),
+    "extrapolation": (Flag.OUTSIDE_RANGE | Flag.BEYOND_YOUNG_STANDS, N_("Extrapolation")),
+}
+_CANDIDATES = [(name, None) for name in BUILT_IN] + [("plantation", model) for model in "41253"]
+
+
+def sensitivity(survey: Survey) -> dict[str, Any] | None:
+    """The share of biomass that rests on each weak point, and the total under each other equation that applies.
+
+    Trees that another equation does not cover keep their own, so every total is of the same trees.
+    """
+    frame, base = survey.frame, survey.biomass
+    if base is None or not (units := np.bincount(frame.stratum, minlength=len(frame.strata))).all():
+        return None
+    weight = survey.per_ha * (frame.weights / units)[frame.stratum][survey.plot_of] / 1000
+    mass = weight * (base.agb_kg + base.bgb_kg)
+    if not (whole := float(mass.sum())):
+        return None
+    own = float(weight @ base.carbon_kg) * CO2_PER_CARBON
+    alternatives, seen = [], [base.carbon_kg]
+    for name, model in _CANDIDATES:
+        other = tree_biomass(
+            survey.trees,
+            [built_in_set(name)],
+            Log(),
+            age_years=survey.age_years,
+            model=model,
+            fit_heights=frame.options.fit_heights,
+        )
+        covered = np.isfinite(other.carbon_kg) & (other.route >= 0)
+        carbon = np.where(covered, other.carbon_kg * survey.shade, base.carbon_kg)
+        if any(np.allclose(carbon, earlier, rtol=1e-12, atol=0) for earlier in seen):
+            continue
+        seen.append(carbon)
+        mean = float(weight @ carbon) * CO2_PER_CARBON
+        beyond = covered & (other.flags & int(RESTS_ON["extrapolation"][0]) != 0)
+        alternatives.append(
+            {
+                "equations": name,
+                "model": model and int(model),
+                "co2_t_ha": mean,
+                "co2_t": finite(mean * frame.area_ha),
+                "difference_pct": 100 * (mean / own - 1),
+                "covered_pct": 100 * float(mass[covered].sum()) / whole,
+                "extrapolated_pct": 100 * float(mass[beyond].sum()) / whole,
+            }
+        )
+    shares = {
+        name: 100 * float(mass[base.flags & int(flags) != 0].sum()) / whole for name, (flags, _) in RESTS_ON.items()
+    }
+    return {"biomass_share_pct": shares, "alternatives": alternatives}

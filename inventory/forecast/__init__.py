@@ -1,0 +1,1 @@
+"""What a plantation is expected to hold, from models of whole stands."""

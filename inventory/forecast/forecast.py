@@ -1,0 +1,128 @@
+"""A forecast for one stand or for a table of them, year by year."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from inventory.catalogue.factors import CO2_PER_CARBON
+from inventory.choices import FORECAST_METHODS
+from inventory.estimation.results import finite
+from inventory.forecast.stands import STAND_FIELDS, Growth, Stand, grow
+from inventory.problems import Log, Problem, refusal
+from inventory.readers.fields import FIELDS, Field
+from inventory.readers.files import File
+from inventory.readers.mapping import Mapping
+from inventory.readers.small_tables import read_small_table
+from inventory.writers import records_of
+from sampling.arrays import Floats
+
+MOST_YEARS = 200
+DENSITY = Field(
+    "density_per_ha",
+    "number",
+    "density densidad n planted_per_ha stems_per_ha trees_per_ha pies_ha densidad_pies_ha plantas_ha",
+    high=1e6,
+)
+_FIELDS = (
+    *(FIELDS["strata"][name] for name in ("stratum", "area_ha")),
+    *(FIELDS["trees"][name] for name in ("species", "height_m")),
+    FIELDS["plots"]["canopy_cover_pct"],
+    DENSITY,
+    Field("planted_year", "number", "ano_plantacion", low=1800, high=2200),
+    Field("rain_mm", "number", "precipitacion lluvia pp", {"mm": float}, high=10_000),
+    Field("temperature_c", "number", "temperatura tm", {"c": float, "oc": float, "deg": float}, low=-9, high=40),
+    Field("zone", "code", "zona"),
+    Field("at_age_years", "number", "edad_altura", {"years": float}, high=MOST_YEARS, positive=True),
+    Field("site_index_m", "number", "indice_sitio", {"m": float}, high=100, positive=True),
+    Field("method", "choice", "metodo", choices={name.replace("-", "_"): name for name in FORECAST_METHODS}),
+)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """`series` has a row for each year, over all the stands; `stands` has each one's model and own series."""
+
+    series: list[dict[str, Any]]
+    stands: list[dict[str, Any]]
+    area_ha: float | None
+    warnings: tuple[Problem, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        models = ", ".join(dict.fromkeys(stand["model"] for stand in self.stands))
+        only = (
+            {name: value for name, value in self.stands[0].items() if name != "series"} if len(self.stands) == 1 else {}
+        )
+        return {
+            **only,
+            **self.series[-1],
+            "model": models,
+            "area_ha": self.area_ha,
+            "sampling_error": None,
+            "series": self.series,
+            "stands": self.stands,
+            "warnings": [p.to_dict() for p in self.warnings],
+        }
+
+
+def read_stands(file: File, mapping: Mapping, defaults: dict[str, Any], log: Log) -> list[Stand]:
+    """A row for each stratum and species, with the area that the species takes. `defaults` fill blank cells."""
+    required = [
+        name for name in ("species", "area_ha", "density_per_ha") if name == "area_ha" or not defaults.get(name)
+    ]
+    rows = records_of(read_small_table(file, _FIELDS, required, mapping, log))
+    given = [
+        defaults | {name: value for name, value in row.items() if name in STAND_FIELDS and value is not None}
+        for row in rows
+    ]
+    return [replace(Stand(**row), species=mapping.species_name(row["species"])) for row in given]
+
+
+def forecast(stands: Sequence[Stand], age_years: float, notes: Sequence[Problem] = ()) -> Forecast:
+    """Each stand from its first year to an age. Raises `DataError` where no model applies."""
+    if not (stands and 1 <= age_years <= MOST_YEARS and all(stand.density_per_ha > 0 for stand in stands)) or (
+        len(stands) > 1 and not all(stand.area_ha for stand in stands)
+    ):
+        raise refusal(
+            "bad_forecast",
+            "A forecast needs an age from 1 to {most} years, a density above zero and, for several stands, "
+            "their areas.",
+            "Check them.",
+            most=MOST_YEARS,
+        )
+    log, ages = Log(notes), np.append(np.arange(1.0, math.ceil(age_years)), age_years)
+    grown = []
+    for stand in stands:
+        with log.catching():
+            grown.append(grow(stand, ages, log))
+    log.stop_on_errors()
+    areas = np.array([stand.area_ha or np.nan for stand in stands])
+    weights = np.ones(1) if len(stands) == 1 else areas / areas.sum()
+    mixed = [
+        weights @ np.array([getattr(one, name) for one in grown]) for name in ("agb_kg_ha", "biomass_t_ha", "co2_t_ha")
+    ]
+    each = [
+        {name: value for name, value in vars(stand).items() if value is not None}
+        | one.about
+        | {"series": _series(ages, one, stand.area_ha or np.nan)}
+        for stand, one in zip(stands, grown, strict=True)
+    ]
+    whole = grown[0] if len(grown) == 1 else Growth(*mixed)
+    return Forecast(_series(ages, whole, float(areas.sum())), each, finite(areas.sum()), log.problems)
+
+
+def _series(ages: Floats, growth: Growth, area_ha: float) -> list[dict[str, Any]]:
+    columns = {
+        "agb_kg_ha": growth.agb_kg_ha,
+        "biomass_t_ha": growth.biomass_t_ha,
+        "carbon_t_ha": growth.co2_t_ha / CO2_PER_CARBON,
+        "co2_t_ha": growth.co2_t_ha,
+    }
+    columns |= {name.removesuffix("_ha"): values * area_ha for name, values in list(columns.items())[1:]}
+    columns |= {} if growth.height_m is None else {"modelled_height_m": growth.height_m}
+    return [
+        {"age": int(age) if age.is_integer() else age, **{name: finite(values[n]) for name, values in columns.items()}}
+        for n, age in enumerate(ages.tolist())
+    ]

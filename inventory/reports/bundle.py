@@ -1,0 +1,111 @@
+"""The audit bundle: everything needed to recompute an estimate, with or without dasos."""
+
+import hashlib
+import platform
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from inventory.catalogue.equations import COLUMNS
+from inventory.catalogue.factors import carbon_fraction, group_root_ratio, root_ratio
+from inventory.estimation.options import options_settings
+from inventory.estimation.results import Estimate
+from inventory.estimation.survey import Survey
+from inventory.language import speaking
+from inventory.model import FAULTY, FILE, ROW
+from inventory.subject import Subject
+from inventory.version import __version__
+from inventory.writers import csv_bytes, inventory_files, json_bytes, zip_bytes
+
+FORMAT = 1
+MANIFEST = "manifest.json"
+COEFFICIENT_COLUMNS = ("kind", "set", *COLUMNS)
+
+
+def sha256(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def make_bundle(subject: Subject, result: Estimate, survey: Survey) -> tuple[bytes, str]:
+    """The archive and its fingerprint, which is the hash of its manifest. It has no clock in it, and no language."""
+    versions = {
+        "dasos": __version__,
+        "python": platform.python_version(),
+        **{name: version(name) for name in ("numpy", "pandas", "scipy")},
+    }
+    with speaking("en"):
+        files = {
+            "README.txt": (Path(__file__).parent / "templates" / "bundle.txt").read_bytes(),
+            **inventory_files(subject.inventory),
+            "options.json": json_bytes(options_settings(subject.options)),
+            **result_files(result, survey),
+            "warnings.json": json_bytes([problem.to_dict() for problem in result.warnings]),
+            "versions.json": json_bytes(versions),
+            **{f"inputs/{name}": data for name, data in subject.originals().items()},
+        }
+    if subject.inventory.decisions:
+        files["decisions.csv"] = csv_bytes(pd.DataFrame(map(asdict, subject.inventory.decisions)))
+    if subject.options.auxiliary is not None:
+        files["auxiliary.csv"] = csv_bytes(subject.options.auxiliary.drop(columns=[FILE, ROW, FAULTY], errors="ignore"))
+    manifest = json_bytes({"format": FORMAT, "sha256": {name: sha256(data) for name, data in files.items()}})
+    return zip_bytes({MANIFEST: manifest, **files}), sha256(manifest)
+
+
+def result_files(result: Estimate, survey: Survey) -> dict[str, bytes]:
+    """What is computed, and so what `verify` computes again."""
+    figures = {name: part for name, part in result.to_dict().items() if name != "warnings"}
+    return {
+        "results.json": json_bytes(figures),
+        **{name: csv_bytes(table) for name, table in result_tables(survey).items()},
+    }
+
+
+def result_tables(survey: Survey) -> dict[str, pd.DataFrame]:
+    tables = {"plot_results.csv": plot_results(survey)}
+    if survey.has_trees:
+        tables["tree_results.csv"] = tree_results(survey)
+    if survey.biomass:
+        tables["coefficients.csv"] = coefficients(survey)
+    return tables
+
+
+def plot_results(survey: Survey) -> pd.DataFrame:
+    frame = survey.frame
+    keys = {
+        "plot_id": frame.plots["plot_id"].to_numpy(),
+        "stratum": np.array(frame.strata, dtype=object)[frame.stratum],
+    }
+    return pd.DataFrame(keys | {f"{name}_per_ha": values[:, 0] for name, values in survey.variables()})
+
+
+def tree_results(survey: Survey) -> pd.DataFrame:
+    """A row for each row of the trees."""
+    keys = survey.trees[[name for name in ("plot_id", "tree_id", "stem_id", "species") if name in survey.trees]]
+    table = keys.reset_index(drop=True).assign(live_stems_per_ha=survey.per_ha, basal_area_m2=survey.basal_area_m2())
+    return pd.concat([table, survey.biomass.to_frame()], axis=1) if survey.biomass else table
+
+
+def coefficients(survey: Survey) -> pd.DataFrame:
+    """Every coefficient that a tree took, as the catalogue has it."""
+    rows: list[dict[str, str]] = []
+    for species, route in survey.biomass.routes if survey.biomass else ():
+        equation = route.equation
+        rows += [
+            row | {"kind": "equation", "set": equation.set_name, "species": equation.taxon} for row in equation.rows
+        ]
+        factors = [("dtoc from dn", route.conversion), ("carbon fraction", carbon_fraction(species))]
+        if not equation.part("below") and (ratio := root_ratio(species)):
+            factors += [
+                ("root ratio", ratio),
+                ("root ratio with no age", group_root_ratio(species) if ratio.formula.variables else None),
+            ]
+        rows += [
+            {"kind": kind, "species": species.name, "formula": one.text, "citation": one.citation}
+            for kind, one in factors
+            if one
+        ]
+    table = pd.DataFrame(rows, columns=list(COEFFICIENT_COLUMNS)).fillna("").drop_duplicates()
+    return table.sort_values(["kind", "set", "species", "model"], kind="stable", ignore_index=True)

@@ -1,0 +1,209 @@
+"""What a model says, ready for the terminal and for a printable page: forecasts, rotations and impacts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from inventory.catalogue.files import references
+from inventory.language import _, number
+from inventory.problems import Problem
+from inventory.reports.blocks import Block
+from inventory.reports.pages import render
+from inventory.reports.summaries import total
+from inventory.writers import csv_bytes
+
+
+@dataclass(frozen=True)
+class ModelReport:
+    """`lines` are the chart's series, by name; with none, `bars` are drawn."""
+
+    title: str
+    lead: str
+    blocks: list[Block]
+    citations: list[str]
+    table: list[dict[str, Any]]
+    axes: tuple[str, str]
+    lines: dict[str, tuple[Sequence[float], Sequence[float]]] | None = None
+    bars: Sequence[tuple[str, float]] = ()
+
+    def for_terminal(self) -> list[Block]:
+        return [
+            Block(
+                "", notes=[self.lead, _("This comes from models and not from a sample, so it has no sampling error.")]
+            ),
+            *self.blocks,
+        ]
+
+    def files(self, name: str, warnings: Sequence[Problem]) -> dict[str, bytes]:
+        from inventory.reports.charts import bars_chart, lines_chart
+
+        chart = (
+            lines_chart(self.lines, *self.axes)
+            if self.lines
+            else bars_chart(self.bars, self.axes[0])
+            if self.bars
+            else None
+        )
+        page = render(
+            "model_report.html",
+            title=self.title,
+            lead=self.lead,
+            chart=chart,
+            blocks=self.blocks,
+            warnings=warnings,
+            references=references(self.citations),
+        )
+        return {f"{name}.html": page, f"{name}.csv": csv_bytes(pd.DataFrame(self.table))} | (
+            {f"{name}.svg": chart.encode()} if chart else {}
+        )
+
+
+def every_few(series: list[dict[str, Any]], years: int) -> list[dict[str, Any]]:
+    return [row for row in series if row["age"] % years == 0 or row is series[-1] or row.get("thinned")]
+
+
+def forecast_report(data: dict[str, Any]) -> ModelReport:
+    stands, last = data["stands"], data["series"][-1]
+    lead = _("{co2} t CO₂/ha at {age} years", co2=number(last["co2_t_ha"]), age=last["age"])
+    lead += f"; {total(last['co2_t'])} t CO₂ / {number(data['area_ha'])} ha" if data["area_ha"] else ""
+    years = [
+        [
+            row["age"],
+            number(row["agb_kg_ha"], 0),
+            *(number(row[name]) for name in ("biomass_t_ha", "carbon_t_ha", "co2_t_ha")),
+            total(row["co2_t"]),
+        ]
+        for row in every_few(data["series"], 5 if last["age"] > 12 else 1)
+    ]
+    models = [
+        [
+            s.get("stratum"),
+            s["species"],
+            _(s["model"]),
+            s["citation"],
+            number(s["density_per_ha"], 0),
+            number(s.get("site_index_m")),
+            number(s.get("light_factor"), 3),
+            number(s["series"][-1]["co2_t_ha"]),
+        ]
+        for s in stands
+    ]
+    notes = [
+        _(
+            "The site index of {species} is its {kind} height at {age} years.",
+            species=s["species"],
+            kind=_(s["height"]),
+            age=s["index_age_years"],
+        )
+        for s in stands
+        if "site_index_m" in s and "height" in s
+    ]
+    blocks = [
+        Block(
+            _("By year"),
+            [_("Age"), _("Above ground, kg/ha"), _("Biomass, t/ha"), "t C/ha", "t CO₂/ha", "t CO₂"],
+            years,
+            0,
+        ),
+        Block(
+            _("Models"),
+            [
+                _("Stratum"),
+                _("Species"),
+                _("Model"),
+                _("Source"),
+                _("Stems/ha"),
+                _("Site index, m"),
+                _("Light factor"),
+                "t CO₂/ha",
+            ],
+            models,
+            4,
+            list(dict.fromkeys(notes)),
+        ),
+    ]
+    drawn = {_("Project"): data["series"]} | (
+        {f"{s.get('stratum') or n}: {s['species']}": s["series"] for n, s in enumerate(stands, 1)}
+        if 1 < len(stands) < 12
+        else {}
+    )
+    lines = {
+        name: ([row["age"] for row in series], [row["co2_t_ha"] for row in series]) for name, series in drawn.items()
+    }
+    return ModelReport(
+        _("Forecast"),
+        lead,
+        blocks,
+        [s["citation"] for s in stands],
+        data["series"],
+        (_("Age"), "t CO₂/ha"),
+        dict(lines),
+    )
+
+
+def rotation_report(data: dict[str, Any]) -> ModelReport:
+    base, longer = data["baseline"], data["extended"]
+    names = {key: _("{years} years", years=data[key]["rotation_years"]) for key in ("baseline", "extended")}
+    lead = _(
+        "Mean standing stock: {gain} t CO₂/ha more with {years} years",
+        gain=number(data["difference"]["mean_co2_t_ha"]),
+        years=longer["rotation_years"],
+    )
+    measures = {
+        "mean_biomass_t_ha": _("Mean standing biomass, t/ha"),
+        "mean_co2_t_ha": _("Mean standing stock, t CO₂/ha"),
+        "production_t_ha_year": _("Production with thinnings, t/ha a year"),
+        "production_co2_t_ha_year": _("Production with thinnings, t CO₂/ha a year"),
+    }
+    rows = [
+        [label, *(number(part[key]) for part in (base, longer, data["difference"]))] for key, label in measures.items()
+    ]
+    about = _(
+        "{species}, site index {index} m, biomass by {method}, roots included.",
+        species=data["species"],
+        index=number(data["site_index_m"], 1),
+        method=data["method"],
+    )
+    columns = {
+        "height_m": "H₀, m",
+        "stems_per_ha": _("Stems/ha"),
+        "dg_cm": "Dg, cm",
+        "basal_area_m2_ha": "G, m²/ha",
+        "volume_m3_ha": "V, m³/ha",
+        "biomass_t_ha": _("Biomass, t/ha"),
+        "removed_t_ha": _("Removed, t/ha"),
+        "accumulated_t_ha": _("Accumulated, t/ha"),
+        "co2_t_ha": "t CO₂/ha",
+    }
+    table = [
+        [row["age"], *(number(row[key], 0 if key == "stems_per_ha" else 1) for key in columns)]
+        for row in every_few(longer["series"], 10)
+    ]
+    blocks = [
+        Block(_("Baseline against extended rotation"), ["", *names.values(), _("Difference")], rows, notes=[about]),
+        Block(
+            _("Yield table"),
+            [_("Age"), *columns.values()],
+            table,
+            0,
+            [_("Each row is the stand after that year's thinning.")],
+        ),
+    ]
+    lines = {
+        names[key]: (
+            [r["age"] for r in data[key]["series"]] + [data[key]["rotation_years"]],
+            [r["biomass_t_ha"] for r in data[key]["series"]] + [0],
+        )
+        for key in ("baseline", "extended")
+    }
+    return ModelReport(
+        _("Longer rotation"),
+        lead,
+        blocks,
+        data["citations"],
+        longer["series"],
+        (_("Age"), _("Biomass, t/ha")),
+        dict(lines),
+    )

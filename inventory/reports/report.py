@@ -1,0 +1,150 @@
+"""The three files for a verifier: the report, the workbook and the audit bundle."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from inventory.catalogue.files import references
+from inventory.checks.check import check
+from inventory.estimation.estimate import estimate_in_full
+from inventory.estimation.results import Estimate
+from inventory.estimation.sensitivity import sensitivity
+from inventory.estimation.survey import Survey
+from inventory.forecast.comparison import forecast_block
+from inventory.language import _
+from inventory.model import is_one_of, numbers, texts
+from inventory.problems import Problem
+from inventory.progress import step
+from inventory.reports import charts, summaries
+from inventory.reports.blocks import Block
+from inventory.reports.bundle import make_bundle, tree_results
+from inventory.reports.maps import plot_map
+from inventory.reports.method import coefficient_blocks, method_sentences
+from inventory.reports.pages import render
+from inventory.reports.workbook import make_workbook
+from inventory.subject import Subject
+
+MOST_LISTED = 25
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """Each file is made when it is first asked for, in the language of that moment."""
+
+    subject: Subject
+    result: Estimate
+    survey: Survey
+
+    @cached_property
+    def _bundle(self) -> tuple[bytes, str]:
+        step(_("Writing the audit bundle"))
+        return make_bundle(self.subject, self.result, self.survey)
+
+    @property
+    def fingerprint(self) -> str:
+        return self._bundle[1]
+
+    @cached_property
+    def tree_results(self) -> pd.DataFrame:
+        return tree_results(self.survey)
+
+    def file(self, name: str) -> bytes:
+        if name == "audit.zip":
+            return self._bundle[0]
+        if name == "results.xlsx":
+            fingerprint = self.fingerprint
+            step(_("Writing the workbook"))
+            return make_workbook(self.result, self.survey, fingerprint)
+        return self._page()
+
+    def _page(self) -> bytes:
+        subject, result, survey = self.subject, self.result, self.survey
+        findings = check(subject.inventory, subject.options, subject.previous())
+        step(_("Writing the report"))
+        coefficients, dates = coefficient_blocks(survey), sorted(set(texts(survey.frame.plots, "date")) - {""})
+        pictures = [
+            (charts.strata_chart(result), _("Mean per hectare, with its interval.")),
+            (charts.diameter_chart(survey), _("Live stems by diameter.")),
+            (
+                charts.height_chart(survey.trees),
+                _("Measured height against diameter, for up to {n} trees.", n=charts.MOST_POINTS),
+            ),
+        ]
+        return render(
+            "report.html",
+            title=subject.title,
+            simulated=subject.settings.get("simulated", False),
+            dates=" – ".join(dict.fromkeys(dates[:1] + dates[-1:])),
+            left_out=int(is_one_of(subject.inventory.plots, "plot_status", "pending").sum()),
+            result=result,
+            summaries=summaries,
+            forecast=forecast_block(subject.settings.get("forecast"), result, survey),
+            map=inventory_map(subject),
+            charts=[(svg, caption) for svg, caption in pictures if svg],
+            sensitivity=summaries.sensitivity_blocks(sensitivity(survey)),
+            method=method_sentences(result, survey),
+            coefficients=coefficients,
+            references=references([str(row[-1]) for block in coefficients for row in block.rows]),
+            decisions=_decisions(subject),
+            findings=_findings(findings),
+            warnings=[
+                problem for problem in result.warnings if problem not in findings and problem.code != "unused_columns"
+            ],
+            fingerprint=self.fingerprint,
+        )
+
+
+FILES = ("report.html", "results.xlsx", "audit.zip")
+
+
+def prepare_report(subject: Subject) -> Report:
+    return Report(subject, *estimate_in_full(subject.inventory, subject.options))
+
+
+def inventory_map(subject: Subject) -> str | None:
+    plots = subject.inventory.plots[~is_one_of(subject.inventory.plots, "plot_status", "reserve")]
+    systems = set(texts(plots, "epsg"))
+    if len(systems) == 1 and (located := ~np.isnan(numbers(plots, "x") + numbers(plots, "y"))).any():
+        outlines = {name: shapely.from_wkb(wkb) for name, wkb in subject.outlines.items()}
+        return plot_map(plots[located], outlines, f"EPSG:{code}" if (code := systems.pop()) else "x, y")
+    if (located := ~np.isnan(numbers(plots, "lon") + numbers(plots, "lat"))).any():
+        return plot_map(plots[located], {}, "WGS 84", ("lon", "lat"))
+    return None
+
+
+def _decisions(subject: Subject) -> Block:
+    plots, decisions = subject.inventory.plots, subject.inventory.decisions
+    rows = [[one.plot_id, _(one.action), one.detail, _(one.reason), f"{one.who} {one.when[:10]}"] for one in decisions]
+    lost = plots[is_one_of(plots, "plot_status", "inaccessible")]
+    rows += [
+        [code, _("inaccessible"), "", why, crew]
+        for code, why, crew in zip(*(texts(lost, name) for name in ("plot_id", "remarks", "crew")), strict=True)
+    ]
+    return Block(_("Exclusions and corrections"), [_("Plot"), "", _("What"), _("Reason"), _("Who")], rows, 5)
+
+
+def _findings(findings: tuple[Problem, ...]) -> Block:
+    """A few of each kind, so that no kind hides behind another."""
+    by_code: dict[str, list[Problem]] = {}
+    for finding in findings:
+        by_code.setdefault(finding.code, []).append(finding)
+    counts = {code: len(own) for code, own in by_code.items()}
+    shown = [finding for own in by_code.values() for finding in own[: max(MOST_LISTED // len(by_code), 2)]]
+    notes = [
+        _(
+            "{shown} of {n} findings are shown ({kinds}). `dasos check` lists them all.",
+            shown=len(shown),
+            n=len(findings),
+            kinds=", ".join(f"{code}: {n}" for code, n in counts.items()),
+        )
+    ]
+    return Block(
+        _("Findings"),
+        [_("Where"), _("Finding")],
+        [[str(f.place), f"{f.cause} {f.remedy}"] for f in shown],
+        2,
+        notes * (len(shown) < len(findings)),
+    )

@@ -1,0 +1,118 @@
+"""From a bundle's original files to its tables, to show that the tables are what the field said."""
+
+import json
+import re
+from collections import defaultdict
+from contextlib import suppress
+from typing import Any
+
+from inventory.problems import DataError, Log, Place
+from inventory.readers.exports.rows import RecordReader
+from inventory.readers.exports.submissions import read_submission
+from inventory.readers.fields import SIZES
+from inventory.readers.files import File, first_character
+from inventory.readers.mapping import Mapping
+from inventory.readers.reading import Inputs, read_inputs
+from inventory.reports.comparing import compare_tables, report_input, same, table_rows
+from inventory.writers import inventory_files
+
+_CORRECTION = re.compile(r"#([0-9]+) (\w+): .* → (.*)")
+_COMPARED = ("status", "count", *SIZES)
+
+
+def retrace(files: dict[str, bytes], n_plots: int, log: Log) -> int:
+    """Returns how many plots could be traced. Files are read again whole; of a stored project, the phones' records."""
+    traced = 0
+    with suppress(KeyError, TypeError, AttributeError, ValueError):  # an unreadable trail traces nothing, and says so
+        traced = _from_files(files, n_plots, log) if "inputs/reading.json" in files else _from_submissions(files, log)
+    if traced < n_plots:
+        log.warn(
+            "not_retraced",
+            "{n} plots were not read again from their originals, as they came through an import.",
+            "Compare them with the files under inputs/ by hand.",
+            n=n_plots - traced,
+        )
+    return traced
+
+
+def _from_files(files: dict[str, bytes], n_plots: int, log: Log) -> int:
+    reading = json.loads(files["inputs/reading.json"])
+    given: dict[Any, Any] = {
+        role: [File(name, files[f"inputs/{path}"]) for path, name in own.items()]
+        for role, own in reading["files"].items()
+    }
+    inventory = read_inputs(
+        Inputs(given.pop("source", ()), given, Mapping.from_dict(reading["mapping"]), reading["area_ha"])
+    )
+    Log(inventory.problems).stop_on_errors()
+    for name, ours in inventory_files(inventory).items():
+        compare_tables(name, files.get(name, b""), ours, "input", log)
+    return n_plots
+
+
+def _from_submissions(files: dict[str, bytes], log: Log) -> int:
+    mapping = Mapping.from_dict(json.loads(files["inputs/mapping.json"]))
+    reader, traced = RecordReader(mapping), 0
+    originals = {
+        name.removeprefix("inputs/submissions/")[:12]: File(name, data)
+        for name, data in files.items()
+        if name.startswith("inputs/submissions/")
+    }
+    measured = {row["plot_id"] for row in table_rows(files["plots.csv"]) if row.get("plot_status") == "measured"}
+    trees, histories = defaultdict(list), defaultdict(list)
+    for row, tree in enumerate(table_rows(files["trees.csv"]), 2):
+        trees[tree["plot_id"]].append((row, tree))
+    for version in table_rows(files["inputs/history.csv"]):
+        histories[version["record"]].append(version)
+    for history in histories.values():
+        current = next(version for version in history if version["in_force"] == "True")
+        file = originals[current["submission"][:12]]
+        if current["state"] != "accepted" or current["plot_id"] not in measured:
+            continue
+        measured.remove(current["plot_id"])  # the first accepted record of a plot is the one that counts
+        if first_character(file) != b"<" or current["origin"] != "phone":
+            continue
+        with suppress(DataError):
+            sent = reader.read(read_submission(file, mapping)).trees
+            notes = (
+                _CORRECTION.fullmatch(one["detail"])
+                for one in history
+                if one["action"] == "corrected" and one["submission"] == current["submission"]
+            )
+            corrected = defaultdict(list)
+            for note in filter(None, notes):
+                corrected[int(note[1]), note[2]].append(note[3].replace("–", ""))
+            _compare_trees(trees[current["plot_id"]], sent, corrected, mapping, current["plot_id"], log)
+            traced += 1
+    return traced
+
+
+def _compare_trees(
+    stated: list[tuple[int, dict[str, str]]],
+    sent: list[dict[str, Any]],
+    corrected: dict[tuple[int, str], list[str]],
+    mapping: Mapping,
+    plot: str,
+    log: Log,
+) -> None:
+    if len(stated) != len(sent):
+        report_input(Place("trees.csv", plot_id=plot), "n", str(len(stated)), str(len(sent)), log)
+        return
+    for position, ((row, tree), original) in enumerate(zip(stated, sent, strict=True), 1):
+        values = {name: original.get(name, "") for name in _COMPARED} | {
+            "species": mapping.species_name(original.get("species", ""))
+        }
+        for name, value in values.items():
+            allowed = [
+                value,
+                *corrected.get((position, name), ()),
+                *([tree.get(name, "")] if value == "" and name in mapping.constants else []),
+            ]
+            if not any(same(tree.get(name, ""), one) for one in allowed):
+                report_input(
+                    Place("trees.csv", (row,), name, 1, plot, tree.get("tree_id")),
+                    name,
+                    tree.get(name) or "–",
+                    str(value) or "–",
+                    log,
+                )

@@ -1,0 +1,230 @@
+"""An estimate as sentences and tables of text. The terminal, the report and the web pages all show these."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from inventory.estimation.results import Estimate, Figure
+from inventory.estimation.sensitivity import RESTS_ON
+from inventory.labels import variable_decimals, variable_label
+from inventory.language import _, current_language, number
+from inventory.model import ALL_PLOTS
+from inventory.reports.blocks import Block
+
+
+def interval(figure: Figure) -> str:
+    places = variable_decimals(figure.variable, figure.mean)
+    return "–" if figure.ci_low is None else f"{number(figure.ci_low, places)} … {number(figure.ci_high, places)}"
+
+
+def total(value: float | None) -> str:
+    return number(value, 0 if abs(value or 0) >= 1000 else 1)
+
+
+def figure_headers() -> list[str]:
+    return [_("Per ha"), _("SE"), _("Interval"), _("Error %"), _("Total")]
+
+
+def figure_cells(figure: Figure) -> list[str]:
+    places = variable_decimals(figure.variable, figure.mean)
+    return [
+        number(figure.mean, places),
+        number(figure.se, places),
+        interval(figure),
+        number(figure.relative_error_pct, 1),
+        total(figure.total),
+    ]
+
+
+def design_sentence(result: Estimate) -> str:
+    return _(
+        "{n} plots, {area} ha. Estimator: {estimator}; variance: {variance}; {confidence} % confidence.",
+        n=result.n_plots,
+        area=number(result.area_ha),
+        estimator=_(result.method["estimator"]),
+        variance=_(result.method["variance"]),
+        confidence=f"{100 * result.confidence:g}",
+    )
+
+
+def variables_block(title: str, figures: Iterable[Figure]) -> Block:
+    whole = [f for f in figures if f.stratum is None and f.species is None]
+    rows = [
+        [variable_label(f.variable), *figure_cells(f)] for f in whole if f.mean is not None and f.variable != "survival"
+    ]
+    return Block(title, ["", *figure_headers()], rows or [[variable_label(whole[0].variable), *figure_cells(whole[0])]])
+
+
+def strata_block(result: Estimate) -> Block:
+    variable, areas = result.headline.variable, result.method["strata_ha"]
+    own = [f for f in result.estimates if f.variable == variable and f.stratum is not None and f.species is None]
+    rows = [[f.stratum, number(areas.get(f.stratum), 1), f.n_plots, *figure_cells(f)] for f in own]
+    return Block(
+        _("{variable} by stratum", variable=variable_label(variable)),
+        [_("Stratum"), "ha", _("Plots"), *figure_headers()],
+        rows,
+    )
+
+
+def species_block(result: Estimate) -> Block:
+    variable = result.headline.variable
+    own = [f for f in result.estimates if f.variable == variable and f.stratum is None and f.species is not None]
+    rows = [[f.species, number(result.get("stems", None, f.species).mean, 1), *figure_cells(f)] for f in own]
+    return Block(
+        _("{variable} by species", variable=variable_label(variable)),
+        [_("Species"), _("Stems/ha"), *figure_headers()],
+        rows,
+    )
+
+
+def survival_block(result: Estimate) -> Block:
+    own = [
+        f for f in result.estimates if f.variable == "survival" and f.mean is not None and not (f.stratum and f.species)
+    ]
+
+    def percent(value: float | None) -> str:
+        return number(None if value is None else 100 * value, 1)
+
+    rows = [
+        [
+            f.stratum or f.species or _("Project"),
+            percent(f.mean),
+            percent(f.se),
+            "–" if f.se is None else f"{percent(f.ci_low)} … {percent(f.ci_high)}",
+        ]
+        for f in own
+    ]
+    basis = result.method.get("survival")
+    notes = [_("Live plants as a share of the {basis}.", basis=_(basis))] if basis and rows else []
+    return Block(_("Survival"), ["", "%", _("SE"), _("Interval")], rows, notes=notes)
+
+
+def equations_block(result: Estimate) -> Block:
+    rows = [
+        [one["species"], one["equation"], one["citation"], one["n_trees"]]
+        for one in result.method.get("equations_used", ())
+    ]
+    return Block(_("Equations"), [_("Species"), _("Equation"), _("Source"), _("Trees")], rows, 3)
+
+
+def more_plots_sentence(more: Mapping[str, Any] | None) -> list[str]:
+    if not more or not more["n_plots"]:
+        return []
+    where = ", ".join(f"{name}: {n}" for name, n in more["strata"].items() if name != ALL_PLOTS)
+    said = _(
+        "To reach {target} %, about {n} more plots are needed.", target=f"{more['target_pct']:g}", n=more["n_plots"]
+    )
+    return [f"{said} {where}." if where else said]
+
+
+def section_blocks(sections: Mapping[str, Any]) -> Iterator[Block]:
+    """The deduction, the regression's gain and the light factors, where they were asked for."""
+    if (own := sections.get("deduction")) and own["uncertainty_pct"] is not None:
+        said = _(
+            "Uncertainty at 90 %: {uncertainty} %. Deducted: {deducted} %. Conservative total: {total} ({variable}).",
+            uncertainty=number(own["uncertainty_pct"]),
+            deducted=number(own["deducted_pct"]),
+            total=total(own["conservative_total"]),
+            variable=variable_label(own["variable"]),
+        )
+        steps = [
+            line.replace(", ", "; ").replace(".", ",") if current_language() == "es" else line
+            for line in own["arithmetic"]
+        ]
+        caveat = _("This is the rule's arithmetic as we read it, not a statement of compliance.")
+        yield Block(
+            _("Deduction under {rule}", rule=own["name"]),
+            [_("Per hectare")],
+            [[line] for line in steps],
+            notes=[said, *more_plots_sentence(own["more_plots"]), caveat],
+        )
+    if own := sections.get("auxiliary"):
+        said = _(
+            "Regression on {predictors}, known on {rows} rows. The field plots alone give {mean} with SE {se}; "
+            "it would take {n} of them to reach this precision.",
+            predictors=", ".join(own["predictors"]),
+            rows=own["n_rows"],
+            mean=number(own["field_only_mean"]),
+            se=number(own["field_only_se"]),
+            n=own["equivalent_field_plots"] or "–",
+        )
+        yield Block(_("Auxiliary data"), notes=[said])
+    if own := sections.get("light_factors"):
+        rows = [
+            [name, *figure_cells(Figure(**own[key]))] for key, name in (("with", _("With")), ("without", _("Without")))
+        ]
+        yield Block(_("Light factors"), ["CO₂ (t)", *figure_headers()], rows)
+
+
+def sensitivity_blocks(found: Mapping[str, Any] | None) -> list[Block]:
+    if not found:
+        return []
+    shares = [[_(RESTS_ON[name][1]), number(pct, 1)] for name, pct in found["biomass_share_pct"].items()]
+    rows = [
+        [
+            one["equations"] + (f" ({_('Model')} {one['model']})" if one["model"] else ""),
+            total(one["co2_t"]),
+            ("+" if one["difference_pct"] > 0 else "") + number(one["difference_pct"], 1),
+            number(one["covered_pct"], 0),
+            number(one["extrapolated_pct"], 0),
+        ]
+        for one in found["alternatives"]
+    ]
+    note = _(
+        "None of this is in the sampling error. The papers give no parameter covariances, "
+        "so a model error cannot be computed. "
+        "Trees that another equation does not cover keep their own."
+    )
+    return [
+        Block(_("What the biomass rests on"), ["", _("% of biomass")], shares),
+        Block(
+            _("The total under other equations"),
+            [_("Equations"), "t CO₂", _("Difference, %"), _("Biomass covered, %"), _("Extrapolated, %")],
+            rows,
+            notes=[note],
+        ),
+    ]
+
+
+def change_blocks(result: Estimate) -> Iterator[Block]:
+    method, sections = result.method, result.sections
+    if method["design"] == "paired":
+        how = _("Paired: the difference on each of {n} permanent plots.", n=result.n_plots)
+    else:
+        how = _(
+            "Independent samples of {before} and {after} plots.", before=method["n_before"], after=method["n_after"]
+        )
+    yield Block("", notes=[how])
+    if sections.get("per_year"):
+        yield variables_block(_("Change per year"), (Figure(**row) for row in sections["per_year"]))
+    variable = result.headline.variable
+    if parts := [row for row in sections.get("components") or () if row["variable"] == variable]:
+        rows = [
+            [_(row["component"]), *figure_cells(Figure(**{k: v for k, v in row.items() if k != "component"}))]
+            for row in parts
+        ]
+        yield Block(
+            _("Components of the change in {variable}", variable=variable_label(variable)),
+            ["", *figure_headers()],
+            rows,
+        )
+        keys = ("growth", "mortality", "ingrowth", "net")
+        rows = [
+            [row["diameter_class"], *(number(row[key], 3) for key in keys)]
+            for row in sections["by_diameter_class"]
+            if row["variable"] == variable
+        ]
+        yield Block(_("Per hectare, by earlier diameter"), ["cm", *map(_, keys[:3]), _("net")], rows)
+
+
+def estimate_blocks(result: Estimate, title: str) -> list[Block]:
+    species = [species_block(result)] if len(species_block(result).rows) > 1 else []
+    return [
+        Block("", notes=[design_sentence(result)]),
+        variables_block(title, result.estimates),
+        strata_block(result),
+        *species,
+        survival_block(result),
+        *section_blocks(result.sections),
+        *sensitivity_blocks(result.sections.get("sensitivity")),
+        equations_block(result),
+    ]

@@ -1,0 +1,176 @@
+"""Recompute an audit bundle from its own contents, and name whatever differs."""
+
+import json
+from collections import Counter
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from inventory.catalogue.equations import BUILT_IN
+from inventory.estimation.auxiliary import read_auxiliary
+from inventory.estimation.estimate import estimate_in_full
+from inventory.estimation.options import Options, options_from_settings
+from inventory.estimation.results import Figure
+from inventory.language import _, speaking
+from inventory.problems import DataError, Log, Place, Problem, refusal
+from inventory.progress import step
+from inventory.readers.files import File, load_file, open_archive, read_member
+from inventory.readers.mapping import Mapping
+from inventory.readers.reading import Inputs, read_inputs
+from inventory.reports.bundle import FORMAT, MANIFEST, result_files, sha256
+from inventory.reports.comparing import compare_json, compare_tables
+from inventory.reports.retracing import retrace
+from inventory.text import listing
+
+_EXACT = Mapping(decimal="point")
+
+
+@dataclass(frozen=True)
+class Verification:
+    """`traced_plots` is how many of the measured plots were also read again from the original files."""
+
+    fingerprint: str
+    fingerprint_checked: bool
+    differences: tuple[Problem, ...]
+    warnings: tuple[Problem, ...]
+    result: Figure | None
+    traced_plots: int
+
+    @property
+    def ok(self) -> bool:
+        return not self.differences
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "ok": self.ok,
+            "fingerprint": self.fingerprint,
+            "fingerprint_checked": self.fingerprint_checked,
+            "result": self.result and vars(self.result),
+            "traced_plots": self.traced_plots,
+            "differences": [problem.to_dict() for problem in self.differences],
+            "warnings": [problem.to_dict() for problem in self.warnings],
+        }
+
+
+def verify(bundle: str | Path, expect: str | None = None) -> Verification:
+    """`expect` is the fingerprint as it came by another route. Raises `DataError` if the file is no bundle."""
+    file, log = load_file(bundle), Log()
+    files = _members(file, log)
+    fingerprint = sha256(files[MANIFEST])
+    if expect is None:
+        log.warn(
+            "fingerprint_not_checked",
+            "Hashes prove nothing by themselves: whoever changes a file can redo them.",
+            "Get the fingerprint from the project by another route, and give it with --expect.",
+        )
+    elif "".join(expect.split()).lower().removeprefix("sha256:") != fingerprint:
+        log.error(
+            "wrong_fingerprint",
+            "The bundle's fingerprint is {found}, not the one expected.",
+            "This is not the bundle that was declared.",
+            found=fingerprint,
+        )
+    _check_hashes(files, file, log)
+    headline, traced = None, 0
+    with log.catching():
+        options = _options(files, file, log)
+        tables: Any = {
+            name: [File(f"{name}.csv", files[f"{name}.csv"])]
+            for name in ("strata", "plots", "trees")
+            if f"{name}.csv" in files
+        }
+        result, survey = estimate_in_full(read_inputs(Inputs((), tables, _EXACT)), options)
+        headline = result.headline
+        step(_("Comparing"))
+        with speaking("en"):
+            recomputed = result_files(result, survey)
+        for name, ours in sorted(recomputed.items(), key=lambda item: item[0] == "results.json"):
+            if name not in files:
+                _report_missing(name, log)
+            elif name == "results.json":
+                compare_json(_json(files, name, file), json.loads(ours), log)
+            else:
+                compare_tables(name, files[name], ours, "coefficient" if name == "coefficients.csv" else "result", log)
+        traced = retrace(files, result.n_plots, log)
+    warnings = tuple(problem for problem in log.problems if problem.severity == "warning")
+    return Verification(fingerprint, expect is not None, log.errors, warnings, headline, traced)
+
+
+def _members(file: File, log: Log) -> dict[str, bytes]:
+    archive = open_archive(file)
+    members = [member for member in archive.infolist() if not member.is_dir()]
+    for name, count in Counter(member.filename for member in members).items():
+        if count > 1:
+            log.error("file_twice", "The bundle holds two files of this name.", "Ask for it again.", Place(name))
+    files = {member.filename: read_member(archive, member, file) for member in members}
+    if MANIFEST not in files:
+        raise not_a_bundle(file, MANIFEST)
+    return files
+
+
+def _check_hashes(files: dict[str, bytes], file: File, log: Log) -> None:
+    manifest = _json(files, MANIFEST, file)
+    if not isinstance(manifest.get("format"), int) or not isinstance(listed := manifest.get("sha256"), dict):
+        raise not_a_bundle(file, MANIFEST)
+    if manifest["format"] > FORMAT:
+        raise refusal("newer_bundle", "The bundle was made by a newer release of dasos.", "Upgrade dasos.", file.at)
+    for name in dict.fromkeys([*listed, *files]):
+        if name not in files:
+            _report_missing(name, log)
+        elif name != MANIFEST and listed.get(name) != sha256(files[name]):
+            log.error(
+                "file_changed",
+                "The file is not the one that the manifest lists.",
+                "It was changed or added after the bundle was made.",
+                Place(name),
+            )
+
+
+def _report_missing(name: str, log: Log) -> None:
+    log.error("file_missing", "The bundle lacks this file.", "Ask for it again.", Place(name))
+
+
+def _options(files: dict[str, bytes], file: File, log: Log) -> Options:
+    try:
+        settings = _json(files, "options.json", file)
+        options = options_from_settings(settings)
+        own = list(settings.get("equation_files", {}))
+        # Any other name would be taken for a path on the verifier's computer.
+        if set(own) & set(BUILT_IN) or any(
+            name not in (*BUILT_IN, "none") for name in options.equations if isinstance(name, str)
+        ):
+            raise not_a_bundle(file, "options.json")
+    except (TypeError, KeyError, AttributeError, ValueError) as error:
+        raise not_a_bundle(file, "options.json") from error
+    if own:
+        log.warn(
+            "own_equations",
+            "These equations are the project's own, so there is no catalogue to check them against: {names}.",
+            "Compare coefficients.csv with the sources that it cites.",
+            names=listing(own),
+        )
+    return (
+        replace(options, auxiliary=read_auxiliary(File("auxiliary.csv", files["auxiliary.csv"]), _EXACT))
+        if "auxiliary.csv" in files
+        else options
+    )
+
+
+def _json(files: dict[str, bytes], name: str, file: File) -> dict[str, Any]:
+    try:
+        data = json.loads(files[name])
+    except (KeyError, ValueError, RecursionError):
+        data = None
+    if not isinstance(data, dict):
+        raise not_a_bundle(file, name)
+    return data
+
+
+def not_a_bundle(file: File, name: str) -> DataError:
+    return refusal(
+        "not_a_bundle",
+        "This is not a whole audit bundle: {name} is missing or cannot be read.",
+        "Give the audit.zip that `dasos report` wrote.",
+        file.at,
+        name=name,
+    )

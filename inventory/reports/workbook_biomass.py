@@ -1,0 +1,151 @@
+"""The workbook's formulas for the biomass of each tree, which mirror `inventory.allometry`."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from inventory.allometry.routes import Route
+from inventory.allometry.sizes import inputs_for
+from inventory.catalogue.equations import Component
+from inventory.catalogue.factors import carbon_fraction, group_root_ratio, root_ratio
+from inventory.catalogue.species import Species
+from inventory.estimation.survey import Survey
+from inventory.model import numbers
+from inventory.reports.grid import Grid, Live
+from sampling.arrays import Ints
+
+
+@dataclass(frozen=True)
+class BiomassFormulas:
+    """`row_of` gives each tree's row in the grid."""
+
+    survey: Survey
+    grid: Grid
+    row_of: Ints
+
+    def cells(self) -> dict[int, dict[str, Any]]:
+        mass = self.survey.biomass
+        cells: dict[int, dict[str, Any]] = {}
+        if mass is None:
+            return {}
+        siblings = defaultdict(list)
+        for tree in np.flatnonzero(mass.sizes.tree >= 0).tolist():
+            siblings[int(mass.sizes.tree[tree])].append(tree)
+        shade = np.broadcast_to(self.survey.shade, len(self.row_of))
+        for number, (species, route) in enumerate(mass.routes):
+            index = np.flatnonzero(mass.route == number)
+            inputs = inputs_for(route, mass.sizes.take(index))
+            for place, tree in enumerate(index.tolist()):
+                stems = siblings.get(int(mass.sizes.tree[tree]), [tree])
+                formulas = self._inputs(route, tree, stems, bool(inputs.converted[place]))
+                values = {name: own[place] for name, own in inputs.values.items()} | {
+                    "share": inputs.share[place] * shade[tree]
+                }
+                values |= {
+                    "stem_dtoc": values["dtoc"] * inputs.share[place] ** 0.5,
+                    "agb": mass.agb_kg[tree],
+                    "bgb": mass.bgb_kg[tree],
+                    "carbon": mass.carbon_kg[tree],
+                }
+                formulas["share"] += f"*{float(shade[tree])}" if shade[tree] != 1 else ""
+                formulas |= self._masses(species, route, tree)
+                cells[tree] = {"equation": route.equation.id} | {
+                    name: Live(formula, values[name]) for name, formula in formulas.items()
+                }
+        return cells
+
+    def _inputs(self, route: Route, tree: int, stems: Sequence[int], converted: bool) -> dict[str, str]:
+        def own(name: str, of: int = tree) -> str:
+            return self.grid.cell(name, int(self.row_of[of]))
+
+        def of_all(name: str) -> str:
+            return ",".join(own(name, stem) for stem in stems)
+
+        assert self.survey.biomass
+        mass, wanted, relation = self.survey.biomass, route.equation.variables, route.conversion
+        joined = len(stems) > 1 and "dn" not in wanted
+        formulas = {"share": f"1/{len(stems)}" if joined else "1"}
+        if "dn" in wanted:
+            back = relation and f"MAX(0,({own('dtoc_cm')}-{relation.intercept_cm})/{relation.slope})"
+            formulas["dn"] = "0" if route.zero_dn else back if converted and back else own("dbh_cm")
+        if "dtoc" in wanted:
+            stem = (
+                f"{relation.intercept_cm}+{relation.slope}*{own('dbh_cm')}"
+                if converted and relation
+                else own("dtoc_cm")
+            )
+            formulas |= {"dtoc": stem}
+            if joined:
+                formulas |= {
+                    "stem_dtoc": stem,
+                    "dtoc": f"SQRT(SUMSQ({of_all('stem_dtoc')}))",
+                    "share": f"{own('stem_dtoc')}^2/{own('dtoc')}^2",
+                }
+        elif joined:  # the stems share the tree's mass as their diameters do, which changes no sum
+            formulas["share"] = repr(
+                float(inputs_for(route, mass.sizes.take(np.array(stems))).share[list(stems).index(tree)])
+            )
+        if "h" in wanted:
+            heights = []
+            for stem_ in (
+                stems
+                if joined or (not numbers(self.survey.trees, "height_m")[tree] > 0 and mass.curve[tree] < 0)
+                else [tree]
+            ):
+                curve = mass.curves[mass.curve[stem_]] if mass.curve[stem_] >= 0 else None
+                heights.append(
+                    f"{curve.a!r}*{own('dbh_cm' if curve.diameter == 'dn' else 'dtoc_cm', stem_)}^{curve.b!r}"
+                    if curve
+                    else own("height_m", stem_)
+                )
+            formulas["h"] = heights[0] if len(heights) == 1 else f"MAX({','.join(heights)})"
+        if "crown" in wanted:
+            areas = numbers(self.survey.trees, "crown_area_m2")
+            crowns = [
+                own("crown_area_m2", s)
+                if areas[s] > 0 or "crown_diameter_m" not in self.grid.index
+                else f"PI()/4*{own('crown_diameter_m', s)}^2"
+                for s in (stems if joined else [tree])
+            ]
+            formulas["crown"] = crowns[0] if len(crowns) == 1 else f"MAX({','.join(crowns)})"
+        return formulas
+
+    def _masses(self, species: Species, route: Route, tree: int) -> dict[str, str]:
+        ref = {
+            name: self.grid.cell(name, int(self.row_of[tree]))
+            for name in ("dn", "dtoc", "h", "crown", "age", "share", "agb", "bgb")
+        }
+        above, below, usual = route.equation.part("above"), route.equation.part("below"), carbon_fraction(species)
+
+        def term(component: Component) -> str:
+            text = component.formula.for_spreadsheet(ref)
+            return text if component.formula.always_rises else f"MAX(0,{text})"
+
+        def carbon(components: Sequence[Component], cell: str) -> str:
+            fractions = [component.carbon_fraction or (usual and usual.value()) for component in components]
+            if len(set(fractions)) == 1:
+                return f"{cell}*{fractions[0]}"
+            return f"({'+'.join(f'{term(c)}*{f}' for c, f in zip(components, fractions, strict=True))})*{ref['share']}"
+
+        formulas = {
+            name: f"({'+'.join(map(term, own))})*{ref['share']}"
+            for name, own in (("agb", above), ("bgb", below))
+            if own
+        }
+        if below:
+            return formulas | {"carbon": f"{carbon(above, ref['agb'])}+{carbon(below, ref['bgb'])}"}
+        ratio = root_ratio(species)
+        ratio = (
+            group_root_ratio(species)
+            if ratio and ratio.formula.variables and not self.survey.age_years[tree] > 0
+            else ratio
+        )
+        assert ratio
+        roots = carbon(above, ref["bgb"]) if len(above) == 1 else f"{ref['bgb']}*{usual and usual.value()}"
+        return formulas | {
+            "bgb": f"{ref['agb']}*{ratio.formula.for_spreadsheet(ref)}",
+            "carbon": f"{carbon(above, ref['agb'])}+{roots}",
+        }

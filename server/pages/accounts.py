@@ -1,0 +1,88 @@
+"""Logging in and out, one-time links, the language, and the list of projects."""
+
+import re
+
+from flask import Blueprint, Response, abort, g, jsonify, redirect, request, session, url_for
+from flask.typing import ResponseReturnValue
+
+from inventory.language import LANGUAGES
+from inventory.store import accounts
+from inventory.store.projects import all_projects, project_by_id
+from server.pages.shell import logged_in, page, showing_errors
+from server.state import state
+
+blueprint = Blueprint("accounts", __name__)
+
+
+@blueprint.get("/")
+@logged_in
+def home() -> ResponseReturnValue:
+    with state().database.reading() as connection:
+        return page("home.html", projects=[one for one in all_projects(connection) if g.user.role_in(one.id)])
+
+
+@blueprint.route("/login", methods=["GET", "POST"])
+def login() -> ResponseReturnValue:
+    if request.method == "POST":
+        with showing_errors():
+            _enter(
+                accounts.log_in(
+                    state().database, request.form["name"], request.form["password"], request.remote_addr or ""
+                )
+            )
+            return redirect(_next())
+    with state().database.reading() as connection:
+        return page("login.html", has_accounts=bool(accounts.user_names(connection)))
+
+
+@blueprint.post("/logout")
+@logged_in
+def logout() -> ResponseReturnValue:
+    accounts.end_sessions(state().database, g.user.name)
+    session.clear()
+    return redirect(url_for("accounts.login"))
+
+
+@blueprint.route(f"{accounts.WELCOME_PATH}/<token>", methods=["GET", "POST"])
+def welcome(token: str) -> ResponseReturnValue:
+    with state().database.reading() as connection:
+        if (grants := accounts.link_grants(connection, token)) is None:
+            abort(404)
+        project = project_by_id(connection, grants["project"]) if "project" in grants else None
+        only = all_projects(connection) if not grants else []
+    joins = bool(g.user and project)
+    if request.method == "POST":
+        with showing_errors():
+            name, password = (g.user.name, None) if joins else (request.form.get("name", ""), request.form["password"])
+            _enter(accounts.use_link(state().database, token, name, password))
+            first = project or (only[0] if len(only) == 1 else None)
+            return redirect(url_for("campaign.overview", project_id=first.id) if first else url_for("accounts.home"))
+    return page("welcome.html", grants=grants, invited_to=project, joins=joins, least=accounts.LEAST_PASSWORD)
+
+
+@blueprint.get("/language/<code>")
+def language(code: str) -> ResponseReturnValue:
+    if code not in LANGUAGES:
+        abort(404)
+    response = redirect(_next())
+    response.set_cookie("language", code, max_age=365 * 24 * 3600, samesite="Lax", httponly=True)
+    return response
+
+
+@blueprint.get("/progress/<job>")
+@logged_in
+def progress(job: str) -> Response:
+    """The step that one of this person's long requests is at."""
+    return jsonify(step=state().steps.get((g.user.name, job)))
+
+
+def _enter(user: accounts.User) -> None:
+    session.clear()
+    session.update(name=user.name, stamp=user.stamp)
+    session.permanent = True
+
+
+def _next() -> str:
+    """Where to go on to: a path on this server, and nowhere else."""
+    path = request.args.get("next", "")
+    return request.script_root + (path if re.fullmatch(r"/(?![/\\])[^\x00-\x1f\\]*", path) else "/")

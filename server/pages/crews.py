@@ -1,0 +1,52 @@
+"""Crews and the codes that set up their phones."""
+
+from flask import Blueprint, flash, g, redirect, request
+from flask.typing import ResponseReturnValue
+
+from inventory.language import _
+from inventory.problems import Log
+from inventory.store.tokens import CREW, add_token, list_tokens, revoke_token
+from inventory.sync.settings_code import checked_url, crew_url, settings_code, settings_payload, warn_if_loopback
+from server.network import reachable_url
+from server.pages.shell import EVERYONE, FIELD, for_roles, link, page, showing_errors
+from server.state import base_url, state
+
+blueprint = Blueprint("crews", __name__, url_prefix="/projects/<int:project_id>/crews")
+
+
+@blueprint.get("")
+@for_roles(*EVERYONE)
+def crews() -> ResponseReturnValue:
+    return _page()
+
+
+@blueprint.post("")
+@for_roles(*FIELD)
+def add() -> ResponseReturnValue:
+    with showing_errors():
+        name, server = request.form["name"], checked_url(request.form["server"])
+        url = crew_url(server, add_token(state().database, g.project, name, CREW))
+        code = settings_code(settings_payload(url, g.project.name, name)).svg_data_uri(scale=5, light="#fff")
+        return _page(added={"name": name, "url": url, "code": code})
+    return _page()
+
+
+@blueprint.post("/revoke")
+@for_roles(*FIELD)
+def revoke() -> ResponseReturnValue:
+    revoke_token(state().database, g.project, request.form["name"], crews=True)
+    flash(_("{name} can no longer send. What it sent stays.", name=request.form["name"]))
+    return redirect(link("crews.crews"))
+
+
+def _page(added: dict[str, str] | None = None) -> ResponseReturnValue:
+    log, server = Log(), request.form.get("server") or state().public_url or reachable_url(base_url(), state().host)
+    warn_if_loopback(server, log)
+    with state().database.reading() as connection:
+        return page(
+            "crews.html",
+            crews=list_tokens(connection, g.project, crews=True),
+            added=added,
+            server=server,
+            warnings=log.problems,
+        )

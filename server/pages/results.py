@@ -1,0 +1,80 @@
+"""From the project's total down to a stratum, and from a tree to its equation."""
+
+from dataclasses import replace
+
+from flask import Blueprint, abort, g, request
+from flask.typing import ResponseReturnValue
+
+from inventory.catalogue.files import references
+from inventory.catalogue.listing import describe_equation, describe_factors
+from inventory.forecast.comparison import forecast_block
+from inventory.reports import charts, summaries
+from inventory.reports.blocks import Block, Link
+from inventory.writers import records_of
+from server.pages.shell import EVERYONE, Pager, for_roles, link, page
+from server.state import state
+
+blueprint = Blueprint("results", __name__, url_prefix="/projects/<int:project_id>/results")
+
+
+@blueprint.get("")
+@for_roles(*EVERYONE)
+def project() -> ResponseReturnValue:
+    standing = state().standing(g.project, g.campaign)
+    if not (report := standing.report):
+        return page("results.html", standing=standing)
+    result, strata = report.result, summaries.strata_block(report.result)
+    equations, pager = summaries.equations_block(result), Pager(len(strata.rows))
+    return page(
+        "results.html",
+        standing=standing,
+        summaries=summaries,
+        pager=pager,
+        strata=replace(
+            strata,
+            rows=[[Link(name, link("results.stratum", name=name)), *rest] for name, *rest in strata.rows[pager.rows]],
+        ),
+        equations=replace(
+            equations,
+            rows=[
+                [name, Link(own, link("results.equation", id=own, species=name)), *rest]
+                for name, own, *rest in equations.rows
+            ],
+        ),
+        forecast=forecast_block(g.project.settings.get("forecast"), result, report.survey),
+        chart=charts.strata_chart(result),
+    )
+
+
+@blueprint.get("/stratum")
+@for_roles(*EVERYONE)
+def stratum() -> ResponseReturnValue:
+    standing, name = state().standing(g.project, g.campaign), request.args.get("name", "")
+    if not standing.report or name not in standing.report.survey.frame.strata:
+        abort(404)
+    result, frame = standing.report.result, standing.report.survey.frame
+    figures = [replace(one, stratum=None) for one in result.estimates if one.stratum == name] or list(result.estimates)
+    plots = standing.plots[
+        standing.plots["plot_id"].isin(frame.plots["plot_id"][frame.stratum == frame.strata.index(name)])
+    ]
+    blocks: list[Block] = [
+        summaries.variables_block("", figures),
+        summaries.species_block(replace(result, estimates=tuple(figures))),
+    ]
+    pager = Pager(len(plots))
+    return page(
+        "stratum.html", standing=standing, name=name, blocks=blocks, plots=records_of(plots[pager.rows]), pager=pager
+    )
+
+
+@blueprint.get("/equation")
+@for_roles(*EVERYONE)
+def equation() -> ResponseReturnValue:
+    report = state().standing(g.project, g.campaign).report
+    routes = report.survey.biomass.routes if report and report.survey.biomass else ()
+    for species, route in routes:
+        if (species.name, route.equation.id) == (request.args.get("species"), request.args.get("id")):
+            own, factors = describe_equation(route.equation), describe_factors(species)
+            cited = [own["citation"], *(part["citation"] for part in factors.values() if isinstance(part, dict))]
+            return page("equation.html", equation=own, factors=factors, references=references(cited))
+    return abort(404)

@@ -1,0 +1,135 @@
+"""Records that need a decision, the findings, and each record with its history."""
+
+from typing import Any
+
+import pandas as pd
+from flask import Blueprint, abort, flash, g, redirect, request
+from flask.typing import ResponseReturnValue
+
+from inventory.language import _
+from inventory.readers.fields import FIELDS
+from inventory.reports.charts import height_chart
+from inventory.reports.trail import record_trees, tree_block
+from inventory.store.queries import list_records, record_detail
+from inventory.store.review import Reviewer
+from server.pages.shell import EVERYONE, FIELD, PAGE_SIZE, Pager, for_roles, link, page, showing_errors
+from server.state import state
+
+blueprint = Blueprint("review", __name__, url_prefix="/projects/<int:project_id>")
+_PLOT_COLUMNS = (
+    "plot_id",
+    "plot_status",
+    "slope_pct",
+    "slope_corrected",
+    "last_tree_distance_m",
+    "date",
+    "canopy_cover_pct",
+    "age_years",
+    "radius_m",
+    "area_m2",
+)
+
+
+@blueprint.get("/review")
+@for_roles(*EVERYONE)
+def review() -> ResponseReturnValue:
+    standing, every = state().standing(g.project, g.campaign), "all" in request.args
+    with state().database.reading() as connection:
+        waiting = Pager(
+            list_records(connection, g.project.id, g.campaign.number, to_review=not every, most=0)[1], "records"
+        )
+        records, _total = list_records(
+            connection, g.project.id, g.campaign.number, to_review=not every, start=waiting.start, most=PAGE_SIZE
+        )
+    pager = Pager(len(standing.findings))
+    return page(
+        "review.html",
+        records=records,
+        waiting=waiting,
+        every=every,
+        findings=standing.findings[pager.rows],
+        pager=pager,
+    )
+
+
+@blueprint.get("/records/<int:number>")
+@for_roles(*EVERYONE)
+def record(number: int) -> ResponseReturnValue:
+    detail = _detail(number)
+    standing = state().standing(g.project, g.campaign)
+    trees, pager = record_trees(standing.report, number, detail["trees"]), Pager(len(detail["trees"]))
+    with state().database.reading() as connection:
+        rivals, _total = list_records(
+            connection, g.project.id, g.campaign.number, plot=detail["plot_id"], most=PAGE_SIZE
+        )
+    plots = standing.plots[standing.plots["plot_id"] == detail["plot_id"]]
+    return page(
+        "record.html",
+        record=detail,
+        plot=next(iter(plots.to_dict("records")), None),
+        standing=standing,
+        counts=detail["state"] == "accepted" and not detail["duplicate"],
+        trees=trees[pager.rows],
+        pager=pager,
+        chart=height_chart(pd.DataFrame(detail["trees"]), standing.subject.inventory.trees),
+        findings=[one for one in standing.findings if one.place.record == number][:PAGE_SIZE],
+        rivals=[one for one in rivals if one["record"] != number and one["state"] != "rejected"],
+        columns=_PLOT_COLUMNS,
+    )
+
+
+@blueprint.get("/records/<int:number>/trees/<int:row>")
+@for_roles(*EVERYONE)
+def tree(number: int, row: int) -> ResponseReturnValue:
+    detail = _detail(number)
+    if not 1 <= row <= len(detail["trees"]):
+        abort(404)
+    standing = state().standing(g.project, g.campaign)
+    own = record_trees(standing.report, number, detail["trees"])[row - 1]
+    return page(
+        "tree.html",
+        record=detail,
+        tree=own,
+        measured=detail["trees"][row - 1],
+        steps=tree_block(own),
+        findings=[one for one in standing.findings if one.place.record == number and row in one.place.rows],
+        columns=[name for name in FIELDS["trees"] if name != "plot_id"],
+    )
+
+
+@blueprint.post("/records/<int:number>")
+@for_roles(*FIELD)
+def decide(number: int) -> ResponseReturnValue:
+    form = request.form
+    reviewer, row = (
+        Reviewer(state().database, g.project, g.user.name, form["reason"], form.get("seen", type=int)),
+        form.get("row", type=int),
+    )
+    _detail(number)
+    with showing_errors():
+        match form["decision"].partition(":"):
+            case ("approve", _colon, _version):
+                reviewer.approve(number)
+            case ("reject", _colon, _version):
+                reviewer.reject(number)
+            case ("choose", _colon, version):
+                reviewer.choose(number, int(version) if version.isdecimal() else None)
+            case ("correct", _colon, _version):
+                reviewer.correct(number, row, form["column"], form["value"])
+            case _:
+                abort(400)
+        flash(_("Saved, with your name and reason."))
+        return redirect(link("review.record", number=number))
+    return (
+        record(project_id=g.project.id, number=number)
+        if row is None
+        else tree(project_id=g.project.id, number=number, row=row)
+    )
+
+
+def _detail(number: int) -> dict[str, Any]:
+    """A record, which also settles the campaign that the page is about."""
+    with state().database.reading() as connection:
+        detail = record_detail(connection, g.project.id, number)
+    g.campaign = next(one for one in g.campaigns if one.name == detail["campaign"])
+    return detail

@@ -1,0 +1,186 @@
+"""What every page shares: who is asking, in which language, what they may do, and how errors are shown."""
+
+import functools
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlencode, urlsplit
+
+from flask import Flask, Response, abort, g, redirect, render_template, request, session, url_for
+from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import HTTPException, ServiceUnavailable
+
+from inventory.language import LANGUAGES, N_, _, speaking
+from inventory.problems import problems_of
+from inventory.progress import watching
+from inventory.readers.fields import Field
+from inventory.readers.values import Style, parse_cell
+from inventory.store.accounts import LEADER, MANAGER, ROLES, VERIFIER, find_user
+from inventory.store.projects import campaigns_of, find_campaign, project_by_id
+from sampling.errors import DasosError
+from server.state import UPLOAD_BYTES, state, status_of
+
+View = Callable[..., ResponseReturnValue]
+EVERYONE, FIELD, AUDIT, MANAGERS = ROLES, (MANAGER, LEADER), (MANAGER, VERIFIER), (MANAGER,)
+PAGE_SIZE = 100
+_NOT_PAGES = ("openrosa", "api", "api-docs", "assets", "leaflet")
+_PLAIN_WORDS = {
+    400: N_(
+        "The form could not be read, perhaps because it was open for too long. Go back, reload the page and try again."
+    ),
+    403: N_("Your role does not allow this."),
+    404: N_("There is no such page, or it has expired."),
+    413: N_("The file is too large."),
+}
+
+
+def install(app: Flask) -> None:
+    app.before_request(_begin)
+    app.after_request(_secure)
+    app.teardown_request(lambda _error: g.pop("scope", ExitStack()).close())
+    app.register_error_handler(DasosError, _refused)
+
+
+def _begin() -> None:
+    g.user, g.project, g.problems = None, None, ()
+    if request.blueprint in _NOT_PAGES:
+        return
+    g.scope, chosen = ExitStack(), request.cookies.get("language")
+    g.scope.enter_context(
+        speaking(chosen if chosen in LANGUAGES else request.accept_languages.best_match(LANGUAGES, "es"))
+    )
+    if "name" in session:
+        with state().database.reading() as connection:
+            user = find_user(connection, session["name"])
+        g.user = user if user and user.stamp == session.get("stamp") else None
+    if g.user:
+        request.max_content_length = UPLOAD_BYTES
+        if re.fullmatch("[a-z0-9]{1,20}", job := request.args.get("job", "")):
+            steps, key = state().steps, (g.user.name, job)
+            g.scope.enter_context(watching(lambda text: steps.update({key: text})))
+            g.scope.callback(steps.pop, key, None)
+
+
+def _secure(response: Response) -> Response:
+    if response.mimetype == "text/html" and "Content-Disposition" not in response.headers:
+        tiles = urlsplit(state().tile_url or "")
+        origin = f" {tiles.scheme}://{tiles.netloc.replace('{s}', '*')}" if tiles.netloc else ""
+        response.headers["Content-Security-Policy"] = (
+            f"default-src 'self'; img-src 'self' data:{origin}; object-src 'none'; base-uri 'none'; "
+            "form-action 'self'; frame-ancestors 'none'"
+        )
+    return response
+
+
+def logged_in(view: View) -> View:
+    @functools.wraps(view)
+    def guarded(**arguments: Any) -> ResponseReturnValue:
+        if g.user is None:
+            return redirect(
+                url_for("accounts.login", next=request.full_path.rstrip("?") if request.method == "GET" else None)
+            )
+        return view(**arguments)
+
+    return guarded
+
+
+def for_roles(*roles: str) -> Callable[[View], View]:
+    """Open a project's page to some of its members. To anyone else the project does not exist."""
+
+    def decorate(view: View) -> View:
+        @logged_in
+        @functools.wraps(view)
+        def guarded(project_id: int, **arguments: Any) -> ResponseReturnValue:
+            role = g.user.role_in(project_id)
+            if role is None or project_id >= 2**31:
+                abort(404)
+            with state().database.reading() as connection:
+                project = project_by_id(connection, project_id)
+                g.campaigns = campaigns_of(connection, project)
+                g.campaign = find_campaign(connection, project, request.args.get("campaign"))
+            g.project, g.role = project, role
+            if role not in roles:
+                abort(403)
+            return view(**arguments)
+
+        return guarded
+
+    return decorate
+
+
+def link(endpoint: str, **arguments: Any) -> str:
+    """A page of the current project, in the campaign being looked at."""
+    earlier = g.campaign.name if g.campaign != g.campaigns[-1] else None
+    return url_for(endpoint, **{"project_id": g.project.id, "campaign": earlier} | arguments)
+
+
+@contextmanager
+def showing_errors() -> Iterator[None]:
+    """A refusal inside the block is shown on the page that is then rendered, with what was typed."""
+    try:
+        yield
+    except DasosError as error:
+        if status_of(error, 422) == 503:
+            raise
+        g.problems, g.status = problems_of(error), status_of(error, 422)
+
+
+def page(template: str, **context: Any) -> ResponseReturnValue:
+    return render_template(template, **context), g.get("status", 200)
+
+
+def typed_number(values: Any, name: str, low: float = 0, high: float = 1e6) -> float | None:
+    """A number from a form, with a point or a comma; None if blank."""
+    text = values.get(name, "")
+    value = parse_cell(
+        text, Field(name, "number", low=low, high=high), "", Style("," if "," in text else ".", grouping=False)
+    )
+    return value if isinstance(value, float) else None
+
+
+@dataclass(frozen=True)
+class Pager:
+    """The page of a list that the request asks for, under the query parameter `name`."""
+
+    total: int
+    name: str = "page"
+
+    @property
+    def last(self) -> int:
+        return max(-(-self.total // PAGE_SIZE), 1)
+
+    @property
+    def number(self) -> int:
+        return min(max(request.args.get(self.name, 1, type=int), 1), self.last)
+
+    @property
+    def start(self) -> int:
+        return (self.number - 1) * PAGE_SIZE
+
+    @property
+    def rows(self) -> slice:
+        return slice(self.start, self.start + PAGE_SIZE)
+
+    def url(self, number: int) -> str:
+        return "?" + urlencode({**request.args, self.name: number})
+
+
+def failed(error: HTTPException) -> ResponseReturnValue:
+    text = _PLAIN_WORDS.get(error.code or 500, N_("Something went wrong on the server. Nothing was lost; try again."))
+    return render_template("error.html", text=_(text)), error.code or 500
+
+
+def _refused(error: DasosError) -> ResponseReturnValue:
+    if (status := status_of(error, 422)) == 503:  # the cause names the database
+        return failed(ServiceUnavailable())
+    g.problems = problems_of(error)
+    return render_template("error.html", text=""), status
+
+
+def _may(roles: Sequence[str]) -> bool:
+    return g.role in roles
+
+
+HELPERS = {"link": link, "may": _may, "FIELD": FIELD, "AUDIT": AUDIT, "MANAGERS": MANAGERS}

@@ -1,0 +1,202 @@
+"""The whole chain in headless Chromium. Set DASOS_TEST_PICTURES to a folder to keep a picture of every page."""
+
+import json
+import os
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support import dasos, send, start_server, submission, write
+
+PASSWORD = "un pinar muy verde"
+OFFLINE = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+
+
+@pytest.fixture
+def server():
+    process, addresses = start_server()
+    yield addresses
+    process.terminate()
+    process.wait()
+
+
+@pytest.fixture
+def page(server):
+    """A page that fails the test on any console error, and on any request to somewhere else."""
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
+        pytest.skip("Chromium is not installed")
+    faults = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
+        page = browser.new_page(locale="en-GB", viewport={"width": 1280, "height": 800})
+        page.set_default_timeout(60_000)
+        expect.set_options(timeout=60_000)
+        page.on(
+            "console",
+            lambda said: said.type == "error" and "status of 422" not in said.text and faults.append(said.text),
+        )
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("request", lambda r: r.url.startswith((server["url"], "blob:", "data:")) or faults.append(r.url))
+        page.on("dialog", lambda dialog: dialog.accept() if dialog.type == "confirm" else faults.append(dialog.message))
+        yield page
+        browser.close()
+    assert faults == []
+
+
+def look(page, name):
+    """The page fits a phone's width, and each of its controls has a name."""
+    page.wait_for_load_state()
+    unnamed = "e => e.filter(c => !(c.labels.length || c.ariaLabel)).map(c => c.name)"
+    assert page.eval_on_selector_all("input:not([type=hidden]), select", unnamed) == []
+    for width in (375, 1280):
+        page.set_viewport_size({"width": width, "height": 800})
+        if folder := os.environ.get("DASOS_TEST_PICTURES"):
+            page.wait_for_timeout(400)
+            page.screenshot(path=Path(folder, f"{name}-{width}.png"), full_page=True)
+        assert page.evaluate("document.documentElement.scrollWidth") <= width, name
+
+
+def follow(page, name, role="link"):
+    with page.expect_navigation():
+        page.get_by_role(role, name=name, exact=isinstance(name, str)).first.click()
+
+
+def press(page, name):
+    follow(page, name, "button")
+
+
+def download(page, name):
+    with page.expect_download() as started:
+        page.get_by_role("link", name=name, exact=True).click()
+    started.value.save_as(started.value.suggested_filename)
+    return Path(started.value.suggested_filename)
+
+
+def first_account(page, server):
+    """By keyboard alone."""
+    page.goto(server["first_account_url"])
+    look(page, "welcome")
+    expect(page.get_by_label("Name")).to_be_focused()
+    page.keyboard.type("gestora")
+    page.keyboard.press("Tab")
+    page.keyboard.type(PASSWORD)
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+
+
+def boundary():
+    def stand(name, west, east):
+        ring = [[west, 41.6], [east, 41.6], [east + 0.001, 41.604], [west + 0.001, 41.604], [west, 41.6]]
+        return {
+            "type": "Feature",
+            "properties": {"rodal": name},
+            "geometry": {"type": "Polygon", "coordinates": [ring]},
+        }
+
+    features = [stand("Solana", -4.71, -4.706), stand("<img src=x onerror=alert(1)>", -4.706, -4.701)]
+    Path("monte.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    return "monte.geojson"
+
+
+def plan(page):
+    look(page, "home")
+    follow(page, "Plan a project")
+    page.get_by_label("Project name").fill("Monte del Común")
+    page.get_by_label("Boundary").set_input_files(boundary())
+    look(page, "plan-start")
+    press(page, "Continue")
+    expect(page.get_by_text("64 plots")).to_be_visible()
+    page.get_by_label("Field with the strata").select_option("rodal")
+    page.get_by_label("Or this many plots").fill("6")
+    page.get_by_label("Radius (m)").fill("7,5")
+    press(page, "Update the map")
+    expect(page.locator("#map canvas")).to_be_visible()
+    look(page, "plan-preview")
+    press(page, "Save the project")
+    look(page, "design")
+    assert download(page, "GPX").read_text(encoding="utf-8").count("<wpt") >= 6
+    for name in ("Field sheets", "Workbook", "Phone form"):
+        assert download(page, name).stat().st_size > 1000
+    lines = download(page, "Table of plots").read_text(encoding="utf-8-sig").splitlines()
+    return [line.split(",")[0] for line in lines if "pending" in line]
+
+
+def test_from_the_first_account_to_a_bundle_that_verifies(server, page, http):
+    first_account(page, server)
+    codes = plan(page)
+    follow(page, "Campaign")
+    look(page, "campaign-empty")
+    follow(page, "Crews")
+    page.get_by_label("Crew name").fill("Norte")
+    press(page, "Add and show its code")
+    expect(page.get_by_alt_text("QR code")).to_be_visible()
+    look(page, "crews")
+    crew = page.locator("#crew-url").inner_text()
+    photo = page.screenshot(type="jpeg", clip={"x": 0, "y": 0, "width": 300, "height": 200})
+    for n, code in enumerate(codes[:-1]):
+        xml = submission(code, 6 + n, 85 if n == 0 else 7.5, 9, instance=n, more="<photo>a.jpg</photo>")
+        assert send(http, crew, xml, **{"a.jpg": photo}).status_code == 201
+    send(http, crew, submission(codes[1], 6, 7, instance="again"))
+
+    follow(page, "Campaign")
+    expect(page.get_by_text("Provisional.")).to_be_visible()
+    look(page, "campaign")
+    follow(page, "Upload")
+    look(page, "upload-start")
+    write(".", pies=f"Parcela;Especie;Grosor;Estado\n{codes[-1]};piñ.;8,5;Vivo\n{codes[-1]};piñ.;6;V")
+    page.get_by_label("Files").set_input_files("pies.csv")
+    press(page, "Continue")
+    look(page, "upload-errors")
+    page.get_by_label("Grosor").select_option("dtoc_cm")
+    page.get_by_label("piñ.").fill("Pinus pinea")
+    page.get_by_label("“V”").select_option("live")
+    press(page, "Update the preview")
+    expect(page.get_by_text("If imported: 1 new")).to_be_visible()
+    look(page, "upload-preview")
+    press(page, "Import")
+
+    follow(page, "Review")
+    look(page, "review")
+    follow(page, re.compile(r"\(#6\)"))
+    look(page, "record-conflict")
+    page.get_by_label("Reason for the decision").fill("Medida de nuevo")
+    press(page, "Count this record, and reject the others")
+    follow(page, "Campaign")
+    follow(page, "List of plots")
+    look(page, "plots")
+    follow(page, codes[0])
+    assert page.get_by_alt_text("a.jpg").evaluate("i => i.decode().then(() => i.naturalWidth)", timeout=9000) == 300
+    follow(page, "row 2")
+    page.get_by_label("New value").fill("8,5")
+    page.get_by_label("Reason for the correction").fill("Coma olvidada")
+    look(page, "tree")
+    press(page, "Correct")
+    expect(page.get_by_text("dtoc_cm: 85 → 8.5")).to_be_visible()
+    look(page, "record")
+
+    follow(page, "Results")
+    expect(page.get_by_text("Provisional.")).to_have_count(0)
+    look(page, "results")
+    total = dasos("estimate").figure("co2_t")["total"]
+    expect(page.locator(".headline")).to_contain_text(f"{total:,.1f}")
+    bundle, report = download(page, "Audit bundle"), download(page, "Report").read_text(encoding="utf-8")
+    verified = dasos("verify", bundle, "--expect", re.search("[0-9a-f]{64}(?=<)", report)[0]).json
+    assert (verified["result"]["total"], verified["traced_plots"]) == (total, 5)
+    follow(page, "Solana")
+    look(page, "stratum")
+    page.go_back()
+    follow(page, re.compile("^plantation"))
+    look(page, "equation")
+    follow(page, "Settings")
+    press(page, "Make an invitation")
+    look(page, "settings")
+    follow(page, "Español")
+    expect(page.get_by_role("heading", level=1)).to_have_text("Ajustes")
+    follow(page, "Cuadrillas")
+    press(page, "Revocar")
+    assert send(http, crew, submission(codes[0], 5, instance="late")).status_code in (401, 403)
+    press(page, "Salir")
+    look(page, "login")

@@ -1,0 +1,162 @@
+"""Every text that people read, found in the source.
+
+`python -m tests.texts` brings the Spanish catalogue's keys, `docs/errors.md` and `docs/commands.md` up to date.
+"""
+
+import ast
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cache
+
+import click
+from babel.messages import Catalog
+from babel.messages.pofile import read_po, write_po
+from jinja2 import Environment, nodes
+
+from inventory.cli import main
+from tests.support import ROOT
+
+PACKAGES = ("sampling", "inventory", "server")
+CATALOGUE = ROOT / "inventory/locale/es.po"
+_SEVERITIES = {"error": "error", "refusal": "error", "SamplingError": "error", "warn": "warning"}
+
+
+@dataclass(frozen=True)
+class Coded:
+    code: str
+    severity: str
+    text: str
+    remedy: str
+
+
+def _files(pattern):
+    return sorted(path for package in PACKAGES for path in (ROOT / package).rglob(pattern))
+
+
+@cache
+def _calls():
+    trees = (ast.parse(path.read_text(encoding="utf-8")) for path in _files("*.py"))
+    calls = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call))
+    return [
+        (getattr(call.func, "id", getattr(call.func, "attr", "")), [_literal(a) for a in call.args]) for call in calls
+    ]
+
+
+def _literal(node):
+    return node.value if isinstance(node, ast.Constant) and isinstance(node.value, str) else None
+
+
+def coded_messages():
+    found = [
+        Coded(given[0], _SEVERITIES[name], *given[1:3])
+        for name, given in _calls()
+        if name in _SEVERITIES and len(given) > 2 and given[0]
+    ]
+    return list(dict.fromkeys(found))
+
+
+def all_texts():
+    texts = [given[0] for name, given in _calls() if name in ("_", "N_")]
+    texts += [text for one in coded_messages() for text in (one.text, one.remedy)]
+    for path in _files("*.html"):
+        calls = Environment().parse(path.read_text(encoding="utf-8")).find_all(nodes.Call)
+        texts += [
+            c.args[0].value for c in calls if getattr(c.node, "name", "") == "_" and isinstance(c.args[0], nodes.Const)
+        ]
+    return sorted(set(filter(None, texts)))
+
+
+def spanish():
+    with CATALOGUE.open("rb") as file:
+        return {entry.id: entry.string for entry in read_po(file) if entry.id}
+
+
+def write_catalogue(translations):
+    catalogue = Catalog(fuzzy=False)
+    for text in all_texts():
+        catalogue.add(text, translations.get(text, "")).flags.clear()
+    with CATALOGUE.open("wb") as file:
+        file.write(b'msgid ""\nmsgstr ""\n"Language: es\\n"\n"Content-Type: text/plain; charset=utf-8\\n"\n\n')
+        write_po(file, catalogue, width=120, omit_header=True)
+
+
+def errors_page():
+    by_code = defaultdict(list)
+    for one in coded_messages():
+        by_code[one.code].append(one)
+    lines = [
+        "# Error codes",
+        "",
+        "An error (E) stops the command with exit 1; a warning (W) does not. Programs should rely on the code, as the",
+        "wording may change. `{name}` stands for a value. The warnings that a single tree carries are in",
+        "[methods.md](methods.md#what-each-tree-records). `python -m tests.texts` writes this page.",
+        "",
+        "| Code | | Cause | Remedy |",
+        "|---|---|---|---|",
+    ]
+    for code, own in sorted(by_code.items()):
+        for one in own:
+            cells = [f"`{code}`", one.severity[0].upper(), one.text, one.remedy]
+            lines.append("| " + " | ".join(cell.replace("|", "\\|").replace("<", "&lt;") for cell in cells) + " |")
+    return "\n".join(lines) + "\n"
+
+
+def commands(command=main, context=None):
+    """Each command that does something, with its context."""
+    context = context or click.Context(command, info_name="dasos")
+    if not isinstance(command, click.Group):
+        yield command, context
+        return
+    for name in command.list_commands(context):
+        own = command.get_command(context, name)
+        yield from commands(own, click.Context(own, context, name))
+
+
+def commands_page():
+    """A flag that many commands share is described once."""
+    records = {
+        context.command_path: [
+            record
+            for one in command.params
+            if isinstance(one, click.Option) and (record := one.get_help_record(context))
+        ]
+        for command, context in commands()
+    }
+    uses = defaultdict(int)
+    for record in (record for own in records.values() for record in own):
+        uses[record] += 1
+    shared = [record for record, count in uses.items() if count > 2]
+
+    def rows(own):
+        cells = ((f"`{flag}`".replace("|", "\\|"), " ".join(text.split()).replace("|", "\\|")) for flag, text in own)
+        return ["| Flag | |", "|---|---|", *(f"| {flag} | {text} |" for flag, text in cells), ""] if own else []
+
+    lines = [
+        "# Commands",
+        "",
+        "`python -m tests.texts` writes this page from `dasos --help`. Exit 0 means done, perhaps with warnings; 1, "
+        "that the",
+        "data or a verification failed; 2, wrong usage. Messages go to standard error. `dasos --lang es COMMAND`, or",
+        "`DASOS_LANG=es`, gives tables and messages in Spanish. [api.md](api.md#json) describes the JSON.",
+        "",
+        "## Shared flags",
+        "",
+        *rows(shared),
+    ]
+    for command, context in commands():
+        own, (text, _, examples) = records[context.command_path], command.help.partition("\b")
+        arguments = [piece for piece in command.collect_usage_pieces(context) if piece != "[OPTIONS]"]
+        lines += [f"## {' '.join([context.command_path, *arguments])}", "", " ".join(text.split()), ""]
+        lines += ["```text", *(line.strip() for line in examples.strip().splitlines()), "```", ""] * bool(examples)
+        lines += rows([record for record in own if record not in shared])
+        lines += ["Shared: " + " ".join(f"`{record[0].split()[0]}`" for record in own if record in shared), ""]
+    return "\n".join(lines)
+
+
+PAGES = {"docs/errors.md": errors_page, "docs/commands.md": commands_page}
+
+if __name__ == "__main__":
+    write_catalogue(spanish())
+    for name, page in PAGES.items():
+        (ROOT / name).write_text(page(), encoding="utf-8", newline="\n")
+    print("To translate:", sum(not text for text in spanish().values()))
