@@ -1,3 +1,3 @@
-from inventory.cli import main
+from inventory.cli import run
 
-main(prog_name="dasos")
+run()

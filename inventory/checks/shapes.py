@@ -10,7 +10,7 @@ from inventory.model import coded, is_live, numbers
 from inventory.problems import Log, Place
 from sampling.arrays import Floats, Ints, Mask
 
-LEAST_TREES = 15
+LEAST_TREES, LEAST_FOR_A_MEDIAN = 15, 8
 # An outlier is this many robust standard deviations from its curve, and at least this factor off in height.
 OUTLIER_SDS = 3.5
 OUTLIER_FACTOR = 1.5
@@ -47,6 +47,32 @@ def check_shapes(trees: pd.DataFrame, plot_of: Ints, log: Log) -> None:
                 _check_species(trees, index, column, plot_of[index], flagged, log)
     for row, at in each(trees, live & odd_shapes(trees) & ~flagged):
         report_slip(np.fmax(dbh[row], dtoc[row]), height[row], at, log)
+    alone = live & ~((np.fmax(dbh, dtoc) > 0) & (height > 0))
+    for column in ("dbh_cm", "dtoc_cm", "height_m"):
+        _check_lone_size(trees, column, live, alone, log)
+
+
+def _check_lone_size(trees: pd.DataFrame, column: str, live: Mask, alone: Mask, log: Log) -> None:
+    """With only a diameter or only a height, a tree can be set against nothing but its species' other trees."""
+    values, species = numbers(trees, column), coded(trees, "species")[0]
+    for code in np.unique(species[alone & (values > 0)]):
+        if len(index := np.flatnonzero(live & (values > 0) & (species == code))) < LEAST_FOR_A_MEDIAN:
+            continue
+        usual = float(np.median(values[index]))
+        size = np.log(values[index] / usual)
+        for row, at in each(trees, index[(np.abs(size) > _size_limit(size)) & alone[index]], column):
+            log.warn(
+                "size_outlier",
+                "{value} is far from the usual {usual} of this species.",
+                "Look for a slipped decimal or a wrong unit.",
+                at,
+                value=f"{values[row]:g}",
+                usual=f"{usual:g}",
+            )
+
+
+def _size_limit(log_sizes: Floats) -> float:
+    return float(max(OUTLIER_SDS * _spread(log_sizes), np.log(5)))
 
 
 def _check_species(trees: pd.DataFrame, index: Ints, column: str, plots: Ints, flagged: Mask, log: Log) -> None:
@@ -57,7 +83,7 @@ def _check_species(trees: pd.DataFrame, index: Ints, column: str, plots: Ints, f
     limit = max(OUTLIER_SDS * _spread(residual), np.log(OUTLIER_FACTOR))
     # A diameter far from all the others is suspect even where height says little about diameter.
     size = x - np.median(x)
-    size_limit = max(OUTLIER_SDS * _spread(size), np.log(5))
+    size_limit = _size_limit(size)
     odd = ((np.abs(residual) > limit) | ((np.abs(size) > size_limit) & (np.abs(residual) > limit / 2))) & ~flagged[
         index
     ]

@@ -1,6 +1,7 @@
 """The `dasos` command. Each verb is a thin layer over the library, which it imports only when it runs."""
 
 import contextlib
+import gc
 import sys
 from importlib import import_module
 
@@ -82,3 +83,12 @@ def main(ctx: click.Context, lang: str) -> None:
         with contextlib.suppress(AttributeError):
             stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     ctx.with_resource(speaking(lang))
+
+
+def run() -> None:
+    """The program. It makes many objects and few cycles, so looking for those often, or on leaving, only costs time."""
+    gc.set_threshold(100_000)
+    try:
+        main(prog_name="dasos")
+    finally:
+        gc.freeze()

@@ -167,7 +167,7 @@ def water(species: tuple[str, ...], years: float, planting: str | None, **figure
             "or --planting."
         )
     log, mix = Log(), mix_of({name: Number().convert(area or 1, None, None) for name, _equals, area in named})
-    data = planting_water(planting, years) if planting else thinning_water(mix, years=years, log=log, **figures)
+    data = planting_water(planting, years, log) if planting else thinning_water(mix, years=years, log=log, **figures)
 
     def show() -> None:
         show_blocks([water_block(_("Water"), data)])

@@ -74,7 +74,7 @@ def forecast_block(stands: list[dict[str, Any]] | None, result: Estimate, survey
     notes = [
         _(
             "t CO₂/ha. Forecast models: {models}.",
-            models=", ".join(dict.fromkeys(f"{s['species']} ({s['model']})" for s in stands)),
+            models=", ".join(dict.fromkeys(f"{s['species']} ({_(s['model'])})" for s in stands)),
         )
     ]
     if any(row[2] == "–" for row in rows):

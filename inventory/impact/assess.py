@@ -46,7 +46,7 @@ def _stand(stand: Section, folder: Path, log: Log) -> dict[str, Any]:
         raise lacking("stands", "species")
     area, water, life = stand["area_ha"], None, None
     if "planting" in stand:
-        water = planting_water(stand["planting"]["kind"], stand["years"])
+        water = planting_water(stand["planting"]["kind"], stand["years"], log)
     elif "water" in stand:
         areas = before.needed("basal_area_m2_ha", "before"), after.needed("basal_area_m2_ha", "after")
         if not min(areas) > 0:

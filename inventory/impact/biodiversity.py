@@ -19,7 +19,7 @@ def biodiversity(scores: dict[str, int], measures: dict[str, float], forestation
             raise lacking("biodiversity", "open_area_pct")
         measures["openings"] = measures["open_area_pct"] < 1  # a 2 may also mean that too much is open
     if measures.get("new_genera") == 1 and forestation:
-        measures["new_genera"] = 0  # the method gives nothing for a planting of one species
+        measures = {}  # the method gives nothing for a planting of one species
     elif measures.get("new_genera") == 1 and scores["A"] in (0, 2):
         log.warn(
             "one_new_genus",

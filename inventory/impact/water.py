@@ -11,6 +11,7 @@ from inventory.problems import Log
 
 # The regressions were fitted to classes of 5 m²/ha, from under 10 to over 40.
 _BASAL_AREAS = (5, 45)
+_LOSS_YEARS = (15, 20)
 
 
 def thinning_water(
@@ -60,8 +61,16 @@ def thinning_water(
     return {"first_year_m3_ha": first, "total_m3_ha": first * years / 2, "inputs": inputs, "species": lines}
 
 
-def planting_water(kind: str, years: float) -> dict[str, Any]:
+def planting_water(kind: str, years: float, log: Log) -> dict[str, Any]:
     """A loss: nothing until year ten, and then rising in a straight line to its full yearly amount."""
+    if not _LOSS_YEARS[0] <= years <= _LOSS_YEARS[1]:
+        log.warn(
+            "unusual_period",
+            "The method gives the loss of water for a planting of {low} to {high} years.",
+            "Treat the result with care.",
+            low=_LOSS_YEARS[0],
+            high=_LOSS_YEARS[1],
+        )
     yearly, start = constant(f"water_loss_{kind}"), constant("water_loss_from_year")
     inputs = {"planting": kind, "loss_in_last_year_m3_ha": yearly, "years": years}
     return {

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,16 @@ from inventory.readers.binding import Binding, bind, report_assumed_unit
 from inventory.readers.fields import FIELDS, KEYS, Field, Table, header_key
 from inventory.readers.mapping import Mapping
 from inventory.readers.sheets import Cells, Sheet, without_totals
-from inventory.readers.values import Style, Value, as_text, date_order, decimal_marks, parse_cell, parse_number
+from inventory.readers.values import (
+    Style,
+    Value,
+    are_plain_codes,
+    as_text,
+    date_order,
+    decimal_marks,
+    parse_cell,
+    parse_number,
+)
 from inventory.text import listing
 from sampling.arrays import Floats, Mask
 
@@ -99,6 +108,8 @@ class TableReader:
             self.understood.append((sheet.name, header, f"{of.stem}_{binding.unit}" if binding.unit else of.name))
             if cells.values:
                 report_assumed_unit(binding, header, sheet.name, self.log)
+            if of.kind == "code" and are_plain_codes(cells.values):
+                return categorical(cells.codes, cast("list[str]", cells.values))
             own = _column_style(cells, style, self.mapping) if of.kind in ("number", "date") else style
             values = parse_column(sheet, column, of, binding.unit, own, self.log, faulty)
             if of.kind != "number":

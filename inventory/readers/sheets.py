@@ -127,8 +127,9 @@ def without_totals(sheet: Sheet, log: Log) -> Sheet:
     for column in sheet.columns:
         if not undecided.any():
             break
-        says_total = [isinstance(value, str) and _TOTAL.match(value) is not None for value in column.values]
-        if any(says_total):
+        words = " ".join(map(str, column.values)).lower()
+        if any(word in words for word in ("total", "sum", "promedio")):  # far quicker than a match on every cell
+            says_total = [isinstance(value, str) and _TOTAL.match(value) is not None for value in column.values]
             totals |= undecided & np.array([*says_total, False])[column.codes]
         undecided &= column.codes < 0
     if not totals.any() or totals.all():

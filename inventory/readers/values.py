@@ -23,6 +23,7 @@ _WITH_UNIT = re.compile(r"(.*[0-9]) ?([a-zA-Z%]+[2²]?)")
 _ISO_DATE = re.compile(r"([0-9]{4})[-/.]?([0-9]{2})[-/.]?([0-9]{2})(?:[T ].*)?")
 _SHORT_DATE = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4}|[0-9]{2})(?:[T ,].*)?")
 _GEOPOINT = re.compile(r"(-?[0-9]+\.[0-9]+) (-?[0-9]+\.[0-9]+)(?: \S+)?(?: (\S+))?")
+_NEEDS_TRIMMING = re.compile(r"\0(?:[\s'\0]|(?<=\s\0))")
 _ESCAPED = re.compile(r"'+[=+\-@]")
 
 
@@ -62,6 +63,15 @@ def parse_cell(cell: Cell, of: Field, unit: str, style: Style) -> Value:
             most=limits.TEXT_LENGTH,
         )
     return text
+
+
+def are_plain_codes(cells: list[Cell]) -> bool:
+    """Whether each cell is its own value as a code. One search spares parsing a long column of codes one by one."""
+    try:
+        joined = "\0".join(["", *cells, ""])  # type: ignore[list-item]
+    except TypeError:
+        return False
+    return not _NEEDS_TRIMMING.search(joined) and max(map(len, cells), default=0) <= limits.TEXT_LENGTH  # type: ignore[arg-type]
 
 
 def as_text(cell: Cell) -> str:
@@ -106,7 +116,7 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """The marks that these cells show, beyond doubt, to be decimal ones."""
     marks: set[str] = set()
     for cell in cells:
-        if isinstance(cell, str) and any(mark in cell for mark in {".", ","} - marks):
+        if isinstance(cell, str) and (("." in cell and "." not in marks) or ("," in cell and "," not in marks)):
             text = cell.strip()
             if _PLAIN.fullmatch(text):
                 marks |= set() if _EITHER.fullmatch(text) else {"." if "." in text else ","}

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from inventory.allometry.flags import Flag
 from inventory.catalogue.equations import COLUMNS
 from inventory.catalogue.factors import carbon_fraction, group_root_ratio, root_ratio
 from inventory.estimation.options import options_settings
@@ -91,12 +92,18 @@ def tree_results(survey: Survey) -> pd.DataFrame:
 def coefficients(survey: Survey) -> pd.DataFrame:
     """Every coefficient that a tree took, as the catalogue has it."""
     rows: list[dict[str, str]] = []
-    for species, route in survey.biomass.routes if survey.biomass else ():
+    if (mass := survey.biomass) is None:
+        return pd.DataFrame(columns=list(COEFFICIENT_COLUMNS))
+    converted = set(np.unique(mass.route[mass.flags & int(Flag.DTOC_CONVERTED | Flag.DBH_CONVERTED) != 0]).tolist())
+    for number, (species, route) in enumerate(mass.routes):
         equation = route.equation
         rows += [
             row | {"kind": "equation", "set": equation.set_name, "species": equation.taxon} for row in equation.rows
         ]
-        factors = [("dtoc from dn", route.conversion), ("carbon fraction", carbon_fraction(species))]
+        factors = [
+            ("dtoc from dn", route.conversion if number in converted else None),
+            ("carbon fraction", carbon_fraction(species)),
+        ]
         if not equation.part("below") and (ratio := root_ratio(species)):
             factors += [
                 ("root ratio", ratio),

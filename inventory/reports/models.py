@@ -67,7 +67,7 @@ def every_few(series: list[dict[str, Any]], years: int) -> list[dict[str, Any]]:
 def forecast_report(data: dict[str, Any]) -> ModelReport:
     stands, last = data["stands"], data["series"][-1]
     lead = _("{co2} t CO₂/ha at {age} years", co2=number(last["co2_t_ha"]), age=last["age"])
-    lead += f"; {total(last['co2_t'])} t CO₂ / {number(data['area_ha'])} ha" if data["area_ha"] else ""
+    lead += f"; {total(last['co2_t'])} t CO₂ ({number(data['area_ha'])} ha)" if data["area_ha"] else ""
     years = [
         [
             row["age"],

@@ -5,7 +5,7 @@ from typing import Any
 
 from inventory.estimation.results import Estimate, Figure
 from inventory.estimation.sensitivity import RESTS_ON
-from inventory.labels import variable_decimals, variable_label
+from inventory.labels import variable_decimals, variable_label, variable_unit
 from inventory.language import _, current_language, number
 from inventory.model import ALL_PLOTS
 from inventory.reports.blocks import Block
@@ -120,11 +120,11 @@ def section_blocks(sections: Mapping[str, Any]) -> Iterator[Block]:
     """The deduction, the regression's gain and the light factors, where they were asked for."""
     if (own := sections.get("deduction")) and own["uncertainty_pct"] is not None:
         said = _(
-            "Uncertainty at 90 %: {uncertainty} %. Deducted: {deducted} %. Conservative total: {total} ({variable}).",
+            "Uncertainty at 90 %: {uncertainty} %. Deducted: {deducted} %. Conservative total: {total} {unit}.",
             uncertainty=number(own["uncertainty_pct"]),
             deducted=number(own["deducted_pct"]),
             total=total(own["conservative_total"]),
-            variable=variable_label(own["variable"]),
+            unit=variable_unit(own["variable"]) or own["variable"],
         )
         steps = [
             line.replace(", ", "; ").replace(".", ",") if current_language() == "es" else line

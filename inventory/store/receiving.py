@@ -26,6 +26,12 @@ class Receipt:
 
 def receive(database: Database, vetter: Vetter, xml: File, attachments: Sequence[File], crew: str) -> Receipt:
     """Raises `DataError` only for what is not a submission at all or is beyond the limits; the phone then keeps it."""
+    # Reading waits its turn too: threads that parse meanwhile would starve the one that is writing.
+    with database.one_writer:
+        return _receive(database, vetter, xml, attachments, crew)
+
+
+def _receive(database: Database, vetter: Vetter, xml: File, attachments: Sequence[File], crew: str) -> Receipt:
     project_id = vetter.project.id
     record = read_submission(xml, vetter.mapping)
     reading = vetter.read(record, crew)

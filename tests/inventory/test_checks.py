@@ -50,6 +50,7 @@ def test_errors_planted_in_valladolid_are_found_and_sound_trees_are_left(seed):
         ("A,1,23,8,6,3\nA,2,23,4,2,1.1", "dbh_on_short_tree", 3),
         ("A,1,23,8,6,3\nA,1,23,9,6,3", "duplicate_tag", 3),
         ("A,1,23,8,6,3\nA,2,23,3,2,40", "unit_slip", 3),
+        ("\n".join(f"A,{n},23,{d},," for n, d in enumerate([6, 85, 9, 7, 8, 7.5, 5, 11])), "size_outlier", 3),
     ],
 )
 def test_each_finding_has_its_code_severity_and_place(rows, code, row):

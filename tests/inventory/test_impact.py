@@ -181,3 +181,10 @@ def test_a_scenario_outside_the_method_is_refused(examples, old, new, code):
     path = Path("thinning.toml")
     path.write_text(path.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
     assert code in dasos("impact", path, status=1).codes
+
+
+def test_a_forestation_with_one_genus_gains_no_biodiversity(examples):
+    path = Path("own_stands.toml")
+    text = path.read_text(encoding="utf-8").replace("new_genera = 2", "new_genera = 1, openings = true")
+    path.write_text(text, encoding="utf-8")
+    assert dasos("impact", path).json["stands"][2]["biodiversity"]["gain"] == 0

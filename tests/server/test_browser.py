@@ -159,6 +159,7 @@ def test_from_the_first_account_to_a_bundle_that_verifies(server, page, http):
     press(page, "Import")
 
     follow(page, "Review")
+    expect(page.get_by_text("85 is far from the usual")).to_be_visible()
     look(page, "review")
     follow(page, re.compile(r"\(#6\)"))
     look(page, "record-conflict")
