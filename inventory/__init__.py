@@ -11,6 +11,8 @@ from inventory.version import __version__
 from sampling.errors import DasosError
 
 if TYPE_CHECKING:
+    from inventory.change.change import estimate_change
+    from inventory.checks.check import check
     from inventory.estimation.estimate import estimate
     from inventory.estimation.options import Options
     from inventory.estimation.results import Estimate, Figure
@@ -18,8 +20,11 @@ if TYPE_CHECKING:
     from inventory.model import Inventory
     from inventory.readers.mapping import Mapping, read_mapping
     from inventory.readers.reading import inventory_from_frames, read_inventory
+    from inventory.reports.verify import verify
 
 _HOMES = {
+    "change.change": ("estimate_change",),
+    "checks.check": ("check",),
     "estimation.estimate": ("estimate",),
     "estimation.options": ("Options",),
     "estimation.results": ("Estimate", "Figure"),
@@ -27,10 +32,12 @@ _HOMES = {
     "model": ("Inventory",),
     "readers.mapping": ("Mapping", "read_mapping"),
     "readers.reading": ("inventory_from_frames", "read_inventory"),
+    "reports.verify": ("verify",),
 }
 __all__ = [
     "DasosError", "DataError", "Estimate", "Figure", "Inventory", "Mapping", "Options", "Problem", "__version__",
-    "biomass", "estimate", "inventory_from_frames", "read_inventory", "read_mapping",
+    "biomass", "check", "estimate", "estimate_change", "inventory_from_frames", "read_inventory", "read_mapping",
+    "verify",
 ]  # fmt: skip
 
 

@@ -93,7 +93,7 @@ def submission(plot, *diameters, instance="", replaces="", species="23", more=""
 
 def small_project(name="Monte", codes=("A", "B", "C"), *flags):
     """A stored project of 10 ha with plots of 400 m², so that each tree stands for 25 a hectare."""
-    rows = "\n".join(f"{code},s,400,{-4 + n / 1000},41" for n, code in enumerate(codes))
+    rows = "\n".join(f"{code},s,400,{-4 + n / 1000},41.5" for n, code in enumerate(codes))
     write("design", plots=f"plot_id,stratum,area_m2,lon,lat\n{rows}", strata="stratum,area_ha\ns,10")
     return dasos("init", name, "--plots", "design/plots.csv", "--strata", "design/strata.csv", *flags).json
 

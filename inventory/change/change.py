@@ -26,7 +26,7 @@ SAME_PLOT_M = 100
 Measured = tuple[Estimate, Survey]
 
 
-def change(
+def estimate_change(
     before: Inventory,
     after: Inventory,
     options: Options | None = None,

@@ -38,11 +38,11 @@ def change(before: str, after: str, paired: bool | None, years: float | None, **
     \b
     dasos change 2021.xlsx 2026.xlsx --rule vm0047
     """
-    from inventory.change.change import change
+    from inventory.change.change import estimate_change
     from inventory.reports.summaries import change_blocks, estimate_blocks
 
     first, second = (named_subject(name, flags | {"trees": ()}) for name in (before, after))
-    result = change(first.inventory, second.inventory, second.options, paired=paired, years=years)
+    result = estimate_change(first.inventory, second.inventory, second.options, paired=paired, years=years)
     return Reply(
         result.to_dict,
         lambda: show_blocks([*estimate_blocks(result, _("Change"))[:-1], *change_blocks(result)]),

@@ -161,6 +161,12 @@ def prepare(inventory: Inventory, options: Options, log: Log) -> Survey:
     biomass = None
     if "plot_id" in trees:
         screen_trees(trees, plot_of, log)
+        if len(plots) and not len(trees):
+            log.warn(
+                "no_tree_rows",
+                "There is not one tree, so every plot counts as zero.",
+                "Check that the trees were given.",
+            )
         if sets := equation_sets(options.equations):
             model = None if options.model is None else str(options.model)
             biomass = tree_biomass(trees, sets, log, age_years=ages, model=model, fit_heights=options.fit_heights)

@@ -175,21 +175,21 @@ def parse_column(sheet: Sheet, column: int, of: Field, unit: str, style: Style, 
 
 
 def sheet_style(sheet: Sheet, mapping: Mapping, numeric: Iterable[Binding]) -> Style:
-    """The decimal mark as the user states it, as the sheet's numbers show it, or as its separator implies it."""
-    style = mapping.style
-    if style.decimal:
-        return style
-    marks: set[str] = set()
+    """The decimal mark as the sheet's numbers show it, else as the user states it, else as its separator implies it.
+
+    The user's comes second because it serves every file of a command, such as a design beside a crew's spreadsheet.
+    """
+    style, marks = mapping.style, set[str]()
     for columns in (_columns_of(numeric), range(len(sheet.columns))):
         marks = marks or set().union(*(decimal_marks(sheet.columns[column].values) for column in columns))
-    if not marks and sheet.delimiter == ",":
+    if not (marks or style.decimal) and sheet.delimiter == ",":
         return replace(style, decimal=".", grouping=False)
-    return replace(style, decimal=marks.pop() if len(marks) == 1 else "")
+    return replace(style, decimal=marks.pop() if len(marks) == 1 else style.decimal)
 
 
 def _column_style(cells: Cells, style: Style, mapping: Mapping) -> Style:
-    marks = set() if mapping.decimal else decimal_marks(cells.values)
-    decimal = "" if len(marks) > 1 else marks.pop() if marks else style.decimal
+    marks = decimal_marks(cells.values)
+    decimal = mapping.style.decimal if len(marks) > 1 else marks.pop() if marks else style.decimal
     return replace(style, decimal=decimal, dates=style.dates or date_order(cells.values))
 
 

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 import zipfile
 import zlib
 from dataclasses import dataclass, field
@@ -12,6 +13,8 @@ from inventory.readers import limits
 
 READABLE = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json", ".xml"}
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, OSError)
+
+_STRAY = re.compile(r"[\udc80-\udcff]")
 
 
 @dataclass(frozen=True)
@@ -120,10 +123,19 @@ def as_utf8(file: File) -> bytes:
             try:
                 data.decode("utf-8")
             except UnicodeDecodeError:
-                data = data.decode("cp1252").encode()
+                data = _not_all_utf8(data).encode()
     except UnicodeError as error:
         raise damaged(file) from error
     return data
+
+
+def _not_all_utf8(data: bytes) -> str:
+    """Windows-1252, unless most accents are in UTF-8 and only some were pasted in from elsewhere."""
+    text = data.decode("utf-8", "surrogateescape")
+    stray = len(_STRAY.findall(text))
+    if len(text) - len(text.encode("ascii", "ignore")) - stray < stray:
+        return data.decode("cp1252")
+    return _STRAY.sub(lambda found: found[0].encode(errors="surrogateescape").decode("cp1252"), text)
 
 
 def first_character(file: File) -> bytes:

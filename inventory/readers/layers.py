@@ -20,6 +20,7 @@ from inventory.readers.values import Cell
 from inventory.text import listing
 from sampling.frames import Geometry
 
+_GEOMETRY_KEY = re.compile(rb'"geometry"\s*:\s*\{')
 _SIDECARS = {".shx", ".dbf", ".prj", ".cpg"}
 
 
@@ -57,6 +58,9 @@ def read_layer(files: Sequence[File], layer: str | None = None) -> Layer:
             )
         except (RuntimeError, ValueError, shapely.errors.ShapelyError) as error:
             raise _not_gis(main) from error
+    # GDAL passes over a malformed GeoJSON feature without a word, which would lose its area.
+    if suffix == ".geojson" and len(_GEOMETRY_KEY.findall(as_utf8(main))) > len(geometries):
+        raise _not_gis(main)
     columns: dict[str, list[Cell]] = {str(name): [] for meta, *_ in parts for name in meta["fields"]}
     for meta, _, shapes, values in parts:
         own = dict(zip(meta["fields"], values, strict=True))

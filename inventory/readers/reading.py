@@ -90,14 +90,16 @@ def inventory_from_frames(
     )
 
 
-def read_inputs(inputs: Inputs) -> Inventory:
-    """Read as far as possible. Errors stay in the inventory, so that later steps can add theirs to one list."""
+def read_inputs(inputs: Inputs, whole_mapping: bool = True) -> Inventory:
+    """Read as far as possible. Errors stay in the inventory, so that later steps can add theirs to one list.
+
+    Without `whole_mapping`, the mapping may name columns that only other files have.
+    """
     step(_("Reading the files"))
     log = Log()
     contents = read_contents(inputs.source, inputs.mapping, log) if inputs.source else Contents()
-    return assemble(
-        read_tables(inputs, contents, TableReader(inputs.mapping, log)), inputs.mapping, inputs.area_ha, log
-    )
+    reader = TableReader(inputs.mapping, log, used=set(() if whole_mapping else inputs.mapping.columns))
+    return assemble(read_tables(inputs, contents, reader), inputs.mapping, inputs.area_ha, log)
 
 
 def read_tables(inputs: Inputs, contents: Contents, reader: TableReader, start: Tables | None = None) -> Tables:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -71,14 +72,15 @@ def are_plain_codes(cells: list[Cell]) -> bool:
         joined = "\0".join(["", *cells, ""])  # type: ignore[list-item]
     except TypeError:
         return False
-    return not _NEEDS_TRIMMING.search(joined) and max(map(len, cells), default=0) <= limits.TEXT_LENGTH  # type: ignore[arg-type]
+    plain = unicodedata.is_normalized("NFC", joined) and not _NEEDS_TRIMMING.search(joined)
+    return plain and max(map(len, cells), default=0) <= limits.TEXT_LENGTH  # type: ignore[arg-type]
 
 
 def as_text(cell: Cell) -> str:
     """A cell as a code: 7.0 typed in a spreadsheet is `7`."""
     if not isinstance(cell, str):
         return str(int(cell)) if cell.is_integer() else repr(cell)
-    text = cell.strip()
+    text = unicodedata.normalize("NFC", cell.strip())  # macOS may store an accent apart from its letter
     # The apostrophe that keeps a spreadsheet from running a text as a formula is not part of it.
     return text[1:] if text[:1] == "'" and _ESCAPED.match(text) else text
 

@@ -53,7 +53,7 @@ def start_project(
     campaign: str = "1",
 ) -> Project:
     """`design` holds the files of `dasos design`, if it was used: they add its record and the strata's outlines."""
-    inventory, outlines = read_inputs(inputs), {}
+    inventory, outlines = read_inputs(inputs, whole_mapping=False), {}
     if "design.json" in design and "design.gpkg" in design:
         layer = read_layer([File("design.gpkg", design["design.gpkg"])], "strata")
         outlines = dict(

@@ -201,3 +201,9 @@ def test_a_stratums_name_stays_text():
     assert all(
         "<script>" not in Path("d", name).read_text(encoding="utf-8") for name in ("map.svg", "field_sheets.html")
     )
+
+
+def test_a_malformed_feature_is_not_passed_over():
+    path = Path(boundary("b.geojson", 4326))
+    path.write_text(path.read_text(encoding="utf-8").replace('"Feature"', '"feature"', 1), encoding="utf-8")
+    assert design("--plots", 6, file=path, status=1).codes == ["not_a_gis_file"]

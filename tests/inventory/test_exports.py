@@ -9,7 +9,7 @@ from pytest import approx
 from inventory import Mapping, read_inventory
 from inventory.problems import Log
 from inventory.readers.sources import load_source, read_contents
-from tests.support import dasos, shared, write
+from tests.support import ROOT, dasos, shared, write
 
 FLAGS = ["--area-ha", 10, "--set", "area_m2=400", "--alias", "pinsyl=Pinus sylvestris"]
 # Plot 007 has two live Scots pines, converted by Tabla S2; plot 008 is empty.
@@ -173,3 +173,13 @@ def test_a_bad_record_is_refused_by_name(body, code):
 def test_entities_are_refused():
     Path("a.xml").write_text('<!DOCTYPE d [<!ENTITY x "7">]><data><plot_id>&x;</plot_id></data>')
     assert "bad_xml" in dasos("estimate", "a.xml", *FLAGS, status=1).codes
+
+
+def test_the_example_mapping_counts_each_size_class_on_its_own_area():
+    Path("s.xml").write_text(
+        "<data><plot_description><plot_number>1</plot_number></plot_description><herbs><name>x</name></herbs>"
+        "<saplings><s_diameter>4</s_diameter><s_taxon>pinsyl</s_taxon></saplings>"
+        "<adults><diameter>20</diameter><a_taxon>pinsyl</a_taxon></adults></data>"
+    )
+    run = dasos("estimate", "s.xml", "--mapping", ROOT / "form_definitions/size_classes.toml")
+    assert run.mean("stems") == approx(10_000 / 100 + 10_000 / 706.858347)

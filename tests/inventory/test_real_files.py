@@ -140,3 +140,21 @@ def test_the_template_filled_in_is_read_with_nothing_left_over(language):
     assert {"age_years", "planted_per_ha"} <= set(read.strata)
     assert {"plot_status", "area_m2", "slope_pct", "slope_corrected", "date", "crew"} <= set(read.plots)
     assert dasos("template", "t.xlsx", status=1).codes == ["file_exists"]
+
+
+def test_accents_stored_apart_or_pasted_in_from_another_encoding():
+    folder = Path(as_text(CLEAN))
+    (folder / "strata.csv").write_bytes((folder / "strata.csv").read_bytes().replace("í".encode(), "i\u0301".encode()))
+    (folder / "plots.csv").write_bytes((folder / "plots.csv").read_bytes().replace("í".encode(), b"\xed", 1))
+    assert_as_clean(folder)
+
+
+def test_a_table_of_trees_with_only_its_header_is_not_a_silent_zero():
+    run = dasos("estimate", as_text(CLEAN | {"trees": CLEAN["trees"][:1]}))
+    assert (run.mean("co2_t"), "no_tree_rows" in run.codes) == (0, True)
+
+
+def test_a_stated_decimal_mark_does_not_spoil_a_file_that_shows_its_own():
+    write("in", strata="stratum,area_ha\ns,12.345\nt,0.5", plots="plot_id;stratum;v\nA;s;1,234\nB;t;1,234")
+    found = dasos("estimate", "in", "--variable", "v", "--decimal", "comma")
+    assert (found.json["area_ha"], found.mean("v")) == approx((12.845, 1.234))

@@ -188,3 +188,9 @@ def test_a_sqlite_backup_restores_into_postgresql(postgres):
     dasos("restore", dasos("backup").json["file"], "--db", postgres)
     assert dasos("estimate", "--db", postgres).json == dasos("estimate").json
     assert small_project("Second", "AB", "--db", postgres)["id"] == 2
+
+
+def test_a_project_keeps_a_mapping_for_files_that_come_later():
+    small_project("Monte", "AB", "--map", "dtoc_mm=Grosor")
+    dasos("import", write("field", trees="plot_id,species,Grosor\nA,23,55\nB,23,60"))
+    assert dasos("records", 1).json["trees"][0]["dtoc_cm"] == 5.5
