@@ -52,14 +52,14 @@ class Database:
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         """One snapshot, whatever is written meanwhile."""
-        with self._connection() as connection:
+        with self.connection() as connection:
             connection.exec_driver_sql("BEGIN" if self.path else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
             yield connection
 
     @contextmanager
     def writing(self, project_id: int = 0) -> Iterator[Connection]:
         """All or nothing, on disk when the block ends, and after any other writer of the project in any process."""
-        with self.one_writer, self._connection() as connection:
+        with self.one_writer, self.connection() as connection:
             if self.path:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             else:
@@ -71,7 +71,8 @@ class Database:
         self.engine.dispose()
 
     @contextmanager
-    def _connection(self) -> Iterator[Connection]:
+    def connection(self) -> Iterator[Connection]:
+        """For a single query, which needs no snapshot."""
         try:
             with self.engine.connect() as connection:
                 yield connection

@@ -79,7 +79,7 @@ def revoke_token(database: Database, project: Project, name: str, crews: bool) -
 
 def bearer_of(database: Database, token: str) -> Bearer | None:
     """Who a token belongs to, if it is good. Their last contact is noted, to the minute."""
-    with database.reading() as connection:
+    with database.connection() as connection:
         row = connection.execute(_BY_HASH, {"wanted": hashed(token)}).first()
     if row is None:
         return None

@@ -6,7 +6,6 @@ python -m tests.benchmarks.sync
 import contextlib
 import socket
 import sqlite3
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -21,7 +20,7 @@ from waitress import serve
 from tests.benchmarks.timing import report
 from tests.support import ROOT, dasos, send, small_project, start_server, submission
 
-CLIENTS, BATCH, ROUNDS = 8, 80, 7
+CLIENTS, BATCH, ROUNDS = 8, 80, 11
 TREES = [round(4 + n / 7, 1) for n in range(40)]
 
 
@@ -51,7 +50,7 @@ def rate(url, codes):
 
 
 def main(folder):
-    codes = [f"P{n}" for n in range(BATCH * (11 * ROUNDS + 1))]
+    codes = [f"P{n}" for n in range(BATCH * (11 * ROUNDS + 2))]
     small_project("bench", codes)
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
@@ -65,9 +64,9 @@ def main(folder):
             pairs = [
                 (rate(url, batch := next(batches)), rate(f"http://127.0.0.1:{port}", batch)) for _ in range(rounds)
             ]
-            return [statistics.median(own) for own in zip(*pairs, strict=True)]
+            return sorted(pairs, key=lambda pair: pair[0] / pair[1])[rounds // 2]  # the turn with the median ratio
 
-        in_turns(1)  # both warm up
+        in_turns(2)  # both warm up
         small = in_turns(ROUNDS)
         report("Records of 40 trees taken / bare Flask", *small, "≥ 0.33", "a second")
         for _ in range(9 * ROUNDS):

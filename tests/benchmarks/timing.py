@@ -49,4 +49,4 @@ def generated(folder, n_trees):
 
 
 def report(what, ours, theirs, limit, unit="s"):
-    print(f"| {what} | {ours:.3g} / {theirs:.3g} {unit} | {ours / theirs:.2f} | {limit} |", flush=True)
+    print(f"| {what} | {ours:.4g} / {theirs:.4g} {unit} | {ours / theirs:.2f} | {limit} |", flush=True)

@@ -120,16 +120,13 @@ def _read_odata(pages: list[Page], log: Log) -> list[Record]:
             elif system.get("status"):
                 report_encrypted(system["status"], node.at, log)
             elif not system.get("deletedAt"):
-                key, when, who = (
-                    str(v or "") for v in (row.get("__id"), system.get("submissionDate"), system.get("submitterName"))
-                )
+                key, who = str(row.get("__id") or ""), str(system.get("submitterName") or "")
                 instance = str(node.answers.get("meta/instanceID") or key)
                 records.append(
                     Record(
                         key,
                         node,
                         instance,
-                        submitted_at=when,
                         crew=who,
                         edits=edit_count(system.get("edits")),
                         **review(system.get("reviewState")),

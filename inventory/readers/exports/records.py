@@ -36,7 +36,6 @@ class Record:
     replaces: str = ""
     rejected: bool = False
     on_hold: bool = False
-    submitted_at: str = ""
     crew: str = ""
     edits: int = 0
     is_xml: bool = False

@@ -1,6 +1,7 @@
 """Raw submission XML, as a phone sends it."""
 
 import hashlib
+import itertools
 from collections import Counter
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, TreeBuilder
@@ -37,11 +38,11 @@ def parse_xml(file: File) -> Element:
     except (expat.ExpatError, ValueError, LookupError) as error:
         raise _bad_xml(file.at, error) from error
     level = [root := builder.close()]
-    for _ in range(limits.NESTING):
-        for element in level:
-            if ":" in element.tag:
-                element.tag = element.tag.rpartition(":")[2]
-        if not (level := [child for element in level for child in element]):
+    for element in root.iter():
+        if ":" in element.tag:
+            element.tag = element.tag.rpartition(":")[2]
+    for _ in range(limits.NESTING - 1):
+        if not (level := list(filter(len, itertools.chain.from_iterable(level)))):
             return root
     raise _bad_xml(file.at, f"> {limits.NESTING} levels")
 
@@ -88,7 +89,7 @@ def _record(file: File, root: Element, repeats: set[str]) -> Record:
     instance = instance or f"sha256:{hashlib.sha256(file.data).hexdigest()}"
     replaces = str(node.answers.get("meta/deprecatedID", ""))[: limits.TEXT_LENGTH]
 
-    return Record(instance, node, instance, replaces, submitted_at=root.get("submissionDate", ""), is_xml=True)
+    return Record(instance, node, instance, replaces, is_xml=True)
 
 
 def _gather(element: Element, prefix: str, node: Node, repeats: set[str]) -> None:
@@ -107,11 +108,10 @@ def _gather(element: Element, prefix: str, node: Node, repeats: set[str]) -> Non
 
 def _repeat_names(root: Element, mapping: Mapping) -> Iterator[str]:
     """XML does not mark repeats, and one with a single row looks like a group. Tell them by count, name or content."""
-    groups = [element for element in root.iter() if len(element)]
+    groups = list(filter(len, root.iter()))
     repeated = set()
     for group in groups:
-        inner = [child.tag for child in group if len(child)]
-        if len(inner) > 1:
+        if len(group) > 1 and len(inner := [child.tag for child in filter(len, group)]) > 1:
             repeated |= {tag for tag, count in Counter(inner).items() if count > 1}
     for tag in {group.tag for group in groups[1:]}:
         if header_key(tag) in _USUAL_REPEATS or mapping.repeat(tag):

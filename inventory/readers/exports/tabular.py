@@ -65,13 +65,12 @@ def read_central(sheets: list[Sheet], log: Log) -> list[Record]:
                 report_encrypted(system["Status"], node.at, log)
             else:
                 instance = next((as_text(v) for path, v in node.answers.items() if path.endswith("instanceID")), key)
-                when, who = system.get("SubmissionDate", ""), system.get("SubmitterName", "")
+                who = system.get("SubmitterName", "")
                 records.append(
                     Record(
                         key,
                         node,
                         instance,
-                        submitted_at=when,
                         crew=who,
                         edits=edit_count(system.get("Edits")),
                         **review(system.get("ReviewState")),
@@ -139,8 +138,8 @@ def kobo_record(node: Node, system: dict[str, str]) -> Record:
     """`meta/rootUuid` and `_id` last through edits; `_uuid` does not."""
     instance = uuid_key(system.get("_uuid"))
     key = uuid_key(system.get("meta/rootUuid")) or (f"kobo:{system['_id']}" if system.get("_id") else instance)
-    when, who = system.get("_submission_time", ""), system.get("_submitted_by", "")
-    return Record(key, node, instance, submitted_at=when, crew=who, **review(system.get("_validation_status")))
+    who = system.get("_submitted_by", "")
+    return Record(key, node, instance, crew=who, **review(system.get("_validation_status")))
 
 
 def _rows(sheet: Sheet, system: set[str], prefixes: tuple[str, ...]) -> Iterator[tuple[Node, dict[str, str]]]:
