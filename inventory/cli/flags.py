@@ -8,6 +8,7 @@ import click
 
 from inventory.choices import DATE_ORDERS, DECIMALS, MODELS, NEAREST_ESTIMATORS, RULES, VARIANCES
 from inventory.cli.output import Number
+from inventory.language import LANGUAGES
 
 if TYPE_CHECKING:
     from inventory.estimation.options import Options
@@ -39,6 +40,14 @@ def commas(ctx: click.Context, param: click.Parameter, value: str | None) -> tup
     return None if value is None else tuple(filter(None, map(str.strip, value.split(","))))
 
 
+written_language_flag = click.option(
+    "--lang",
+    type=click.Choice(LANGUAGES),
+    default="es",
+    envvar="DASOS_LANG",
+    show_default=True,
+    help="The language of the files written.",
+)
 decimal_flag = click.option(
     "--decimal", type=click.Choice(list(DECIMALS)), help="The decimal mark, where the file leaves it in doubt."
 )

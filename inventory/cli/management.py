@@ -6,11 +6,11 @@ from typing import Any
 import click
 
 from inventory.choices import BIOMASS_METHODS, PLANTINGS
-from inventory.cli.flags import PATH
+from inventory.cli.flags import PATH, written_language_flag
 from inventory.cli.forecasting import measured_flags
 from inventory.cli.output import Number, Reply, replies, say, show_blocks
 from inventory.cli.subjects import NO_TABLES, named_subject
-from inventory.language import LANGUAGES, _, speaking
+from inventory.language import _, speaking
 from inventory.problems import Log
 
 YEARS = click.IntRange(1, 400)
@@ -102,14 +102,7 @@ def impact() -> None:
 @impact.command()
 @click.argument("file", type=PATH)
 @click.option("--out", type=PATH, help="A folder for the printable report, its chart and its table.")
-@click.option(
-    "--lang",
-    type=click.Choice(LANGUAGES),
-    default="es",
-    envvar="DASOS_LANG",
-    show_default=True,
-    help="The report's language.",
-)
+@written_language_flag
 @replies
 def scenario(file: Path, out: Path | None, lang: str) -> Reply:
     """Assess a scenario file. The word `scenario` may be left out."""

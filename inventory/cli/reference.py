@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from inventory.cli.flags import PATH, commas
+from inventory.cli.flags import PATH, commas, written_language_flag
 from inventory.cli.output import Reply, replies, say, table
-from inventory.language import LANGUAGES, _, speaking
+from inventory.language import _, speaking
 from inventory.problems import Log, Place, refusal
 
 
@@ -67,14 +67,7 @@ def models(species: tuple[str, ...], equations: tuple[str, ...] | None, out: Pat
 @click.option("--out", type=PATH, hidden=True)
 @click.option("--design", type=PATH, help="Fill in the strata and plots that `dasos design` wrote here.")
 @click.option("--species", callback=commas, metavar="A,B", help="The species to list first.")
-@click.option(
-    "--lang",
-    type=click.Choice(LANGUAGES),
-    default="es",
-    envvar="DASOS_LANG",
-    show_default=True,
-    help="The headers' language.",
-)
+@written_language_flag
 @replies
 def template(
     file: Path | None, out: Path | None, design: Path | None, species: tuple[str, ...] | None, lang: str

@@ -13,10 +13,11 @@ from inventory.cli.flags import (
     estimate_flags,
     nested_flag,
     table_flags,
+    written_language_flag,
 )
 from inventory.cli.output import Reply, replies, say, table
 from inventory.cli.subjects import load_subject, named_subject
-from inventory.language import LANGUAGES, _, number, speaking
+from inventory.language import _, number, speaking
 
 FINDINGS_SHOWN = 200
 
@@ -66,14 +67,7 @@ def check(source: Path | None, previous: str | None, out: Path | None, **flags: 
 @click.command()
 @click.argument("source", type=PATH, required=False)
 @click.option("--out", type=PATH, required=True, help="The folder to write to.")
-@click.option(
-    "--lang",
-    type=click.Choice(LANGUAGES),
-    default="es",
-    envvar="DASOS_LANG",
-    show_default=True,
-    help="The report's language.",
-)
+@written_language_flag
 @click.option("--title", help="The report's title.  [default: the project's name]")
 @table_flags
 @estimate_flags

@@ -5,6 +5,7 @@ from typing import Any
 
 from inventory.catalogue.files import cite
 from inventory.impact.assess import CAPSULES
+from inventory.impact.words import word
 from inventory.labels import shown
 from inventory.language import N_, _, number
 from inventory.reports.blocks import Block
@@ -77,7 +78,7 @@ def _summary(stand: dict[str, Any]) -> list[object]:
 
 
 def _inputs(inputs: dict[str, Any]) -> str:
-    return "; ".join(f"{name} = {shown(name, value)}" for name, value in inputs.items())
+    return "; ".join(f"{word(name)}: {word(shown(name, value))}" for name, value in inputs.items())
 
 
 def _details(stand: dict[str, Any]) -> Iterator[Block]:
@@ -119,7 +120,7 @@ def _details(stand: dict[str, Any]) -> Iterator[Block]:
             if pct is None
             else _("Improvement: {pct} %.", pct=number(pct, 1)),
         ]
-        rows = [[one["factor"], one["measure"], one["gain"]] for one in life["gains"]]
+        rows = [[one["factor"], word(one["measure"]), one["gain"]] for one in life["gains"]]
         yield Block(
             _("{stand}: biodiversity", stand=name),
             [_("Factor"), _("Measure"), _("Gain")] if rows else (),

@@ -60,8 +60,9 @@ def look(page, name):
 
 
 def follow(page, name, role="link"):
+    """By keyboard."""
     with page.expect_navigation():
-        page.get_by_role(role, name=name, exact=isinstance(name, str)).first.click()
+        page.get_by_role(role, name=name, exact=isinstance(name, str)).first.press("Enter")
 
 
 def press(page, name):
@@ -70,7 +71,7 @@ def press(page, name):
 
 def download(page, name):
     with page.expect_download() as started:
-        page.get_by_role("link", name=name, exact=True).click()
+        page.get_by_role("link", name=name, exact=True).press("Enter")
     started.value.save_as(started.value.suggested_filename)
     return Path(started.value.suggested_filename)
 
