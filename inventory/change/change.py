@@ -1,6 +1,7 @@
 """The change between two inventories: on each permanent plot, or between two independent samples."""
 
 import math
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -23,6 +24,7 @@ from sampling.estimators import estimate_mean, join_domains, linearise_ratio, t_
 
 # Two plots of one code that lie farther apart than this are two different plots.
 SAME_PLOT_M = 100
+_OTHER_EQUATION_SHARE = 0.02
 Measured = tuple[Estimate, Survey]
 
 
@@ -64,6 +66,7 @@ def estimate_change(
         paired = len(first) > 0 and 2 * len(first) >= min(earlier.n_plots, later.n_plots)
     if paired and not len(first):
         raise refusal("no_shared_plots", "No plot was measured both times.", "Leave out --paired.")
+    _report_other_equations(earlier, later, log)
     if earlier.method["strata_ha"] != later.method["strata_ha"]:
         _report_other_strata(paired, log)
     once = [
@@ -99,6 +102,26 @@ def estimate_change(
     )
     n_plots = len(first) if paired else earlier.n_plots + later.n_plots
     return Estimate(options.confidence, later.area_ha, n_plots, method, tuple(figures), log.problems, sections)
+
+
+def _report_other_equations(before: Estimate, after: Estimate, log: Log) -> None:
+    """Trees that take another equation the second time, as when heights are skipped, seem to have grown or shrunk."""
+    tallies: list[dict[str, Counter[str]]] = [defaultdict(Counter), defaultdict(Counter)]
+    for tally, result in zip(tallies, (before, after), strict=True):
+        for used in result.method.get("equations_used", ()):
+            tally[used["species"]][used["equation"]] += used["n_trees"]
+    for species in sorted(tallies[0].keys() & tallies[1].keys()):
+        was, now = (tally[species] for tally in tallies)
+        if any(abs(was[one] / was.total() - now[one] / now.total()) > _OTHER_EQUATION_SHARE for one in was | now):
+            log.warn(
+                "equations_changed",
+                "{species} took other equations the second time, so part of its change in biomass is not growth. "
+                "Before: {before}. After: {after}.",
+                "Use one model both times with --model, or fill in heights with --fit-heights.",
+                species=species,
+                before=listing(f"{name} ({n})" for name, n in was.items()),
+                after=listing(f"{name} ({n})" for name, n in now.items()),
+            )
 
 
 def _report_other_strata(paired: bool, log: Log) -> None:

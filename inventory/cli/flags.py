@@ -51,6 +51,7 @@ written_language_flag = click.option(
 decimal_flag = click.option(
     "--decimal", type=click.Choice(list(DECIMALS)), help="The decimal mark, where the file leaves it in doubt."
 )
+merge_flag = click.option("--merge-strata", multiple=True, metavar="A,B", help="Treat these strata as one.")
 confidence_flag = click.option("--confidence", type=Number(0.5, 0.9999), help="Confidence level.  [default: 0.95]")
 mapping_flags = together(
     click.option(
@@ -142,7 +143,7 @@ estimate_flags = together(
     click.option(
         "--variance", type=click.Choice(VARIANCES), help="neighbour: from differences between adjacent plots of a grid."
     ),
-    click.option("--merge-strata", multiple=True, metavar="A,B", help="Treat these strata as one."),
+    merge_flag,
     click.option(
         "--light-factors",
         is_flag=True,

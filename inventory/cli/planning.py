@@ -14,6 +14,7 @@ from inventory.cli.flags import (
     inputs_from,
     mapping_flags,
     mapping_from,
+    merge_flag,
     nested_flag,
     options_from,
 )
@@ -23,7 +24,7 @@ from inventory.problems import Log
 
 
 @click.command()
-@click.option("--cv-pct", type=Number(high=1e4), help="The coefficient of variation between plots.")
+@click.option("--cv-pct", type=Number(1, 1e4), help="The coefficient of variation between plots: 40 for 40 %.")
 @click.option("--strata", type=PATH, help="A table with stratum, area_ha, mean, sd (or cv_pct) and optionally cost.")
 @click.option("--pilot", type=PATH, help="A measured inventory to take the means and spreads from.")
 @click.option("--error-pct", type=Number(high=1000), help="The target: half the interval, as a percentage of the mean.")
@@ -54,6 +55,7 @@ from inventory.problems import Log
 )
 @equation_flags
 @nested_flag
+@merge_flag
 @mapping_flags
 @click.option("--out", type=PATH, help="Write the plots of each stratum to a CSV file, for `design --allocation`.")
 @replies

@@ -69,6 +69,12 @@ def deduction(
             unc,
             f"{mean:.6g} · (1 − {taken / 100:.4f}) = {conservative:.6g}",
         ]
+    if uncertainty > 100:
+        log.warn(
+            "error_exceeds_estimate",
+            "The interval includes zero, so the rule leaves nothing to credit.",
+            "Measure more plots.",
+        )
     return {
         "rule": rule,
         "name": RULE_NAMES[rule],

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from inventory.allometry.routes import BREAST_HEIGHT_M
-from inventory.model import coded, is_live, numbers, place
+from inventory.model import coded, is_live, is_one_of, numbers, place
 from inventory.problems import Log, Place
 from sampling.arrays import Ints, Mask
 
@@ -16,6 +16,21 @@ def screen_trees(trees: pd.DataFrame, plot_of: Ints, log: Log) -> None:
     live, height = is_live(trees), numbers(trees, "height_m")
     if (twins := duplicate_tags(trees, plot_of)).any():
         report_duplicate_tag(place(trees, twins, "tree_id"), log)
+    if "count" in trees and (both := (numbers(trees, "count") > 1) & (numbers(trees, "trees_per_ha") > 0)).any():
+        log.warn(
+            "count_times_trees_per_ha",
+            "Rows with both a count and a trees_per_ha, which were multiplied together: {count}.",
+            "If trees_per_ha is already that of all the row's trees, leave one column out with --ignore.",
+            place(trees, both, "trees_per_ha"),
+        )
+    later_stem = (coded(trees, "stem_id")[0] >= 0) & ~is_one_of(trees, "stem_id", "1")
+    if (loose := later_stem & (coded(trees, "tree_id")[0] < 0)).any():
+        log.warn(
+            "stem_without_tree",
+            "Stems with no tree_id, each counted as a tree of its own: {count}.",
+            "Write the tree's number on each of its stems.",
+            place(trees, loose, "tree_id"),
+        )
     if (odd := live & odd_shapes(trees)).any():
         log.warn(
             "odd_shape",

@@ -120,7 +120,10 @@ class Survey:
     def survival(self) -> tuple[Floats, Floats]:
         """Live plants and all plants per hectare, as from `by_plot`; the second is NaN where it is unknown."""
         plants = self.plants * self.expansion.tree_per_ha
-        alive = self.by_plot(np.where(self.live, plants, 0.0))
+        lives = self.live
+        if ((tree := stem_groups(self.trees)) >= 0).any():  # a plant lives while any of its stems does
+            lives = np.where(tree >= 0, np.bincount(tree + 1, lives)[tree + 1] > 0, lives)
+        alive = self.by_plot(np.where(lives, plants, 0.0))
         planted = np.full_like(alive, np.nan)
         if self.survival_basis == "planting density":
             planted[:, 0] = self.planted_per_ha

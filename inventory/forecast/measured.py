@@ -6,13 +6,14 @@ import numpy as np
 
 from inventory.catalogue.species import resolve_species
 from inventory.estimation.survey import Survey
-from inventory.forecast.stands import Stand
+from inventory.forecast.stands import Stand, grow
 from inventory.model import is_one_of, numbers, plot_years
 from inventory.problems import Log, refusal
 from inventory.text import listing
 from sampling.arrays import Floats, Mask
 
 DOMINANT_PER_HA = 100
+_WIDE_GAP = 0.15
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,26 @@ class MeasuredStratum:
         return self.age_years
 
 
+def _report_gap(stratum: MeasuredStratum, stands: list[Stand], log: Log) -> None:
+    """The model takes only height, age and density, so it need not pass through the biomass that was measured."""
+    if (biomass := stratum.survey.biomass) is None or not stands:
+        return
+    shares = [stratum.per_ha(stand.species) for stand in stands]
+    measured = float(np.sum(shares, axis=0) @ biomass.agb_kg)
+    each = [grow(stand, np.array([stratum.age_years]), Log()).agb_kg_ha[0] for stand in stands]
+    modelled = float(np.sum(shares, axis=1) @ each / stratum.per_ha().sum())
+    if abs(modelled - measured) > _WIDE_GAP * measured:
+        log.warn(
+            "model_far_from_measured",
+            "At the age of measurement the model gives {model} t/ha above ground in {stratum}, "
+            "where {measured} were measured.",
+            "The projection is not adjusted to the measurement, and is probably off in the same direction.",
+            model=f"{modelled / 1000:.3g}",
+            measured=f"{measured / 1000:.3g}",
+            stratum=stratum.name,
+        )
+
+
 def measured_stands(survey: Survey, planted_year: float | None, log: Log) -> list[Stand]:
     """Each species of each stratum as a pure stand at the stratum's density, on its share of the area by stems."""
     stands, skipped = [], []
@@ -110,6 +131,8 @@ def measured_stands(survey: Survey, planted_year: float | None, log: Log) -> lis
                         at_age_years=stratum.known_age(),
                     )
                 )
+        with log.catching():
+            _report_gap(stratum, [stand for stand in stands if stand.stratum == stratum.name], log)
     if skipped:
         log.warn(
             "not_projected",

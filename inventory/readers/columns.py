@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from inventory.model import FAULTY, FILE, ROW, categorical
+from inventory.model import FAULTY, FILE, ROW, categorical, is_live, is_one_of, is_sound, numbers, place
 from inventory.problems import MOST_ERRORS, DataError, Log, Place
 from inventory.readers.binding import Binding, bind, report_assumed_unit
 from inventory.readers.fields import FIELDS, KEYS, Field, Table, header_key
@@ -56,6 +56,7 @@ class TableReader:
         frame = self.typed(sheet, bound)
         if table == "trees":
             self._note_idle_parts(sheet, bound, frame)
+            self._note_doubtful_blanks(frame)
         return frame
 
     def typed(self, sheet: Sheet, bound: dict[str, Binding]) -> pd.DataFrame:
@@ -95,6 +96,23 @@ class TableReader:
         own = [one for name, one in bound.items() if name in FIELDS["trees"] and name not in KEYS]
         if own and not (filled := sheet.filled(sorted(_columns_of(own)))).all():
             trees["keys_only"] = ~filled
+
+    def _note_doubtful_blanks(self, trees: pd.DataFrame) -> None:
+        """A blank means one live tree. Among rows that spell that out, it may mean something else."""
+        usable = is_sound(trees) & (numbers(trees, "keys_only", 0) == 0)
+        spelt = {
+            "status": is_one_of(trees, "status", "live").any(),
+            "count": "count" in trees and trees["count"].notna().any(),
+        }
+        for column in filter(spelt.get, spelt):
+            if (blank := trees[column].isna().to_numpy() & usable & is_live(trees)).any():
+                self.log.warn(
+                    "doubtful_blank",
+                    "Rows that leave this blank, unlike the others, took the default, "
+                    "which is live for a status and 1 for a count: {count}.",
+                    "Fill them in.",
+                    place(trees, blank, column),
+                )
 
     def _column(self, sheet: Sheet, binding: Binding, style: Style, faulty: Mask) -> Any:
         of = binding.field

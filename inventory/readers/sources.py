@@ -1,20 +1,22 @@
 """Find out what a source is from its content, and read it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from inventory.problems import Log, Place, refusal
-from inventory.readers.binding import header_test
+from inventory.readers.binding import bind, header_test
+from inventory.readers.codes import code_key
 from inventory.readers.delimited import read_delimited
 from inventory.readers.exports.documents import read_documents
 from inventory.readers.exports.records import Record
 from inventory.readers.exports.submissions import read_submissions
 from inventory.readers.exports.tabular import is_central, is_kobo, read_central, read_kobo_sheets
-from inventory.readers.fields import Table
+from inventory.readers.fields import SIZES, Table, header_key
 from inventory.readers.files import File, first_character, is_data_file, is_workbook, load_file, unpack
 from inventory.readers.mapping import Mapping
 from inventory.readers.sheets import IsHeader, Sheet
+from inventory.readers.values import as_text
 from inventory.text import fold, listing
 
 _NAMES: dict[Table, tuple[str, ...]] = {
@@ -48,7 +50,7 @@ def load_source(path: str | Path) -> list[File]:
         return [file, *map(load_file, others)]
     paths = [one for one in sorted(path.iterdir()) if one.is_file() and is_data_file(one.name)]
     if any(fold(one.stem) == names[form] for one in paths for names in _NAMES.values() for form in (0, 1)):
-        paths = [one for one in paths if table_named(one.stem) and one.suffix.lower() not in (".json", ".xml")]
+        paths = [one for one in paths if _mentions_table(one.stem) and one.suffix.lower() not in (".json", ".xml")]
     elif all(one.suffix.lower() == ".xml" for one in paths):
         paths = [one for one in sorted(path.rglob("*.xml")) if is_data_file(one.relative_to(path).as_posix())]
     return [load_file(one, name=one.relative_to(path).as_posix()) for one in paths]
@@ -57,6 +59,10 @@ def load_source(path: str | Path) -> list[File]:
 def table_named(title: str) -> Table | None:
     last = fold(title).rpartition("_")[2]
     return next((table for table, names in _NAMES.items() if last in names), None)
+
+
+def _mentions_table(title: str) -> bool:
+    return any(word.rstrip("0123456789") in names for word in fold(title).split("_") for names in _NAMES.values())
 
 
 def read_sheets(file: File, is_header: IsHeader) -> list[Sheet]:
@@ -92,7 +98,8 @@ def read_contents(source: Sequence[File], mapping: Mapping, log: Log) -> Content
     files = [member for file in source for member in unpack(file)]
     exact = [file for file in files if "/" not in file.name and fold(file.stem) in ("strata", "plots", "trees")]
     if len(exact) > 1:  # an archive of tables may hold other things beside them
-        files = exact
+        files = [f for f in files if "/" not in f.name and _mentions_table(f.stem) and first_character(f) not in b"<{["]
+        files = list(dict.fromkeys([*exact, *files]))
     by_kind: dict[bytes, list[File]] = {b"<": [], b"{": [], b"": []}
     for file in files:
         by_kind.get(first_character(file).replace(b"[", b"{"), by_kind[b""]).append(file)
@@ -107,7 +114,38 @@ def read_contents(source: Sequence[File], mapping: Mapping, log: Log) -> Content
     if any(map(is_kobo, sheets)) and len(by_kind[b""]) == 1:
         records = read_kobo_sheets(sheets, log)
         return Contents(records=records, typed_codes=any(_has_typed_cells(record) for record in records))
-    return Contents(_by_name(sheets, Place(source[0].name if len(source) == 1 else None)))
+    named = _by_name(sheets, Place(source[0].name if len(source) == 1 else None))
+    for sheet in sheets:
+        if not any(sheet is one for one in named.values()):
+            _report_unread(sheet, named.values(), mapping, log)
+    return Contents(named)
+
+
+def _report_unread(sheet: Sheet, read: Iterable[Sheet], mapping: Mapping, log: Log) -> None:
+    """A table that goes on in a second sheet or file would leave its plots as zeros."""
+
+    def outline(one: Sheet) -> tuple[bool, set[str]]:
+        bound = bind(one.headers, "trees", mapping, Log(), one.name)
+        cells = one.columns[bound["plot_id"].columns[0]].values if "plot_id" in bound else []
+        return not bound.keys().isdisjoint(SIZES), {code_key(as_text(cell)) for cell in cells}
+
+    has_sizes, codes = outline(sheet)
+    twins = [one for one in read if set(map(header_key, one.headers)) == set(map(header_key, sheet.headers))]
+    if twins and codes - outline(twins[0])[1]:
+        log.error(
+            "table_in_two_parts",
+            "It has the headers of {other} and other plots, and only one of the two would be read.",
+            "Put all the rows in one table, or move this one away.",
+            Place(sheet.name),
+            other=twins[0].name,
+        )
+    elif codes and (twins or has_sizes):
+        log.warn(
+            "table_not_read",
+            "It looks like field records, and was not read.",
+            "If its rows should count, move them to the table of trees or plots.",
+            Place(sheet.name),
+        )
 
 
 def _has_typed_cells(record: Record) -> bool:

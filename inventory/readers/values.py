@@ -172,11 +172,10 @@ def _choice(text: str, of: Field, style: Style) -> str:
         raise refusal(
             "unknown_value",
             "'{value}' is not a known {name}.",
-            'Write one of {options}, or say what it means, as in --value "{name}:{value}={first}".',
+            'Write one of {options}, or say what it means, as in --value "{name}:{value}=…".',
             value=shorten(text),
             name=of.name,
             options=listing(options),
-            first=options[0],
         )
     return found
 

@@ -3,8 +3,9 @@
 import io
 import re
 from datetime import date
+from typing import Any
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineSheet, CalamineWorkbook
 
 from inventory.problems import refusal
 from inventory.readers import limits
@@ -24,7 +25,7 @@ def read_workbook(file: File, is_header: IsHeader) -> list[Sheet]:
         _inspect(file)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(file.data))
-        grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in book.sheet_names}
+        grids = {name: _grid(book.get_sheet_by_name(name)) for name in book.sheet_names}
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in the Rust reader is not an Exception
@@ -34,6 +35,16 @@ def read_workbook(file: File, is_header: IsHeader) -> list[Sheet]:
         rows = [[cell if isinstance(cell, str | float) else _cell(cell) for cell in row] for row in grid]
         sheets.append(sheet_from_rows(f"{file.name} [{name}]", name, rows, find_header(rows, is_header)))
     return [sheet for sheet in sheets if sheet.headers]
+
+
+def _grid(sheet: CalamineSheet) -> list[list[Any]]:
+    """A cell merged over several rows holds for each of them, as whoever reads the sheet takes it to."""
+    grid = sheet.to_python(skip_empty_area=False)
+    for (top, left), (bottom, _right) in sheet.merged_cell_ranges or ():
+        for row in grid[top + 1 : bottom + 1]:
+            if left < len(row) and any(cell != "" for cell in row):
+                row[left] = grid[top][left]
+    return grid
 
 
 def _cell(value: object) -> Cell:

@@ -116,3 +116,11 @@ def test_a_cruise_finds_a_crew_that_reads_high():
     assert effects["basal_area_m2"]["bias"] == approx(20 * math.pi / 40_000 * (41 + 129 + 81) / 4)
     assert effects["co2_t"]["ci_low"] < effects["co2_t"]["bias"] < effects["co2_t"]["ci_high"]
     assert "Bias" in dasos("cruise", "compare", "field", "again", as_json=False).out
+
+
+def test_another_equation_the_second_time_does_not_pass_for_growth():
+    for name, height in (("before", 4), ("after", "")):
+        write(name, plots="plot_id,area_m2\nA,100", trees=f"plot_id,species,dbh_cm,height_m\nA,23,10,{height}")
+    assert "equations_changed" in dasos("change", "before", "after").codes
+    same = dasos("change", "before", "after", "--model", 1)
+    assert (same.mean("co2_t"), "equations_changed" in same.codes) == (0, False)

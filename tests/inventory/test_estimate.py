@@ -191,3 +191,8 @@ def test_species_and_strata_add_up_to_the_total(seed):
     co2 = [figure for figure in result.estimates if figure.variable == "co2_t"]
     assert sum(f.total for f in co2 if f.species and not f.stratum) == approx(result.get("co2_t").total)
     assert sum(f.total for f in co2 if f.stratum and not f.species) == approx(result.get("co2_t").total)
+
+
+def test_a_plant_survives_while_any_of_its_stems_does():
+    trees = "plot_id,tree_id,stem_id,species,status,dtoc_cm\nA,1,1,45,live,5\nA,1,2,45,dead,4\nA,2,,45,missing,"
+    assert dasos("estimate", write("in", plots="plot_id,area_m2\nA,100", trees=trees)).mean("survival") == approx(0.5)

@@ -132,3 +132,12 @@ def test_light_factors_on_measured_trees_apply_only_on_request_and_show_both():
     plain, shaded = dasos("estimate", source), dasos("estimate", source, "--light-factors")
     assert shaded.mean("agb_t") == approx(plain.mean("agb_t") * 0.75**2 * 1.13)
     assert shaded.json["light_factors"]["without"]["mean"] == plain.mean("co2_t")
+
+
+def test_a_projection_that_misses_the_measured_biomass_says_so():
+    write("field", plots="plot_id,area_m2,age_years\nA,100,12", trees="plot_id,species,dbh_cm,height_m\nA,23,10,4")
+    # One tree of 30.560 kg in 100 m².
+    assert (
+        "3.06 were measured"
+        in dasos("forecast", "--from", "field", "--age", 20).problem("model_far_from_measured")["message"]
+    )

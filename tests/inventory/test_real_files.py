@@ -158,3 +158,39 @@ def test_a_stated_decimal_mark_does_not_spoil_a_file_that_shows_its_own():
     write("in", strata="stratum,area_ha\ns,12.345\nt,0.5", plots="plot_id;stratum;v\nA;s;1,234\nB;t;1,234")
     found = dasos("estimate", "in", "--variable", "v", "--decimal", "comma")
     assert (found.json["area_ha"], found.mean("v")) == approx((12.845, 1.234))
+
+
+def test_a_table_that_goes_on_elsewhere_is_not_left_as_zeros():
+    header, *trees = CLEAN["trees"]
+    book = as_workbook(CLEAN | {"trees": [header, *trees[:4]], "trees (2)": [header, *trees[4:]]})
+    folder = as_text(CLEAN | {"trees": [header, *trees[:4]], "arboles2": [header, *trees[4:]]})
+    for source in (book, folder):
+        assert dasos("estimate", source, status=1).codes == ["table_in_two_parts"]
+    assert "table_not_read" in dasos("estimate", as_workbook(CLEAN | {"last year": CLEAN["trees"]})).codes
+
+
+def test_a_cell_merged_over_rows_holds_for_each():
+    book = openpyxl.load_workbook(as_workbook(CLEAN))
+    for cells in ("A2:A4", "A6:A7", "B6:B7", "C5:C7"):
+        book["trees"].merge_cells(cells)
+    book.save("in.xlsx")
+    assert_as_clean("in.xlsx")
+    assert "doubtful_blank" not in dasos("estimate", "in.xlsx").codes
+
+
+@pytest.mark.parametrize(
+    ("columns", "first", "second", "code"),
+    [
+        ("status", "Vivo", "", "doubtful_blank"),
+        ("count", "5", "", "doubtful_blank"),
+        ("count,trees_per_ha", "5,500", "7,700", "count_times_trees_per_ha"),
+        ("tree_id,stem_id", "1,1", ",2", "stem_without_tree"),
+    ],
+)
+def test_rows_that_could_mean_two_things_are_pointed_out(columns, first, second, code):
+    write(
+        "in",
+        plots="plot_id,area_m2\nA,100",
+        trees=f"plot_id,species,dtoc_cm,{columns}\nA,23,5,{first}\nA,23,6,{second}",
+    )
+    assert 3 in dasos("estimate", "in").problem(code)["rows"]
