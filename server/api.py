@@ -5,6 +5,7 @@ from typing import Any
 
 from flask import Response, abort, g, jsonify, request
 from flask_smorest import Blueprint
+from marshmallow import RAISE
 from werkzeug.exceptions import HTTPException, ServiceUnavailable
 
 from inventory.estimation.estimate import estimate
@@ -60,7 +61,7 @@ def project() -> Json:
 
 
 @blueprint.get("/projects/<int:project_id>/records")
-@blueprint.arguments(schemas.RecordsQuery, location="query")
+@blueprint.arguments(schemas.RecordsQuery, location="query", unknown=RAISE)
 @blueprint.response(200, schemas.Records)
 def records(query: Json) -> Json:
     """A page of a campaign's records."""
@@ -81,7 +82,7 @@ def record(number: int) -> Json:
 
 
 @blueprint.get("/projects/<int:project_id>/estimate")
-@blueprint.arguments(schemas.EstimateQuery, location="query")
+@blueprint.arguments(schemas.EstimateQuery, location="query", unknown=RAISE)
 @blueprint.response(200, schemas.Estimate)
 def estimates(query: Json) -> Json:
     """The same JSON as `dasos estimate`."""
@@ -91,7 +92,7 @@ def estimates(query: Json) -> Json:
 
 
 @blueprint.post("/projects/<int:project_id>/imports")
-@blueprint.arguments(schemas.ImportQuery, location="query")
+@blueprint.arguments(schemas.ImportQuery, location="query", unknown=RAISE)
 @blueprint.arguments(schemas.ImportFiles, location="files")
 @blueprint.response(200, schemas.ImportReport)
 def upload(query: Json, files: Json) -> Json:

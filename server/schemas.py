@@ -103,6 +103,7 @@ class ImportReport(Schema):
     dry_run = fields.Boolean()
     new = fields.Integer()
     changed = fields.Integer()
+    campaigns = fields.List(fields.String())
     unchanged = fields.Integer()
     conflict = fields.Integer()
     deleted = fields.Integer()

@@ -11,6 +11,7 @@ import numpy as np
 from inventory.change.components import components
 from inventory.change.matching import metres_apart, shared_plots
 from inventory.estimation.estimate import estimate_in_full
+from inventory.estimation.expansion import FIXED
 from inventory.estimation.frame import check_frame
 from inventory.estimation.options import Options
 from inventory.estimation.results import Estimate, Figure, figures_of, finite, make_figure
@@ -157,7 +158,16 @@ def _paired(
             "Check that BEFORE comes first.",
             n=int((spans < 0).sum()),
         )
-    if (spans > 0).any() and not (spans > 0).all():
+    sizes = old.expansion.stated_m2[first] / new.expansion.stated_m2[second]
+    if (resized := (new.expansion.kind[second] == FIXED) & (np.abs(sizes - 1) > 0.02)).any():
+        log.warn(
+            "plots_resized",
+            "These plots have another size the second time, and what that changes is counted as ingrowth or "
+            "mortality: {plots}.",
+            "Check their sizes.",
+            plots=listing(texts(frame.plots[resized], "plot_id")),
+        )
+    if (spans >= 0).any() and not (spans > 0).all():
         log.warn(
             "no_interval",
             "Plots with no time between their dates are left out of the change per year: {n}.",

@@ -136,6 +136,7 @@ def _one(database: "Database", project: "Project", number: int) -> Reply:
         say(_("Record {record}, plot {plot}: {state}.", record=number, plot=record["plot_id"], state=_state(record)))
         for problem in record["problems"]:
             say(f"[{problem['code']}] {problem['message']}")
+        say("; ".join(f"{name}: {value}" for name, value in record["plot"].items()))
         columns = list(dict.fromkeys(name for tree in record["trees"] for name in tree))
         table(
             _("Trees"),
@@ -144,7 +145,8 @@ def _one(database: "Database", project: "Project", number: int) -> Reply:
             4,
         )
         rows = (
-            [v["version"], _(v["action"]), v["who"], v["at"], _(v["reason"]), v["detail"]] for v in record["versions"]
+            [v["version"], _(v["action"]), v["who"], v["at"], _(v["reason"]), "; ".join(v["changes"]) or v["detail"]]
+            for v in record["versions"]
         )
         table(_("History"), [_("Version"), "", _("Who"), _("When"), _("Reason"), ""], rows, 6)
 

@@ -28,6 +28,8 @@ dry_run_flag = click.option("--dry-run", is_flag=True, help="Say what would chan
 def import_(source: Path | None, dry_run: bool, **flags: Any) -> Reply:
     """Store an export or tables. Importing again brings in only what changed.
 
+    The mapping flags hold for this import only; `dasos project` keeps them for all.
+
     \b
     dasos import export.zip --dry-run
     """
@@ -95,7 +97,7 @@ def pull(
 def _reply(report: "ImportReport") -> Reply:
     def show() -> None:
         table(
-            "",
+            f"{_('Campaign')} {listing(report.campaigns)}" if report.campaigns else "",
             [_("Records"), _("Plots"), ""],
             ([_(name), listing(codes), len(codes)] for name, codes in report.plots.items()),
             2,

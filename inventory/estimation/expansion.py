@@ -45,7 +45,7 @@ def expand(
     log: Log,
 ) -> Expansion:
     """`plants` is the number of whole trees that each row stands for, and `plot_of` its row in `plots`."""
-    stated = _stated_area(plots, log)
+    stated = stated_area(plots, log)
     last_m = numbers(plots, "last_tree_distance_m")
     kind = np.select(
         [np.full(len(plots), bool(options.nested)), stated > 0, planted_per_ha > 0, last_m > 0],
@@ -90,7 +90,7 @@ def expand(
     return Expansion(factor, kind, stated, ground, sampled)
 
 
-def _stated_area(plots: pd.DataFrame, log: Log) -> Floats:
+def stated_area(plots: pd.DataFrame, log: Log) -> Floats:
     radius = numbers(plots, "radius_m")
     ways = [np.pi * radius**2, numbers(plots, "length_m") * numbers(plots, "width_m"), numbers(plots, "area_m2")]
     # An area rounded for the table may stand beside the radius; a real difference is a mistake.

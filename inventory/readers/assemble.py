@@ -71,17 +71,21 @@ def with_constants(table: pd.DataFrame, name: Table, mapping: Mapping, log: Log)
     for column, value in constants_of(mapping, name, log).items():
         own = table[column].astype(object) if column in table else pd.Series(None, table.index, dtype=object)
         if (other := (own.notna() & (own != value)).to_numpy()).any():
-            log.warn(
-                "constant_not_applied",
-                "Rows that have their own {name} kept it, instead of {value}: {count}.",
-                "A constant only fills blanks. Clear the column to replace it.",
-                place(table, other, column),
-                name=column,
-                value=value,
-            )
+            report_constant_not_applied(column, value, place(table, other, column), log)
         filled = own.where(own.notna(), value)
         table = table.assign(**{column: filled.astype("float64" if isinstance(value, float) else "category")})
     return table
+
+
+def report_constant_not_applied(name: str, value: object, at: Place, log: Log) -> None:
+    log.warn(
+        "constant_not_applied",
+        "Rows that have their own {name} kept it, instead of {value}: {count}.",
+        "A constant only fills blanks. Clear the column to replace it.",
+        at,
+        name=name,
+        value=value,
+    )
 
 
 def _plots(tables: Tables, trees: pd.DataFrame, log: Log) -> pd.DataFrame:
@@ -115,6 +119,11 @@ def _visited(designed: pd.DataFrame, visits: pd.DataFrame, typed: bool, log: Log
             place(visits, extra),
             plots=listing(texts(visits[extra], "plot_id")),
         )
+    # A size that the record gives, in whatever way, replaces the designed one.
+    if own := [name for name in ("area_m2", "radius_m") if name in visits]:
+        resized = positions(designed, "plot_id", texts(visits[visits[own].notna().any(axis=1)], "plot_id")) >= 0
+        ways = [name for name in ("area_m2", "radius_m", "length_m", "width_m") if name in designed]
+        designed = designed.assign(**{name: designed[name].mask(resized) for name in ways})
     waiting = [
         status if status in ("inaccessible", "reserve") else "pending" for status in texts(designed, "plot_status")
     ]

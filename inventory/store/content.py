@@ -26,7 +26,7 @@ from sampling.arrays import Ints
 Row = dict[str, Any]
 _TREE_FIELDS = [name for name in FIELDS["trees"] if name != "plot_id"]
 # Exports of one record differ in these, and no figure depends on them.
-_INCIDENTAL = {"gps", "crew"}
+INCIDENTAL = {"gps", "crew"}
 _NEEDS_QUOTES = re.compile(r'[",\r\n]')
 
 
@@ -80,7 +80,7 @@ def _content(plot: Row, columns: list[str], lines: list[str], measured: str | No
         measured = text + header + body
     else:
         measured += repr(
-            sorted(item for item in plot.items() if item[0] in FIELDS["plots"] and item[0] not in _INCIDENTAL)
+            sorted(item for item in plot.items() if item[0] in FIELDS["plots"] and item[0] not in INCIDENTAL)
         )
     return Content(
         plot.get("plot_id", ""), text, header, body, len(lines), hashlib.sha256(measured.encode()).hexdigest()[:32]

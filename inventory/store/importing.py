@@ -9,30 +9,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from inventory.allometry.biomass import report_no_measurement, species_members
 from inventory.language import _
-from inventory.model import FILE, Inventory, coded, is_live, is_one_of, is_sound, numbers, place, positions, texts
+from inventory.model import coded
 from inventory.problems import Log, Problem
 from inventory.progress import step
-from inventory.readers.assemble import assemble
+from inventory.readers.assemble import Tables
 from inventory.readers.binding import report_unused_mapping
 from inventory.readers.columns import TableReader
-from inventory.readers.equations import equation_sets
 from inventory.readers.exports.records import Record
 from inventory.readers.exports.visits import refuse_hidden_trees, visit_tables
-from inventory.readers.fields import SIZES
 from inventory.readers.files import File, unpack
-from inventory.readers.joins import keep_distinct, match_codes
 from inventory.readers.plausibility import check_units
 from inventory.readers.reading import Inputs, read_tables
 from inventory.readers.sources import Contents, read_contents
-from inventory.store.content import contents_of
 from inventory.store.database import Database
-from inventory.store.ledger import DELETED_UPSTREAM, HELD, REJECTED, WITHDRAWN, Arrival, Ledger
+from inventory.store.ledger import ACCEPTED, DELETED_UPSTREAM, HELD, REJECTED, WITHDRAWN, Arrival, Ledger
 from inventory.store.originals import keep_submission
-from inventory.store.projects import Project, campaigns_of, designed, filled_rows, find_campaign
+from inventory.store.projects import Project, campaigns_of, designed, find_campaign
 from inventory.store.receiving import arrival_of
-from inventory.store.vetting import Vetter, report_held, report_undesigned
+from inventory.store.table_imports import from_tables
+from inventory.store.vetting import Vetter, report_conflicts, report_held
 from inventory.text import listing
 
 # These say that the mapping is wrong and not one record, so a file that has them is refused and can be imported again.
@@ -57,6 +53,7 @@ class ImportReport:
     dry_run: bool
     plots: dict[str, list[str]] = field(default_factory=lambda: {name: [] for name in (*OUTCOMES, HELD, REJECTED)})
     n_trees: int = 0
+    campaigns: list[str] = field(default_factory=list)
     columns: list[tuple[str, str, str]] = field(default_factory=list)
     species: Counter[str] = field(default_factory=Counter)
     warnings: tuple[Problem, ...] = ()
@@ -64,7 +61,13 @@ class ImportReport:
     def to_dict(self) -> dict[str, Any]:
         counts = {name: len(codes) for name, codes in self.plots.items()}
         listed = {name: codes for name, codes in self.plots.items() if name != "unchanged"}
-        return {"dry_run": self.dry_run, **counts, "n_trees": self.n_trees, "plots": listed}
+        return {
+            "dry_run": self.dry_run,
+            **counts,
+            "n_trees": self.n_trees,
+            "campaigns": self.campaigns,
+            "plots": listed,
+        }
 
 
 def import_inputs(
@@ -88,21 +91,26 @@ def import_inputs(
     with database.reading() as connection:
         vetter = Vetter(project, designed(connection, project), inputs.mapping)
         strata = designed(connection, project, "strata")
-        chosen = [find_campaign(connection, project, campaign)] if campaign else campaigns_of(connection, project)
+        every = campaigns_of(connection, project)
+        chosen = [find_campaign(connection, project, campaign)] if campaign else every
     contents = read_contents(inputs.source, inputs.mapping, log) if inputs.source else Contents()
-    campaigns = [one.number for one in chosen]
+    campaigns, typed_in = [one.number for one in chosen], None
     if contents.records is None:
-        arrivals = _from_tables(inputs, contents, vetter, strata, max(campaigns), report, log)
+        tables = _read_tables(inputs, contents, project, report, log)
+        arrivals = (typed_in := from_tables(inputs, tables, vetter, strata, max(campaigns), log)).arrivals
     else:
         arrivals = _from_records(contents.records, inputs.source, vetter, campaigns, report, log, take_anything)
     log.stop_on_errors()
     step(_("Storing the records"))
     with database.writing(project.id) as connection:
         ledger = Ledger(connection, project.id, who, origin or "import", live=bool(origin))
-        if len(arrivals) == 1 and not origin:
+        if take_anything and len(arrivals) == 1:
             ledger.load_related(arrivals[0])
         else:
             ledger.load()
+        if typed_in:
+            typed_in.check_against(ledger, every, bool(campaign), log)
+            log.stop_on_errors()
         _place(ledger, arrivals, origin, report)
         if not report.dry_run:
             for file in inputs.files if ledger.has_changes else ():
@@ -110,14 +118,21 @@ def import_inputs(
             ledger.flush()
     if held := report.plots[HELD]:
         report_held(listing(held), log)
+    if conflicts := report.plots["conflict"]:
+        report_conflicts(listing(conflicts), log)
+    report.campaigns = [one.name for one in every if any(arrival.campaign == one.number for arrival in arrivals)]
     report.warnings = log.problems
     return report
 
 
 def _place(ledger: Ledger, arrivals: list[Arrival], origin: str, report: ImportReport) -> None:
     seen = set()
+    taken = {(h.row["campaign"], h.row["plot_code"]) for h in ledger.histories.values() if h.row["state"] == ACCEPTED}
     for arrival in arrivals:
         history, outcome = ledger.take(arrival)
+        if outcome == "new" and history.row["state"] == ACCEPTED:
+            outcome = "conflict" if (plot := (arrival.campaign, arrival.content.plot_code)) in taken else outcome
+            taken.add(plot)
         seen.add(history.row["number"])
         report.n_trees += arrival.content.n_trees
         report.plots[outcome].append(arrival.content.plot_code)
@@ -164,55 +179,16 @@ def _from_records(
     return arrivals
 
 
-def _from_tables(
-    inputs: Inputs,
-    contents: Contents,
-    vetter: Vetter,
-    strata: list[dict[str, Any]],
-    campaign: int,
-    report: ImportReport,
-    log: Log,
-) -> list[Arrival]:
-    """A record for each plot that the tables give as visited. Any error refuses them all: the file can be mended."""
+def _read_tables(inputs: Inputs, contents: Contents, project: Project, report: ImportReport, log: Log) -> Tables:
     # The project's own mapping serves many files, so this one need not have all the columns that it names.
-    reader = TableReader(inputs.mapping, log, used=set(vetter.project.mapping.columns))
+    reader = TableReader(inputs.mapping, log, used=set(project.mapping.columns))
     report.columns = reader.understood
     tables = read_tables(inputs, contents, reader)
     codes, species = coded(pd.DataFrame() if tables.trees is None else tables.trees, "species")
     report.species.update(
         dict(zip(species, np.bincount(codes[codes >= 0], minlength=len(species)).tolist(), strict=True))
     )
-    if tables.strata is not None:
-        stored = {row["stratum"]: row.get("area_ha") for row in strata}
-        if dict(zip(texts(tables.strata, "stratum"), numbers(tables.strata, "area_ha"), strict=True)) != stored:
-            log.warn(
-                "strata_not_imported",
-                "The file's strata differ from the project's, which were kept.",
-                "To use other strata, give --strata to the estimate.",
-            )
-    # The design says which stratum a plot is in.
-    inventory = assemble(replace(tables, strata=None), inputs.mapping, 1.0, log)
-    plots = match_codes(inventory.plots, "plot_id", list(vetter.by_code), tables.typed_codes, log)
-    if (unknown := positions(plots, "plot_id", list(vetter.by_code)) < 0).any():
-        report_undesigned(listing(texts(plots[unknown], "plot_id")), place(plots, unknown, "plot_id"), log)
-    keep_distinct(plots, "plot_id", log)
-    _vet_trees(inventory, vetter.project, log)
-    log.stop_on_errors()
-    visited = ~is_one_of(plots, "plot_status", "pending", "reserve")
-    plot_of = positions(inventory.trees, "plot_id", texts(inventory.plots[visited], "plot_id"))
-    names = texts(inventory.trees[:1], FILE) or texts(plots[:1], FILE)
-    digest = _hash(next((file for file in inputs.files if names and names[0].startswith(file.name)), inputs.files[0]))
-    made = contents_of(filled_rows(plots[visited].drop(columns="stratum")), inventory.trees, plot_of)
-    return [Arrival(f"table:{campaign}:{content.plot_code}", content, digest, campaign) for content in made]
-
-
-def _vet_trees(inventory: Inventory, project: Project, log: Log) -> None:
-    trees = inventory.trees
-    if sets := equation_sets(project.options.equations):
-        live = is_live(trees) & is_sound(trees)
-        species_members(trees, np.flatnonzero(live), sets, log)
-        if (bare := live & ~np.any([numbers(trees, name) > 0 for name in SIZES], axis=0)).any():
-            report_no_measurement(place(trees, bare), log)
+    return tables
 
 
 def _hash(file: File) -> str:

@@ -11,7 +11,8 @@ from sqlalchemy import Connection, Integer, bindparam, func, select, union_all
 from inventory.language import N_
 from inventory.problems import Log, Problem
 from inventory.readers.exports.visits import REJECTED_UPSTREAM
-from inventory.store.content import Content
+from inventory.readers.fields import FIELDS
+from inventory.store.content import INCIDENTAL, Content
 from inventory.store.database import now
 from inventory.store.schema import records, versions
 
@@ -25,7 +26,18 @@ DELETED_UPSTREAM = N_("Deleted in ODK Central or KoboToolbox")
 _REPLACED = N_("Replaced by its edit, which arrived first")
 
 _r, _v = records.c, versions.c
-_LIGHT = (_v.record, _v.number, _v.action, _v.state, _v.instance_id, _v.replaces, _v.revision, _v.digest)
+_LIGHT = (
+    _v.record,
+    _v.number,
+    _v.action,
+    _v.state,
+    _v.instance_id,
+    _v.replaces,
+    _v.revision,
+    _v.digest,
+    _v.plot,
+    _v.tree_columns,
+)
 _IN_PROJECT = bindparam("project", type_=Integer)
 _RELATED = union_all(
     select(_r.number).where(_r.project_id == _IN_PROJECT, _r.key == bindparam("key")),
@@ -148,6 +160,9 @@ class Ledger:
             return history, self._follow_upstream(history, arrival)
         return history, {EDITED: "changed", CONFLICT: "conflict"}.get(action, "unchanged")
 
+    def of_key(self, key: str) -> History | None:
+        return self._by_key.get(key)
+
     def decide(
         self, history: History, action: str, state: str, reason: str, of: int | None = None, **changes: Any
     ) -> None:
@@ -194,7 +209,9 @@ class Ledger:
             return edit if arrival.replaces == current["instance_id"] else CONFLICT
         if instance == current["instance_id"]:
             known = arrival.content.digest == current["digest"] or any(one["action"] == CONFLICT for one in repeats)
-            return "" if known or arrival.revision < current["revision"] else edit
+            if known or arrival.revision < current["revision"]:
+                return ""
+            return CONFLICT if arrival.revision == current["revision"] and _displaces(arrival, current) else edit
         if twins:
             return ""
         stale = not self.live and (arrival.revision < current["revision"] or arrival.instance_id == history.row["key"])
@@ -252,6 +269,19 @@ class Ledger:
             self._by_instance[version["instance_id"]] = history
         if version["replaces"]:
             self._by_replaced[version["replaces"]] = history
+
+
+def _displaces(arrival: Arrival, current: dict[str, Any]) -> bool:
+    """Whether a file that brings a record again does more than mend it: it lacks or cannot read what was known, or is
+    of another visit.
+    """
+    was, now = json.loads(current["plot"]), json.loads(arrival.content.plot)
+    lost = (was.keys() - now.keys() - INCIDENTAL) & FIELDS["plots"].keys()
+    lost |= (set(current["tree_columns"].split(",")) - set(arrival.content.tree_columns.split(","))) & FIELDS[
+        "trees"
+    ].keys()
+    other_visit = any(was[name] != now[name] for name in ("date", "crew") if name in was and name in now)
+    return bool(lost or (other_visit and not arrival.instance_id) or (arrival.errors and current["state"] == ACCEPTED))
 
 
 def problems_text(problems: Sequence[Problem]) -> str:

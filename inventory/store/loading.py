@@ -18,10 +18,10 @@ from inventory.readers.exports.visits import frame_of
 from inventory.readers.reading import Inputs, read_tables
 from inventory.readers.sources import Contents
 from inventory.store.content import trees_table
-from inventory.store.ledger import ACCEPTED, CHOSEN, CORRECTED, HELD, REJECTED, WITHDRAWN
+from inventory.store.ledger import ACCEPTED, APPROVED, CHOSEN, CORRECTED, HELD, REJECTED, WITHDRAWN
 from inventory.store.projects import Campaign, Project, designed
 from inventory.store.schema import IN_FORCE, records, versions
-from inventory.store.vetting import report_held
+from inventory.store.vetting import report_conflicts, report_held
 from inventory.text import listing
 
 _r, _v = records.c, versions.c
@@ -66,7 +66,7 @@ def _decisions(connection: Connection, project: Project, campaign: Campaign) -> 
     query = query.where(
         _r.project_id == project.id,
         _r.campaign == campaign.number,
-        _v.action.in_((CORRECTED, CHOSEN, REJECTED, WITHDRAWN)),
+        _v.action.in_((CORRECTED, CHOSEN, REJECTED, WITHDRAWN)) | ((_v.action == APPROVED) & (_v.detail != "")),
     )
     return [
         Decision(
@@ -81,15 +81,11 @@ def _waiting(rows: Sequence[Any], seconds: list[Any], log: Log) -> list[Decision
     held = [row for row in rows if row.state == HELD]
     if held:
         report_held(_plots(held), log)
-    if rejected := [row for row in rows if row.state == REJECTED]:
+    counted = {row.plot_code for row in rows if row.state == ACCEPTED}
+    if rejected := [row for row in rows if row.state == REJECTED and row.plot_code not in counted]:
         log.warn("rejected_record", "Rejected or deleted records are left out: {plots}.", "", plots=_plots(rejected))
     if open_ := seconds + [row for row in rows if row.conflict and row.state == ACCEPTED]:
-        log.warn(
-            "unsettled_conflict",
-            "These plots have two records, or two versions of one. The first counts until someone decides: {plots}.",
-            "Choose in the web pages, or with `dasos review choose`.",
-            plots=_plots(open_),
-        )
+        report_conflicts(_plots(open_), log)
     reasons = (
         (N_("Held for review: it failed a check"), held),
         (N_("A second record of the plot, awaiting a decision"), seconds),

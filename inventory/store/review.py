@@ -129,15 +129,9 @@ class Reviewer:
         errors: tuple[Problem, ...] = vetter.vet(plot, _renamed(tree_rows(stored.tree_columns, stored.trees), vetter))
         if errors:
             raise DataError(errors)
-        ledger.decide(
-            history,
-            action,
-            ACCEPTED,
-            self.reason,
-            of=version,
-            problems="[]",
-            detail=f"v{version}" if action == CHOSEN else "",
-        )
+        unread = [p for p in problems_from(stored.problems) if p.place.column and "value" in p.values]
+        changed = [f"v{version}"] * (action == CHOSEN) + [f"{p.place.column}: {p.values['value']} → –" for p in unread]
+        ledger.decide(history, action, ACCEPTED, self.reason, of=version, problems="[]", detail="; ".join(changed))
 
     def _vetter(self, ledger: Ledger) -> Vetter:
         return Vetter(self.project, designed(ledger.connection, self.project), self.project.mapping)

@@ -4,10 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
+import pandas as pd
+
 from inventory.allometry.biomass import report_missing_species, report_no_measurement
 from inventory.catalogue.equations import EquationSet
 from inventory.catalogue.species import candidates, resolve_species
-from inventory.estimation.expansion import report_nested_without_dbh
+from inventory.estimation.expansion import report_nested_without_dbh, stated_area
 from inventory.problems import Log, Place, Problem
 from inventory.readers.assemble import report_inaccessible_with_trees
 from inventory.readers.binding import constants_of
@@ -101,6 +103,8 @@ class Vetter:
             report_undesigned(plot.get("plot_id", ""), Place(), log)
         if plot.get("plot_status") == "inaccessible" and trees:
             report_inaccessible_with_trees(Place(), log)
+        if len(plot.keys() & {"area_m2", "radius_m", "length_m"}) > 1:
+            stated_area(pd.DataFrame([plot]), log)
         whole = (design or {}) | plot
         nested = self._nested or "nested" in whole
         for number, tree in enumerate(trees, 1):
@@ -131,7 +135,7 @@ class Vetter:
                 "A plot of nearest plants needs two or more, and the distance to the farthest.",
                 "Fill in last_tree_distance_m.",
             )
-        return log.problems
+        return log.errors
 
 
 def report_undesigned(codes: str, at: Place, log: Log) -> None:
@@ -149,6 +153,15 @@ def report_held(plots: str, log: Log) -> None:
         "records_held",
         "Records that failed a check are stored, and held out of the estimate: {plots}.",
         "Review them in the web pages, or with `dasos records`.",
+        plots=plots,
+    )
+
+
+def report_conflicts(plots: str, log: Log) -> None:
+    log.warn(
+        "unsettled_conflict",
+        "These plots have two records, or two versions of one. The first counts until someone decides: {plots}.",
+        "Choose in the web pages, or with `dasos review choose`.",
         plots=plots,
     )
 

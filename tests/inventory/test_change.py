@@ -124,3 +124,9 @@ def test_another_equation_the_second_time_does_not_pass_for_growth():
     assert "equations_changed" in dasos("change", "before", "after").codes
     same = dasos("change", "before", "after", "--model", 1)
     assert (same.mean("co2_t"), "equations_changed" in same.codes) == (0, False)
+
+
+def test_a_plot_of_another_size_or_the_same_date_is_pointed_out():
+    for name, radius in (("before", 4), ("after", 8)):
+        write(name, plots=f"plot_id,radius_m,date\nA,{radius},2026-05-14", trees="plot_id,species,dbh_cm\nA,23,10")
+    assert {"plots_resized", "no_interval"} <= set(dasos("change", "before", "after").codes)

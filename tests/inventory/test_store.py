@@ -194,3 +194,52 @@ def test_a_project_keeps_a_mapping_for_files_that_come_later():
     small_project("Monte", "AB", "--map", "dtoc_mm=Grosor")
     dasos("import", write("field", trees="plot_id,species,Grosor\nA,23,55\nB,23,60"))
     assert dasos("records", 1).json["trees"][0]["dtoc_cm"] == 5.5
+
+
+FIRST = {"plots": "plot_id,date,crew\nA,2026-05-14,north", "trees": "plot_id,species,dtoc_cm,height_m\nA,23,5,2"}
+
+
+@pytest.mark.parametrize(
+    "again",
+    [
+        {"plots": FIRST["plots"]},
+        FIRST | {"trees": "plot_id,species,D,height_m\nA,23,5,2"},
+        {"plots": "plot_id,date,crew\nA,2026-06-20,south", "trees": FIRST["trees"] + "\nA,23,9,3"},
+    ],
+    ids=["no trees", "a column less", "another visit"],
+)
+def test_an_import_that_would_displace_a_record_waits_for_a_decision(again):
+    small_project()
+    dasos("import", write("first", **FIRST))
+    before, run = dasos("estimate").mean("co2_t"), dasos("import", write("again", **again))
+    assert (counts(run, "changed", "conflict"), "unsettled_conflict" in run.codes) == ((0, 1), True)
+    assert dasos("estimate").mean("co2_t") == before
+    dasos("review", "choose", 1, "--version", 2, "--reason", "It is right")
+    assert dasos("estimate").mean("co2_t") != before
+
+
+def test_last_time_s_workbook_does_not_pass_for_a_new_campaign():
+    small_project()
+    dasos("import", write("first", **FIRST))
+    dasos("campaign", "add", "2031")
+    write("first", trees=FIRST["trees"] + "\nA,23,9,3")
+    assert dasos("import", "first", status=1).codes == ["of_another_campaign"]
+    assert counts(dasos("import", "first", "--campaign", 1), "changed", "campaigns") == (1, ["1"])
+
+
+def test_a_constant_does_not_replace_the_design_but_a_record_s_own_size_does():
+    small_project()
+    assert "constant_not_applied" in dasos("import", write("first", **FIRST), "--set", "area_m2=100").codes
+    assert dasos("estimate").mean("stems") == 25
+    dasos("review", "correct", 1, "radius_m=10", "--reason", "Taped so")
+    assert dasos("estimate").mean("stems") == pytest.approx(31.831, abs=1e-3)
+    assert dasos("review", "correct", 1, "area_m2=50", "--reason", "x", status=1).codes == ["plot_sizes_disagree"]
+
+
+def test_a_value_dropped_by_an_approval_is_in_the_report():
+    small_project()
+    Path("a.xml").write_bytes(submission("A", 5).replace(b"<height_m/>", b"<height_m>250</height_m>"))
+    dasos("import", "a.xml")
+    dasos("review", "approve", 1, "--reason", "The height is lost")
+    dasos("report", "--out", "out")
+    assert "height_m: 250 → –" in Path("out/report.html").read_text(encoding="utf-8")

@@ -1,0 +1,131 @@
+"""Tables, such as typed-in paper sheets, as one record for each visited plot."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from inventory.allometry.biomass import report_no_measurement, species_members
+from inventory.estimation.expansion import stated_area
+from inventory.model import FILE, is_live, is_one_of, is_sound, numbers, place, positions, texts
+from inventory.problems import Log
+from inventory.readers.assemble import Tables, assemble, report_constant_not_applied
+from inventory.readers.binding import constants_of, target
+from inventory.readers.equations import equation_sets
+from inventory.readers.fields import SIZES
+from inventory.readers.joins import keep_distinct, match_codes
+from inventory.readers.reading import Inputs
+from inventory.store.content import Row, contents_of
+from inventory.store.ledger import REJECTED, Arrival, Ledger
+from inventory.store.projects import Campaign, filled_rows
+from inventory.store.vetting import Vetter, report_undesigned
+from inventory.text import listing
+
+
+@dataclass(frozen=True)
+class TableImport:
+    """`waiting` are the plots that the tables give as not visited."""
+
+    arrivals: list[Arrival]
+    waiting: list[str]
+    campaign: int
+
+    def check_against(self, ledger: Ledger, campaigns: Sequence[Campaign], chosen: bool, log: Log) -> None:
+        """Tables name no campaign, so last time's workbook could pass for a new visit. `chosen`: the user named one."""
+        for other in (one for one in campaigns if one.number != self.campaign):
+            if codes := [one.content.plot_code for one in self.arrivals if _same_visit(one, ledger, other.number)]:
+                found = Log()
+                found.error(
+                    "of_another_campaign",
+                    "These plots have the same date or the same trees in the campaign {name}: {plots}.",
+                    "Say which campaign they belong to, with --campaign.",
+                    name=other.name,
+                    plots=listing(codes),
+                )
+                log.extend(replace(p, severity="warning") if chosen else p for p in found.problems)
+        stored = {code: ledger.of_key(_key(self.campaign, code)) for code in self.waiting}
+        if codes := [code for code, history in stored.items() if history and history.row["state"] != REJECTED]:
+            log.warn(
+                "record_kept",
+                "The file gives these plots as not measured, and their stored records still count: {plots}.",
+                "Reject the records if they should not.",
+                plots=listing(codes),
+            )
+
+
+def _key(campaign: int, code: str) -> str:
+    return f"table:{campaign}:{code}"
+
+
+def _same_visit(arrival: Arrival, ledger: Ledger, campaign: int) -> bool:
+    if not (history := ledger.of_key(_key(campaign, arrival.content.plot_code))):
+        return False
+    date = json.loads(arrival.content.plot).get("date")
+    if date and date == json.loads(history.current["plot"]).get("date"):
+        return True
+    return arrival.content.n_trees > 0 and arrival.content.digest == history.current["digest"]
+
+
+def from_tables(
+    inputs: Inputs, tables: Tables, vetter: Vetter, strata: list[Row], campaign: int, log: Log
+) -> TableImport:
+    """Any error refuses all the plots: the file can be mended."""
+    # Constants fill only what the design leaves blank too, and the design says which stratum a plot is in.
+    constants = constants_of(inputs.mapping, "plots", log)
+    others = {name: text for name, text in inputs.mapping.constants.items() if target(name).field.name not in constants}
+    inventory = assemble(replace(tables, strata=None), replace(inputs.mapping, constants=others), 1.0, log)
+    plots = match_codes(inventory.plots, "plot_id", list(vetter.by_code), tables.typed_codes, log)
+    if (unknown := positions(plots, "plot_id", list(vetter.by_code)) < 0).any():
+        report_undesigned(listing(texts(plots[unknown], "plot_id")), place(plots, unknown, "plot_id"), log)
+    keep_distinct(plots, "plot_id", log)
+    stated_area(plots, log)
+    _vet_trees(inventory.trees, vetter, log)
+    log.stop_on_errors()
+    _compare_strata(tables, vetter, strata, log)
+    visited = ~is_one_of(plots, "plot_status", "pending", "reserve")
+    if tables.trees is None and visited.any():
+        log.warn(
+            "no_trees_given",
+            "No table of trees was given, so these plots are read as having none: {plots}.",
+            "Give it with --trees. To change a stored plot's value, use `dasos review correct`.",
+            plots=listing(texts(plots[visited], "plot_id")),
+        )
+    rows = filled_rows(plots[visited].drop(columns="stratum"))
+    for name, value in constants.items():
+        known = [row.get(name, vetter.by_code[row["plot_id"]].get(name)) for row in rows]
+        rows = [row | {name: value} if own is None else row for row, own in zip(rows, known, strict=True)]
+        if (other := np.array([own not in (None, value) for own in known], dtype=bool)).any():
+            report_constant_not_applied(name, value, place(plots[visited], other, name), log)
+    plot_of = positions(inventory.trees, "plot_id", texts(inventory.plots[visited], "plot_id"))
+    names = texts(inventory.trees[:1], FILE) or texts(plots[:1], FILE)
+    file = next((file for file in inputs.files if names and names[0].startswith(file.name)), inputs.files[0])
+    digest = hashlib.sha256(file.data).hexdigest()
+    arrivals = [
+        Arrival(_key(campaign, content.plot_code), content, digest, campaign)
+        for content in contents_of(rows, inventory.trees, plot_of)
+    ]
+    return TableImport(arrivals, texts(plots[~visited], "plot_id"), campaign)
+
+
+def _compare_strata(tables: Tables, vetter: Vetter, strata: list[Row], log: Log) -> None:
+    stored = {row["stratum"]: row.get("area_ha") for row in strata}
+    given, plots = tables.strata, pd.DataFrame() if tables.plots is None else tables.plots
+    resized = given is not None and dict(zip(texts(given, "stratum"), numbers(given, "area_ha"), strict=True)) != stored
+    pairs = zip(texts(plots, "plot_id"), texts(plots, "stratum"), strict=True)
+    if resized or any(own in stored and own != vetter.by_code.get(code, {}).get("stratum", own) for code, own in pairs):
+        log.warn(
+            "strata_not_imported",
+            "The file's strata differ from the project's, which were kept.",
+            "To use other strata, give --strata to the estimate.",
+        )
+
+
+def _vet_trees(trees: pd.DataFrame, vetter: Vetter, log: Log) -> None:
+    if sets := equation_sets(vetter.project.options.equations):
+        live = is_live(trees) & is_sound(trees)
+        species_members(trees, np.flatnonzero(live), sets, log)
+        if (bare := live & ~np.any([numbers(trees, name) > 0 for name in SIZES], axis=0)).any():
+            report_no_measurement(place(trees, bare), log)
