@@ -13,6 +13,7 @@ import inventory
 import sampling
 import server
 from tests.support import ROOT, dasos
+from tests.texts import commands
 
 FIXTURES = ROOT / "tests/fixtures/1.0"
 KEYS = json.loads((FIXTURES / "keys.json").read_text(encoding="utf-8"))
@@ -69,3 +70,20 @@ def test_the_public_names_are_there():
     }
     for package, own in names.items():
         assert set(own.split()) <= {name for name in package.__all__ if getattr(package, name)}
+
+
+def interface():
+    app = server.create_app("routes.sqlite")
+    app.extensions["dasos"].database.close()
+    flags = [
+        f"{own.command_path} {name}"
+        for command, own in commands()
+        for one in command.params
+        for name in one.opts + one.secondary_opts
+    ]
+    rules = [rule for rule in app.url_map.iter_rules() if rule.rule.startswith(("/api/", "/openrosa/"))]
+    return {*flags, *(f"{method} {rule}" for rule in rules for method in rule.methods - {"OPTIONS"})}
+
+
+def test_the_commands_flags_and_routes_are_there():
+    assert set((FIXTURES / "interface.txt").read_text(encoding="utf-8").splitlines()) - interface() == set()

@@ -42,7 +42,9 @@ class Database:
         if self.path:
             event.listen(self.engine, "connect", _prepare_sqlite)
         # SQLite's own wait for the write lock sleeps and retries; threads queue here instead.
-        self.one_writer = threading.RLock() if self.path else nullcontext()
+        self._one_writer = threading.Lock() if self.path else nullcontext()
+        # For the work that leads to a write: many threads at it would starve the one that holds the lock above.
+        self.turn = threading.Lock() if self.path else nullcontext()
         try:
             self._upgrade()
         except BaseException:
@@ -59,7 +61,7 @@ class Database:
     @contextmanager
     def writing(self, project_id: int = 0) -> Iterator[Connection]:
         """All or nothing, on disk when the block ends, and after any other writer of the project in any process."""
-        with self.one_writer, self.connection() as connection:
+        with self._one_writer, self.connection() as connection:
             if self.path:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             else:

@@ -21,7 +21,7 @@ IS_SECOND: ColumnElement[bool] = (_r.state == ACCEPTED) & exists().where(
     _other.campaign == _r.campaign,
     _other.plot_code == _r.plot_code,
     _other.state == ACCEPTED,
-    _other.number < _r.number,
+    _other.number + 0 < _r.number,  # the sum keeps SQLite on the index by plot; by number it would scan them all
 )
 NEEDS_REVIEW = (_r.state == HELD) | _r.conflict | IS_SECOND
 

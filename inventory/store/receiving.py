@@ -1,6 +1,7 @@
 """A phone's submission. It is on disk, with its photos, before this returns."""
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 
 from sqlalchemy import Connection, bindparam, select
@@ -26,19 +27,15 @@ class Receipt:
 
 def receive(database: Database, vetter: Vetter, xml: File, attachments: Sequence[File], crew: str) -> Receipt:
     """Raises `DataError` only for what is not a submission at all or is beyond the limits; the phone then keeps it."""
-    # Reading waits its turn too: threads that parse meanwhile would starve the one that is writing.
-    with database.one_writer:
-        return _receive(database, vetter, xml, attachments, crew)
-
-
-def _receive(database: Database, vetter: Vetter, xml: File, attachments: Sequence[File], crew: str) -> Receipt:
     project_id = vetter.project.id
-    record = read_submission(xml, vetter.mapping)
-    reading = vetter.read(record, crew)
-    if beyond := [problem for problem in reading.errors if problem.code == "too_many_trees"]:
-        raise DataError(beyond)
-    needs_review = bool(reading.errors)
-    with database.writing(project_id) as connection:
+    # Records take turns from parsing up to the commit, so that the next is parsed while this one waits for the disk.
+    with ExitStack() as until_committed, database.turn:
+        record = read_submission(xml, vetter.mapping)
+        reading = vetter.read(record, crew)
+        if beyond := [problem for problem in reading.errors if problem.code == "too_many_trees"]:
+            raise DataError(beyond)
+        needs_review = bool(reading.errors)
+        connection = until_committed.enter_context(database.writing(project_id))
         digest, is_new = keep_submission(connection, project_id, xml.name, xml.data, crew)
         for file in attachments:
             keep_attachment(connection, project_id, digest, file.name, file.data)

@@ -18,6 +18,7 @@ from inventory.readers.values import Cell, Style, Value, as_text, geopoint, pars
 
 Row = dict[str, Any]
 _MEDIA = re.compile(r".*\.(jpe?g|png|heic|webp|mp4|m4a|amr|3gp|wav|pdf)", re.IGNORECASE)
+_OF_A_TREE = {*FIELDS["trees"], "faulty"} - {*KEYS}
 _RESERVED = set().union(*FIELDS.values()) | {"source_file", "source_row", "faulty", "keys_only"}
 
 
@@ -134,9 +135,7 @@ class RecordReader:
             return []
         kept = []
         for row, node in zip(rows, nodes, strict=True):
-            if any((key in FIELDS["trees"] and key not in KEYS) or key == "faulty" for key in row) or any(
-                map(_has_answers, _children(node))
-            ):
+            if not _OF_A_TREE.isdisjoint(row) or any(map(_has_answers, _children(node))):
                 kept.append((layout.constants | row, node))
             else:
                 report_keys_only(node.at, log)

@@ -93,17 +93,19 @@ def _record(file: File, root: Element, repeats: set[str]) -> Record:
 
 
 def _gather(element: Element, prefix: str, node: Node, repeats: set[str]) -> None:
+    answers = node.answers
     for child in element:
-        if child.tag in repeats and (len(child) or not (child.text or "").strip()):
-            node.repeats.setdefault(child.tag, []).append(row := Node(node.at))
+        tag, text = child.tag, child.text
+        if tag in repeats and (len(child) or not (text and text.strip())):
+            node.repeats.setdefault(tag, []).append(row := Node(node.at))
             _gather(child, "", row, repeats)
         elif len(child):
-            _gather(child, f"{prefix}{child.tag}/", node, repeats)
+            _gather(child, f"{prefix}{tag}/", node, repeats)
         else:
-            path = prefix + child.tag
-            while path in node.answers:  # an answer given twice must not hide the first
+            path = prefix + tag
+            while path in answers:  # an answer given twice must not hide the first
                 path += " "
-            node.answers[path] = (child.text or "").strip()
+            answers[path] = text.strip() if text else ""
 
 
 def _repeat_names(root: Element, mapping: Mapping) -> Iterator[str]:
