@@ -113,14 +113,21 @@ def start_server(*flags, port=0):
 def serving(app):
     """An application under waitress in this process. Yields its address."""
     server = create_server(app, host="127.0.0.1", port=0, threads=6)
-    thread = threading.Thread(target=server.run, daemon=True)
+    stopping = threading.Event()
+
+    def run():
+        while not stopping.is_set():
+            wasyncore.loop(timeout=0.05, map=server._map, count=1)
+
+    thread = threading.Thread(target=run, daemon=True)
     thread.start()
     try:
         yield f"http://127.0.0.1:{server.effective_port}"
     finally:
         server.task_dispatcher.shutdown()
-        server.trigger.pull_trigger(lambda: wasyncore.close_all(server._map))
-        thread.join(5)
+        stopping.set()
+        thread.join()
+        wasyncore.close_all(server._map)  # only once nothing else uses the sockets
         if "dasos" in app.extensions:
             app.extensions["dasos"].database.close()
 
