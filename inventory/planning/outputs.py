@@ -1,6 +1,5 @@
 """The files of a design: tables, GIS and GPS files, its record, a map and field sheets."""
 
-import hashlib
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -33,7 +32,7 @@ _SHORT = {
 
 def design_tables(design: Design, inputs: Sequence[File], reading: dict[str, object]) -> dict[str, bytes]:
     """The files that a stored project is made from. `reading` holds how the boundary was read, for the record."""
-    sources = [{"name": file.name, "sha256": hashlib.sha256(file.data).hexdigest()} for file in inputs]
+    sources = [{"name": file.name, "sha256": file.sha256} for file in inputs]
     return {
         "strata.csv": csv_bytes(design.strata),
         "plots.csv": csv_bytes(design.plots),

@@ -1,11 +1,13 @@
 """Files as named bytes: from a path, a folder or a zip archive, and decoded as text."""
 
 import codecs
+import hashlib
 import io
 import re
 import zipfile
 import zlib
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 
 from inventory.problems import DataError, Place, refusal
@@ -25,6 +27,11 @@ class File:
     @property
     def stem(self) -> str:
         return PurePosixPath(self.name).stem
+
+    @cached_property
+    def sha256(self) -> str:
+        """What a stored original is known by."""
+        return hashlib.sha256(self.data).hexdigest()
 
     @property
     def at(self) -> Place:

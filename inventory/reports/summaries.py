@@ -217,12 +217,12 @@ def change_blocks(result: Estimate) -> Iterator[Block]:
 
 
 def estimate_blocks(result: Estimate, title: str) -> list[Block]:
-    species = [species_block(result)] if len(species_block(result).rows) > 1 else []
+    species = species_block(result)
     return [
         Block("", notes=[design_sentence(result)]),
         variables_block(title, result.estimates),
         strata_block(result),
-        *species,
+        *([species] if len(species.rows) > 1 else []),
         survival_block(result),
         *section_blocks(result.sections),
         *sensitivity_blocks(result.sections.get("sensitivity")),

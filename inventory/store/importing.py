@@ -1,6 +1,5 @@
 """Bring files into a stored project: all or nothing, and twice is the same as once."""
 
-import hashlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -114,7 +113,7 @@ def import_inputs(
         _place(ledger, arrivals, origin, report)
         if not report.dry_run:
             for file in inputs.files if ledger.has_changes else ():
-                keep_submission(connection, project.id, file.name, file.data, who)
+                keep_submission(connection, project.id, file, who)
             ledger.flush()
     if held := report.plots[HELD]:
         report_held(listing(held), log)
@@ -153,11 +152,11 @@ def _from_records(
     log: Log,
     take_anything: bool,
 ) -> list[Arrival]:
-    hashes = {member.name: digest for file in source if (digest := _hash(file)) for member in unpack(file)}
+    hashes = {member.name: file.sha256 for file in source for member in unpack(file)}
     arrivals, visits = [], []
     for record in records:
         reading = vetter.read(record)
-        digest = hashes.get(record.root.at.file or "") or _hash(source[0])
+        digest = hashes.get(record.root.at.file or "") or source[0].sha256
         arrivals.append(
             arrival_of(
                 replace(record, key=record.key or f"content:{reading.content.digest}"), reading, digest, campaigns
@@ -189,7 +188,3 @@ def _read_tables(inputs: Inputs, contents: Contents, project: Project, report: I
         dict(zip(species, np.bincount(codes[codes >= 0], minlength=len(species)).tolist(), strict=True))
     )
     return tables
-
-
-def _hash(file: File) -> str:
-    return hashlib.sha256(file.data).hexdigest()

@@ -1,6 +1,5 @@
 """What arrived, kept byte for byte."""
 
-import hashlib
 from typing import Any
 
 from sqlalchemy import Connection, bindparam, func, select
@@ -15,28 +14,27 @@ _IS_STORED = select(_s.sha256).where(_s.project_id == bindparam("project"), _s.s
 _INSERT = submissions.insert()
 
 
-def keep_submission(connection: Connection, project_id: int, name: str, body: bytes, sender: str) -> tuple[str, bool]:
-    """Store bytes as they came, once. Returns their hash, and whether they are new."""
-    digest = hashlib.sha256(body).hexdigest()
-    if connection.scalar(_IS_STORED, {"project": project_id, "wanted": digest}):
-        return digest, False
+def keep_submission(connection: Connection, project_id: int, file: File, sender: str) -> bool:
+    """Store a file as it came, once. Returns whether it is new."""
+    if connection.scalar(_IS_STORED, {"project": project_id, "wanted": file.sha256}):
+        return False
     row = {
         "project_id": project_id,
-        "sha256": digest,
-        "name": name,
+        "sha256": file.sha256,
+        "name": file.name,
         "sender": sender,
         "received_at": now(),
-        "body": body,
+        "body": file.data,
     }
     connection.execute(_INSERT, row)
-    return digest, True
+    return True
 
 
-def keep_attachment(connection: Connection, project_id: int, submission: str, name: str, body: bytes) -> None:
+def keep_attachment(connection: Connection, project_id: int, submission: str, file: File) -> None:
     """Two files of one name are both kept. The name is only ever a label, never a path."""
-    key = {"project_id": project_id, "submission": submission, "name": name, "sha256": hashlib.sha256(body).hexdigest()}
+    key = {"project_id": project_id, "submission": submission, "name": file.name, "sha256": file.sha256}
     if not connection.scalar(select(attachments.c.sha256).filter_by(**key)):
-        connection.execute(attachments.insert(), key | {"received_at": now(), "body": body})
+        connection.execute(attachments.insert(), key | {"received_at": now(), "body": file.data})
 
 
 def original(connection: Connection, project_id: int, sha256: str, is_attachment: bool = False) -> File | None:

@@ -36,11 +36,11 @@ def receive(database: Database, vetter: Vetter, xml: File, attachments: Sequence
             raise DataError(beyond)
         needs_review = bool(reading.errors)
         connection = until_committed.enter_context(database.writing(project_id))
-        digest, is_new = keep_submission(connection, project_id, xml.name, xml.data, crew)
+        is_new = keep_submission(connection, project_id, xml, crew)
         for file in attachments:
-            keep_attachment(connection, project_id, digest, file.name, file.data)
+            keep_attachment(connection, project_id, xml.sha256, file)
         if is_new:
-            arrival = arrival_of(record, reading, digest, campaign_numbers(connection, project_id))
+            arrival = arrival_of(record, reading, xml.sha256, campaign_numbers(connection, project_id))
             ledger = Ledger(connection, project_id, crew, "phone")
             ledger.load_related(arrival)
             history, outcome = ledger.take(arrival, always_keep=True)

@@ -1,6 +1,5 @@
 """Tables, such as typed-in paper sheets, as one record for each visited plot."""
 
-import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -102,9 +101,8 @@ def from_tables(
     plot_of = positions(inventory.trees, "plot_id", texts(inventory.plots[visited], "plot_id"))
     names = texts(inventory.trees[:1], FILE) or texts(plots[:1], FILE)
     file = next((file for file in inputs.files if names and names[0].startswith(file.name)), inputs.files[0])
-    digest = hashlib.sha256(file.data).hexdigest()
     arrivals = [
-        Arrival(_key(campaign, content.plot_code), content, digest, campaign)
+        Arrival(_key(campaign, content.plot_code), content, file.sha256, campaign)
         for content in contents_of(rows, inventory.trees, plot_of)
     ]
     return TableImport(arrivals, texts(plots[~visited], "plot_id"), campaign)

@@ -1,6 +1,5 @@
 """Raw submission XML, as a phone sends it."""
 
-import hashlib
 import itertools
 from collections import Counter
 from collections.abc import Iterator
@@ -86,7 +85,7 @@ def _record(file: File, root: Element, repeats: set[str]) -> Record:
     _gather(root, "", node, repeats)
     # With no instanceID, the same bytes sent twice are still one record.
     instance = str(node.answers.get("meta/instanceID") or root.get("instanceID") or "")[: limits.TEXT_LENGTH]
-    instance = instance or f"sha256:{hashlib.sha256(file.data).hexdigest()}"
+    instance = instance or f"sha256:{file.sha256}"
     replaces = str(node.answers.get("meta/deprecatedID", ""))[: limits.TEXT_LENGTH]
 
     return Record(instance, node, instance, replaces, is_xml=True)
