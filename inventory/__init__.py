@@ -6,7 +6,7 @@ They load on first use, so that the command line starts quickly.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from inventory.problems import DataError, Problem
+from inventory.base.problems import DataError, Problem
 from inventory.version import __version__
 from sampling.errors import DasosError
 
@@ -17,9 +17,9 @@ if TYPE_CHECKING:
     from inventory.estimation.options import Options
     from inventory.estimation.results import Estimate, Figure
     from inventory.estimation.tree_list import biomass
-    from inventory.model import Inventory
     from inventory.readers.mapping import Mapping, read_mapping
     from inventory.readers.reading import inventory_from_frames, read_inventory
+    from inventory.records.inventory import Inventory
     from inventory.reports.verify import verify
 
 _HOMES = {
@@ -29,7 +29,7 @@ _HOMES = {
     "estimation.options": ("Options",),
     "estimation.results": ("Estimate", "Figure"),
     "estimation.tree_list": ("biomass",),
-    "model": ("Inventory",),
+    "records.inventory": ("Inventory",),
     "readers.mapping": ("Mapping", "read_mapping"),
     "readers.reading": ("inventory_from_frames", "read_inventory"),
     "reports.verify": ("verify",),

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from inventory.estimation.options import Options
-from inventory.model import Inventory
 from inventory.readers.reading import Inputs, read_inputs
-from inventory.writers import json_bytes, safe_name
+from inventory.records.inventory import Inventory
+from inventory.writers.files import json_bytes, safe_name
 
 
 @dataclass(frozen=True, eq=False)

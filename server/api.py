@@ -8,9 +8,9 @@ from flask_smorest import Blueprint
 from marshmallow import RAISE
 from werkzeug.exceptions import HTTPException, ServiceUnavailable
 
+from inventory.base import limits
+from inventory.base.problems import problems_of
 from inventory.estimation.estimate import estimate
-from inventory.problems import problems_of
-from inventory.readers import limits
 from inventory.readers.files import File, first_character
 from inventory.readers.mapping import Mapping, parse_toml
 from inventory.readers.reading import Inputs

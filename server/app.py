@@ -12,7 +12,7 @@ from flask import Flask, Response, request
 from flask_smorest import Api
 from werkzeug.exceptions import HTTPException
 
-from inventory.readers import limits
+from inventory.base import limits
 from inventory.store.database import Database
 from inventory.sync.settings_code import OPENROSA_PREFIX, checked_url
 from inventory.version import __version__

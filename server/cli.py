@@ -5,10 +5,10 @@ import sys
 
 import click
 
+from inventory.base.language import _
+from inventory.base.problems import problems_of, refusal
 from inventory.cli.flags import database_flag
 from inventory.cli.output import say, say_problems
-from inventory.language import _
-from inventory.problems import problems_of, refusal
 from sampling.errors import DasosError
 
 THREADS = 8

@@ -7,8 +7,8 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 from flask import Blueprint, Response, abort, g, request
 from werkzeug.exceptions import HTTPException
 
-from inventory.language import LANGUAGES, N_, _, speaking
-from inventory.problems import problems_of
+from inventory.base.language import LANGUAGES, N_, _, speaking
+from inventory.base.problems import problems_of
 from inventory.readers.files import File
 from inventory.store.receiving import receive
 from inventory.store.tokens import CREW, bearer_of

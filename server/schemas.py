@@ -4,8 +4,8 @@ from flask_smorest.fields import Upload
 from marshmallow import Schema, fields, validate
 from webargs.fields import DelimitedList
 
+from inventory.base.choices import MODELS, NEAREST_ESTIMATORS, RULES, VARIANCES
 from inventory.catalogue.equations import BUILT_IN
-from inventory.choices import MODELS, NEAREST_ESTIMATORS, RULES, VARIANCES
 
 
 def _figure() -> fields.Float:

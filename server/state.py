@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from flask import current_app, request
 from werkzeug.datastructures import FileStorage
 
-from inventory.problems import problems_of
-from inventory.readers import limits
+from inventory.base import limits
+from inventory.base.problems import problems_of
 from inventory.readers.files import File, too_large
 from inventory.store.database import Database
 from inventory.store.projects import Campaign, Project, designed

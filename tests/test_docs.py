@@ -5,7 +5,7 @@ import shlex
 
 import pytest
 
-from inventory.readers.fields import FIELDS
+from inventory.records.columns import FIELDS
 from tests import texts
 from tests.support import ROOT, dasos
 

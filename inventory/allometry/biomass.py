@@ -12,12 +12,12 @@ from inventory.allometry.heights import HeightCurve, impute_heights
 from inventory.allometry.routes import Route, routes_for
 from inventory.allometry.sizes import Inputs, Sizes, inputs_for, read_sizes, whole_trees
 from inventory.allometry.weigh import weigh
+from inventory.base.problems import MOST_ERRORS, Log, Place
+from inventory.base.text import fold, listing
 from inventory.catalogue.equations import EquationSet
 from inventory.catalogue.factors import CO2_PER_CARBON
 from inventory.catalogue.species import Species, resolve_species
-from inventory.model import categorical, coded, is_live, is_sound, numbers, place
-from inventory.problems import MOST_ERRORS, Log, Place
-from inventory.text import fold, listing
+from inventory.records.inventory import categorical, coded, is_live, is_sound, numbers, place
 from sampling.arrays import Floats, Ints
 
 

@@ -2,7 +2,7 @@
 
 from enum import IntFlag, auto
 
-from inventory.problems import Log, Place
+from inventory.base.problems import Log, Place
 
 # No calibration range is published for the plantation models, only that the stands were young. These limits are ours.
 YOUNG_YEARS = 30

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from inventory.allometry.sizes import Sizes
-from inventory.problems import Log
+from inventory.base.problems import Log
 from sampling.arrays import Floats, Ints
 
 MIN_TREES = 5

@@ -3,9 +3,9 @@
 import numpy as np
 
 from inventory.allometry.biomass import TreeBiomass
+from inventory.base.problems import Log
+from inventory.base.text import listing
 from inventory.catalogue.light import light_classes, light_factor
-from inventory.problems import Log
-from inventory.text import listing
 from sampling.arrays import Floats
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from inventory.allometry.routes import BREAST_HEIGHT_M, Route
-from inventory.model import coded, numbers
+from inventory.records.inventory import coded, numbers
 from sampling.arrays import Floats, Ints, Mask
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from inventory.allometry.flags import POOR_R2, YOUNG_CM, YOUNG_YEARS, Flag
 from inventory.allometry.routes import Route
 from inventory.allometry.sizes import Inputs
+from inventory.base.problems import DataError, refusal
 from inventory.catalogue.equations import Component
 from inventory.catalogue.factors import carbon_fraction, group_root_ratio, root_ratio
 from inventory.catalogue.species import Species
-from inventory.problems import DataError, refusal
 from sampling.arrays import Floats, Ints, Mask
 
 _ONE_PERCENT_LARGER = 1.01

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from inventory.problems import NOWHERE, Place, refusal
-from inventory.text import listing, shorten
+from inventory.base.problems import NOWHERE, Place, refusal
+from inventory.base.text import listing, shorten
 from sampling.arrays import Floats
 
 MAX_LENGTH = 500

@@ -1,8 +1,8 @@
 """How shade changes the diameter and height of plants under a canopy. Under 20 % cover it changes nothing."""
 
+from inventory.base.problems import Log, refusal
 from inventory.catalogue.files import Row, rows
 from inventory.catalogue.species import Species
-from inventory.problems import Log, refusal
 
 
 def light_classes(species: Species) -> list[Row]:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache, lru_cache
 
+from inventory.base.problems import NOWHERE, DataError, Place, refusal
+from inventory.base.text import fold, listing, shorten
 from inventory.catalogue.files import Row, by_species, rows
-from inventory.problems import NOWHERE, DataError, Place, refusal
-from inventory.text import fold, listing, shorten
 
 _RANKS = {"subsp", "ssp", "var", "f", "cv"}
 _AUTHORS = {

@@ -8,18 +8,19 @@ from typing import Any
 
 import numpy as np
 
+from inventory.base.numbers import finite
+from inventory.base.problems import Log, refusal
+from inventory.base.text import listing
 from inventory.change.components import components
 from inventory.change.matching import metres_apart, shared_plots
 from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.expansion import FIXED
 from inventory.estimation.frame import check_frame
 from inventory.estimation.options import Options
-from inventory.estimation.results import Estimate, Figure, figures_of, finite, make_figure
+from inventory.estimation.results import Estimate, Figure, figures_of, make_figure
 from inventory.estimation.rules import deduction, deduction_of, half_width, plain_sample
 from inventory.estimation.survey import Survey
-from inventory.model import Inventory, plot_years, texts
-from inventory.problems import Log, refusal
-from inventory.text import listing
+from inventory.records.inventory import Inventory, plot_years, texts
 from sampling.arrays import Floats, Ints
 from sampling.estimators import estimate_mean, join_domains, linearise_ratio, t_quantile
 

@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
+from inventory.base.numbers import finite
+from inventory.base.problems import Log
 from inventory.catalogue.factors import CO2_PER_CARBON
 from inventory.change.matching import match_tags, numbered
 from inventory.estimation.frame import Frame
-from inventory.estimation.results import figures_of, finite
+from inventory.estimation.results import figures_of
 from inventory.estimation.survey import Survey
-from inventory.model import numbers
-from inventory.problems import Log
+from inventory.records.inventory import numbers
 from sampling.arrays import Floats, Ints, group_sums
 from sampling.estimators import estimate_mean
 

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from inventory.base.numbers import finite
+from inventory.base.problems import Log, refusal
+from inventory.base.text import natural_key
 from inventory.change.matching import match_tags, numbered, paired_rows, shared_plots
 from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.frame import measured_plots
 from inventory.estimation.options import Options
-from inventory.estimation.results import finite
 from inventory.estimation.survey import Survey
-from inventory.model import Inventory, numbers, texts
-from inventory.problems import Log, refusal
-from inventory.readers.fields import SIZES
-from inventory.text import natural_key
+from inventory.records.columns import SIZES
+from inventory.records.inventory import Inventory, numbers, texts
 from sampling.arrays import Floats, Ints
 from sampling.estimators import Sample, estimate_mean, t_quantile
 

@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from inventory.allometry.sizes import stem_groups
-from inventory.model import coded, numbers, texts
-from inventory.readers.codes import CodeIndex, code_key
+from inventory.records.codes import CodeIndex, code_key
+from inventory.records.inventory import coded, numbers, texts
+from inventory.records.places import metres_between
 from sampling.arrays import Floats, Ints
-
-METRES_PER_DEGREE = 111_195
 
 
 def shared_plots(first: pd.DataFrame, second: pd.DataFrame) -> tuple[Ints, Ints]:
@@ -30,11 +29,6 @@ def metres_apart(first: pd.DataFrame, second: pd.DataFrame) -> Floats:
     plane = np.where(np.array(texts(first, "epsg")) == np.array(texts(second, "epsg")), plane, np.nan)
     globe = metres_between(*(numbers(table, name) for table in (first, second) for name in ("lon", "lat")))
     return np.where(np.isnan(globe), plane, globe)
-
-
-def metres_between(lon1: Floats, lat1: Floats, lon2: Floats, lat2: Floats) -> Floats:
-    """Good for the short distances at which it matters."""
-    return np.asarray(METRES_PER_DEGREE * np.hypot((lon1 - lon2) * np.cos(np.radians(lat1)), lat1 - lat2))
 
 
 @dataclass(frozen=True)

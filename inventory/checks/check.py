@@ -1,5 +1,8 @@
 """All the checks on an inventory."""
 
+from inventory.base.language import _
+from inventory.base.problems import Log, Problem
+from inventory.base.progress import step
 from inventory.checks.findings import each
 from inventory.checks.habits import check_copies, check_digits
 from inventory.checks.history import check_history
@@ -8,10 +11,7 @@ from inventory.checks.visits import check_visits
 from inventory.estimation.options import Options
 from inventory.estimation.screening import duplicate_tags, report_duplicate_tag
 from inventory.estimation.survey import prepare
-from inventory.language import _
-from inventory.model import Inventory, positions, texts
-from inventory.problems import Log, Problem
-from inventory.progress import step
+from inventory.records.inventory import Inventory, positions, texts
 
 # Of the estimate's warnings, those that are about the records and not about the method.
 _ABOUT_RECORDS = {

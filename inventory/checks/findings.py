@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from inventory.model import FILE, ROW, numbers, place, texts
-from inventory.problems import Place
+from inventory.base.problems import Place
+from inventory.records.inventory import FILE, ROW, numbers, place, texts
 from sampling.arrays import Ints, Mask
 
 MOST_OF_A_KIND = 2000

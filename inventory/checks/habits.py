@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtrc, gammaln
 
-from inventory.model import coded, numbers, place
-from inventory.problems import Log, Place
-from inventory.readers.fields import SIZES
+from inventory.base.problems import Log, Place
+from inventory.records.columns import SIZES
+from inventory.records.inventory import coded, numbers, place
 from sampling.arrays import Ints
 
 RUN = 3

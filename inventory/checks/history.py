@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from inventory.base.problems import Log
 from inventory.change.matching import match_tags, numbered, paired_rows, shared_plots
 from inventory.checks.findings import each
-from inventory.model import Inventory, is_live, numbers, positions, texts
-from inventory.problems import Log
+from inventory.records.inventory import Inventory, is_live, numbers, positions, texts
 
 # A loss within both of these is measuring error: an amount, and a share of the earlier size.
 _TOLERANCES = {"dbh_cm": (0.5, 0.03), "dtoc_cm": (0.5, 0.05), "height_m": (0.3, 0.15)}

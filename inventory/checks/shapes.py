@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from inventory.allometry.routes import BREAST_HEIGHT_M
+from inventory.base.problems import Log, Place
 from inventory.checks.findings import each
 from inventory.estimation.screening import odd_shapes
-from inventory.model import coded, is_live, numbers
-from inventory.problems import Log, Place
+from inventory.records.inventory import coded, is_live, numbers
 from sampling.arrays import Floats, Ints, Mask
 
 LEAST_TREES, LEAST_FOR_A_MEDIAN = 15, 8

@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from inventory.change.matching import metres_between
+from inventory.base.problems import Log
 from inventory.checks.findings import each
-from inventory.model import is_one_of, numbers, texts
-from inventory.problems import Log
-from inventory.readers.values import geopoint
+from inventory.records.inventory import is_one_of, numbers, texts
+from inventory.records.places import geopoint, metres_between
 
 # A phone under a canopy is often 10 to 20 m off.
 FAR_M = 30

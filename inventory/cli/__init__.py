@@ -7,7 +7,7 @@ from importlib import import_module
 
 import click
 
-from inventory.language import LANGUAGES, speaking
+from inventory.base.language import LANGUAGES, speaking
 from inventory.version import __version__
 
 # In the order of the work. Each module has a command of the same name.

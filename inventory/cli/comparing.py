@@ -5,6 +5,8 @@ from typing import Any
 
 import click
 
+from inventory.base.language import _, number
+from inventory.base.problems import Log
 from inventory.cli.flags import (
     PATH,
     campaign_flags,
@@ -18,9 +20,7 @@ from inventory.cli.flags import (
 )
 from inventory.cli.output import Number, Reply, replies, say, show_blocks, table
 from inventory.cli.subjects import load_subject, named_subject
-from inventory.labels import variable_label
-from inventory.language import _, number
-from inventory.problems import Log
+from inventory.records.labels import variable_label
 
 
 @click.command()
@@ -77,9 +77,10 @@ def draw(
     import secrets
 
     from inventory.change.cruise import draw_cruise
-    from inventory.model import Inventory
     from inventory.planning.outputs import field_sheets, gps_files, refuse_to_replace
-    from inventory.writers import inventory_files, json_bytes, write_files
+    from inventory.records.inventory import Inventory
+    from inventory.writers.files import json_bytes, write_files
+    from inventory.writers.tables import inventory_files
 
     inventory, seed = load_subject(source, flags).inventory, secrets.randbelow(1_000_000) if seed is None else seed
     plots = draw_cruise(inventory, n_plots, share_pct, seed)

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import click
 
-from inventory.choices import DEFAULT_DATABASE
+from inventory.base.choices import DEFAULT_DATABASE
+from inventory.base.language import _, number
 from inventory.cli.flags import PATH
 from inventory.cli.output import Reply, replies, say, show_blocks, table
-from inventory.labels import variable_label
-from inventory.language import _, number
+from inventory.records.labels import variable_label
 
 
 @click.command()

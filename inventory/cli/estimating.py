@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from inventory.base.language import _, number
 from inventory.cli.flags import (
     PATH,
     auxiliary_flags,
@@ -19,8 +20,7 @@ from inventory.cli.flags import (
 )
 from inventory.cli.output import Reply, replies, say, show_blocks, table
 from inventory.cli.subjects import load_subject
-from inventory.labels import variable_label
-from inventory.language import _, number
+from inventory.records.labels import variable_label
 
 TREES_SHOWN = 40
 
@@ -73,7 +73,9 @@ def biomass(trees: Path, out: Path | None, **flags: Any) -> Reply:
     dasos biomass trees.csv --equations ruiz-peinado,montero --out weighed.csv
     """
     from inventory.estimation.tree_list import biomass
-    from inventory.writers import csv_bytes, records_of, write_file
+    from inventory.records.inventory import records_of
+    from inventory.writers.files import write_file
+    from inventory.writers.tables import csv_bytes
 
     result = biomass(trees, options_from(flags), mapping_from(flags), epsg=flags["epsg"])
     if out:

@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
+from inventory.base.language import _
+from inventory.base.problems import Log
 from inventory.cli.flags import PATH, database_flag, project_flags
 from inventory.cli.output import Reply, replies, say, table
 from inventory.cli.subjects import open_database, open_project
-from inventory.language import _
-from inventory.problems import Log
 
 
 @click.command()
@@ -25,7 +25,7 @@ def form(out: Path, **flags: Any) -> Reply:
     dasos form --out form
     """
     from inventory.sync.form import project_form
-    from inventory.writers import write_files
+    from inventory.writers.files import write_files
 
     database, project = open_project(flags)
     with database.reading() as connection:
@@ -57,7 +57,7 @@ def add_crew(name: str, server: str, out: Path | None, **flags: Any) -> Reply:
 
     from inventory.store.tokens import CREW, add_token
     from inventory.sync.settings_code import checked_url, crew_url, settings_code, settings_payload, warn_if_loopback
-    from inventory.writers import write_file
+    from inventory.writers.files import write_file
 
     log, server = Log(), checked_url(server)
     database, project = open_project(flags)

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from inventory.choices import DATE_ORDERS, DECIMALS, MODELS, NEAREST_ESTIMATORS, RULES, VARIANCES
+from inventory.base.choices import DATE_ORDERS, DECIMALS, MODELS, NEAREST_ESTIMATORS, RULES, VARIANCES
+from inventory.base.language import LANGUAGES
 from inventory.cli.output import Number
-from inventory.language import LANGUAGES
 
 if TYPE_CHECKING:
     from inventory.estimation.options import Options

@@ -5,7 +5,9 @@ from typing import Any
 
 import click
 
-from inventory.choices import FORECAST_METHODS
+from inventory.base.choices import FORECAST_METHODS
+from inventory.base.language import _, number
+from inventory.base.problems import Log
 from inventory.cli.flags import (
     PATH,
     epsg_flag,
@@ -19,9 +21,7 @@ from inventory.cli.flags import (
 )
 from inventory.cli.output import Number, Reply, replies, say, show_blocks, table
 from inventory.cli.subjects import NO_TABLES, named_subject, open_project
-from inventory.labels import variable_label
-from inventory.language import _, number
-from inventory.problems import Log
+from inventory.records.labels import variable_label
 
 measured_flags = together(
     click.option("--from", "measured", metavar="SOURCE|CAMPAIGN", help="Start from a measured inventory."),
@@ -73,7 +73,7 @@ def forecast(
     from inventory.forecast.stands import STAND_FIELDS, Stand
     from inventory.readers.files import load_file
     from inventory.reports.models import forecast_report
-    from inventory.writers import write_files
+    from inventory.writers.files import write_files
 
     log, given = Log(), {name: flags[name] for name in STAND_FIELDS if flags.get(name) is not None}
     if measured:
@@ -117,7 +117,7 @@ def cells(file: Path, area_ha: float | None, out: Path | None, **flags: Any) -> 
     """
     from inventory.forecast.cells import weigh_cells
     from inventory.readers.binding import constants_of
-    from inventory.writers import write_files
+    from inventory.writers.files import write_files
 
     log, mapping = Log(), mapping_from(flags)
     constants = constants_of(mapping, "plots", log) | constants_of(mapping, "trees", log)

@@ -5,13 +5,13 @@ from typing import Any
 
 import click
 
-from inventory.choices import BIOMASS_METHODS, PLANTINGS
+from inventory.base.choices import BIOMASS_METHODS, PLANTINGS
+from inventory.base.language import _, speaking
+from inventory.base.problems import Log
 from inventory.cli.flags import PATH, written_language_flag
 from inventory.cli.forecasting import measured_flags
 from inventory.cli.output import Number, Reply, replies, say, show_blocks
 from inventory.cli.subjects import NO_TABLES, named_subject
-from inventory.language import _, speaking
-from inventory.problems import Log
 
 YEARS = click.IntRange(1, 400)
 
@@ -59,7 +59,7 @@ def rotation(
     from inventory.impact.rotation import compare_rotations, measured_start, parse_schedule
     from inventory.impact.stand_models import Plan
     from inventory.reports.models import rotation_report
-    from inventory.writers import write_files
+    from inventory.writers.files import write_files
 
     if not (flags["site_index_m"] or measured):
         raise click.UsageError("Give --site-index, or --from.")
@@ -108,7 +108,7 @@ def scenario(file: Path, out: Path | None, lang: str) -> Reply:
     """Assess a scenario file. The word `scenario` may be left out."""
     from inventory.impact.assess import assess
     from inventory.reports.impact import impact_report
-    from inventory.writers import write_files
+    from inventory.writers.files import write_files
 
     data = assess(file, log := Log())
     if out:
@@ -124,7 +124,7 @@ def example(out: Path) -> Reply:
     """Write commented scenarios to start from. Files that are there already are left alone."""
     from importlib.resources import files
 
-    from inventory.writers import write_files
+    from inventory.writers.files import write_files
 
     examples = files("inventory.impact").joinpath("examples").iterdir()
     written = write_files(out, {one.name: one.read_bytes() for one in examples if not (out / one.name).exists()})

@@ -11,8 +11,8 @@ from typing import Any
 
 import click
 
-from inventory.language import _
-from inventory.problems import Problem, problems_of
+from inventory.base.language import _
+from inventory.base.problems import Problem, problems_of
 from inventory.reports.blocks import Block
 from sampling.errors import DasosError
 
@@ -70,7 +70,7 @@ def _progress() -> Iterator[None]:
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-    from inventory.progress import watching
+    from inventory.base.progress import watching
 
     columns = SpinnerColumn("line"), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:

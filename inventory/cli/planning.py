@@ -5,7 +5,9 @@ from typing import Any
 
 import click
 
-from inventory.choices import ALLOCATIONS, LAYOUTS, SIZE_METHODS
+from inventory.base.choices import ALLOCATIONS, LAYOUTS, SIZE_METHODS
+from inventory.base.language import _, number
+from inventory.base.problems import Log
 from inventory.cli.flags import (
     PATH,
     confidence_flag,
@@ -19,8 +21,6 @@ from inventory.cli.flags import (
     options_from,
 )
 from inventory.cli.output import Number, Reply, replies, say, table
-from inventory.language import _, number
-from inventory.problems import Log
 
 
 @click.command()
@@ -71,7 +71,8 @@ def size(
     from inventory.planning import sizing
     from inventory.readers.files import load_file
     from inventory.readers.reading import read_inputs
-    from inventory.writers import csv_bytes, write_file
+    from inventory.writers.files import write_file
+    from inventory.writers.tables import csv_bytes
 
     if preset:
         flags["error_pct"] = flags["error_pct"] or sizing.PLANTATION_ERROR_PCT
@@ -181,7 +182,7 @@ def design(boundary: Path, out: Path, dem: Path | None, allocation: Path | None,
     from inventory.readers.files import load_file
     from inventory.readers.layers import load_layer_files
     from inventory.readers.mapping import Mapping
-    from inventory.writers import write_files
+    from inventory.writers.files import write_files
 
     log, files = Log(), load_layer_files(boundary)
     reading = {name: flags.pop(name) for name in ("strata_field", "epsg", "layer")}
@@ -231,7 +232,7 @@ def slope(
     dasos slope --radius-m 10 --out tape.html
     """
     from inventory.planning.tape import tape_page, tape_table
-    from inventory.writers import write_file
+    from inventory.writers.files import write_file
     from sampling.slope import tape_length
 
     if (radius_m and (length_m or width_m)) or not (level := radius_m or length_m):

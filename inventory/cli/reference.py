@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
+from inventory.base.language import _, speaking
+from inventory.base.problems import Log, Place, refusal
 from inventory.cli.flags import PATH, commas, written_language_flag
 from inventory.cli.output import Reply, replies, say, table
-from inventory.language import _, speaking
-from inventory.problems import Log, Place, refusal
 
 
 @click.command()
@@ -30,7 +30,8 @@ def models(species: tuple[str, ...], equations: tuple[str, ...] | None, out: Pat
     from inventory.catalogue.listing import describe_catalogue, select_equations
     from inventory.catalogue.species import resolve_species
     from inventory.readers.equations import equation_sets
-    from inventory.writers import csv_bytes, write_file
+    from inventory.writers.files import write_file
+    from inventory.writers.tables import csv_bytes
 
     one = resolve_species(" ".join(species)) if species else None
     chosen = select_equations(equation_sets(equations or BUILT_IN), one)
@@ -80,10 +81,10 @@ def template(
     from inventory.catalogue.species import resolve_species
     from inventory.readers.mapping import Mapping
     from inventory.readers.reading import read_inputs
+    from inventory.records.inventory import filled_rows
     from inventory.reports.template import make_template
     from inventory.store.creating import design_inputs, load_design
-    from inventory.store.projects import filled_rows
-    from inventory.writers import write_file
+    from inventory.writers.files import write_file
 
     target, tables = file or out or Path("inventory.xlsx"), []
     if target.exists():

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from inventory.base.language import _
 from inventory.cli.flags import campaign_flags, project_flags, together
 from inventory.cli.output import Reply, replies, say, table
 from inventory.cli.subjects import open_project, user_name
-from inventory.language import _
 
 if TYPE_CHECKING:
     from inventory.store.database import Database

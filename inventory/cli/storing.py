@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from inventory.base.language import _
 from inventory.cli.flags import (
     PATH,
     commas,
@@ -19,7 +20,6 @@ from inventory.cli.flags import (
 )
 from inventory.cli.output import Number, Reply, replies, say, table
 from inventory.cli.subjects import open_database, open_project
-from inventory.language import _
 
 if TYPE_CHECKING:
     from inventory.store.database import Database

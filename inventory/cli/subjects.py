@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from inventory.choices import DEFAULT_DATABASE
+from inventory.base.choices import DEFAULT_DATABASE
 from inventory.cli.flags import Flags, inputs_from, options_from
 
 if TYPE_CHECKING:

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from inventory.base.language import _
+from inventory.base.text import listing
 from inventory.cli.flags import PATH, campaign_flags, database_flag, inputs_from, mapping_flags, mapping_from
 from inventory.cli.output import Reply, replies, say, table
 from inventory.cli.subjects import open_database, open_project, user_name
-from inventory.language import _
-from inventory.text import listing
 
 if TYPE_CHECKING:
     from inventory.store.importing import ImportReport
@@ -120,7 +120,7 @@ def export(out: Path, **flags: Any) -> Reply:
     """
     from inventory.store.exporting import export_files
     from inventory.store.projects import find_campaign
-    from inventory.writers import write_files
+    from inventory.writers.files import write_files
 
     database, project = open_project(flags)
     with database.reading() as connection:

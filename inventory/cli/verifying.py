@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from inventory.base.language import _, number, speaking
 from inventory.cli.flags import (
     PATH,
     auxiliary_flags,
@@ -17,7 +18,6 @@ from inventory.cli.flags import (
 )
 from inventory.cli.output import Reply, replies, say, table
 from inventory.cli.subjects import load_subject, named_subject
-from inventory.language import _, number, speaking
 
 FINDINGS_SHOWN = 200
 
@@ -42,7 +42,8 @@ def check(source: Path | None, previous: str | None, out: Path | None, **flags: 
     import pandas as pd
 
     from inventory.checks.check import check
-    from inventory.writers import csv_bytes, write_file
+    from inventory.writers.files import write_file
+    from inventory.writers.tables import csv_bytes
 
     subject = load_subject(source, flags)
     earlier = named_subject(previous, flags | {"trees": ()}).inventory if previous else subject.previous()
@@ -83,7 +84,7 @@ def report(source: Path | None, out: Path, lang: str, title: str | None, **flags
     from dataclasses import replace
 
     from inventory.reports.report import FILES, prepare_report
-    from inventory.writers import write_files
+    from inventory.writers.files import write_files
 
     subject = load_subject(source, flags)
     made = prepare_report(replace(subject, title=title or subject.title))
@@ -112,7 +113,7 @@ def verify(bundle: Path, expect: str | None) -> Reply:
     \b
     dasos verify audit.zip --expect 3f1c...
     """
-    from inventory.labels import variable_label
+    from inventory.records.labels import variable_label
     from inventory.reports.verify import verify
 
     found = verify(bundle, expect)

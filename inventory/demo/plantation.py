@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from inventory.gis_writers import gis_files
+from inventory.writers.gis import gis_files
 from sampling.shapes import axes
 
 EPSG = 25830

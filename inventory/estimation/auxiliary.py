@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from inventory.base.numbers import finite
+from inventory.base.problems import Log, refusal
+from inventory.base.text import listing
 from inventory.estimation.frame import Frame
-from inventory.estimation.results import Figure, figures_of, finite
+from inventory.estimation.results import Figure, figures_of
 from inventory.estimation.variables import find_column, numeric_column, unknown_column
-from inventory.model import FILE, ROW, coded, place, positions, stack, texts
-from inventory.problems import Log, refusal
-from inventory.readers.fields import FIELDS
 from inventory.readers.files import File
-from inventory.readers.joins import keep_distinct, match_codes
 from inventory.readers.mapping import Mapping
 from inventory.readers.small_tables import read_small_table
-from inventory.text import listing
+from inventory.records.columns import FIELDS
+from inventory.records.inventory import FILE, ROW, coded, place, positions, stack, texts
+from inventory.records.joins import keep_distinct, match_codes
 from sampling.arrays import Floats, Ints
 from sampling.estimators import Means, estimate_mean
 from sampling.regression import Phase, Regression, regression_estimate

@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from inventory.base.language import _
+from inventory.base.numbers import finite
+from inventory.base.problems import Log
+from inventory.base.progress import step
 from inventory.estimation.auxiliary import join_auxiliary
 from inventory.estimation.expansion import KINDS, NEAREST
 from inventory.estimation.frame import check_frame
 from inventory.estimation.options import Options
-from inventory.estimation.results import Estimate, Figure, figures_of, finite
+from inventory.estimation.results import Estimate, Figure, figures_of
 from inventory.estimation.rules import deduction, deduction_of, half_width
 from inventory.estimation.survey import Survey, prepare
-from inventory.language import _
-from inventory.model import Inventory, is_one_of, numbers
-from inventory.problems import Log
-from inventory.progress import step
+from inventory.records.inventory import Inventory, is_one_of, numbers
 from inventory.version import __version__
 from sampling.estimators import estimate_mean, estimate_ratio
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from inventory.base.problems import Log, Place
 from inventory.estimation.options import Options
-from inventory.estimation.rings import Rings, parse_rings
-from inventory.model import coded, is_live, is_one_of, is_sound, numbers, place, texts
-from inventory.problems import Log, Place
+from inventory.records.inventory import coded, is_live, is_one_of, is_sound, numbers, place, texts
+from inventory.records.rings import Rings, parse_rings
 from sampling.arrays import Floats, Ints, Mask, group_sums
 from sampling.slope import CORRECT_FROM_PCT, slope_factor
 

@@ -5,10 +5,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from inventory.base.problems import Log
+from inventory.base.text import listing, natural_key
 from inventory.estimation.options import Options
-from inventory.model import ALL_PLOTS, Inventory, coded, is_one_of, is_sound, numbers, place, positions, texts
-from inventory.problems import Log
-from inventory.text import listing, natural_key
+from inventory.records.inventory import (
+    ALL_PLOTS,
+    Inventory,
+    coded,
+    is_one_of,
+    is_sound,
+    numbers,
+    place,
+    positions,
+    texts,
+)
 from sampling.arrays import Floats, Ints, Mask, group_sums
 from sampling.estimators import Sample
 from sampling.neighbours import nearest_pairs, successive_pairs

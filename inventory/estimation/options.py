@@ -5,11 +5,11 @@ from typing import Any
 
 import pandas as pd
 
+from inventory.base.choices import MODELS, NEAREST_ESTIMATORS, RULES, VARIANCES
+from inventory.base.problems import refusal
+from inventory.base.text import listing
 from inventory.catalogue.equations import BUILT_IN, EquationSet
 from inventory.catalogue.species import Species
-from inventory.choices import MODELS, NEAREST_ESTIMATORS, RULES, VARIANCES
-from inventory.problems import refusal
-from inventory.text import listing
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from inventory.base.numbers import finite
+from inventory.base.problems import Problem
 from inventory.estimation.frame import Frame
-from inventory.model import ALL_PLOTS
-from inventory.problems import Problem
+from inventory.records.inventory import ALL_PLOTS
 from sampling.arrays import Ints
 from sampling.estimators import Means, Sample, t_quantile
 
@@ -71,10 +72,6 @@ class Estimate:
             **self.sections,
             "warnings": [problem.to_dict() for problem in self.warnings],
         }
-
-
-def finite(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None
 
 
 def make_figure(

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from inventory.base.numbers import finite
+from inventory.base.problems import Log, refusal
 from inventory.estimation.frame import Frame
-from inventory.estimation.results import finite
-from inventory.problems import Log, refusal
 from sampling.arrays import Floats
 from sampling.errors import SamplingError
 from sampling.estimators import Sample, estimate_mean, t_quantile

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from inventory.allometry.routes import BREAST_HEIGHT_M
-from inventory.model import coded, is_live, is_one_of, numbers, place
-from inventory.problems import Log, Place
+from inventory.base.problems import Log, Place
+from inventory.records.inventory import coded, is_live, is_one_of, numbers, place
 from sampling.arrays import Ints, Mask
 
 # Metres of height per centimetre of diameter. Real trees stay within these; a slipped decimal usually does not.

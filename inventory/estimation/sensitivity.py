@@ -6,12 +6,12 @@ import numpy as np
 
 from inventory.allometry.biomass import tree_biomass
 from inventory.allometry.flags import Flag
+from inventory.base.language import N_
+from inventory.base.numbers import finite
+from inventory.base.problems import Log
 from inventory.catalogue.equations import BUILT_IN, built_in_set
 from inventory.catalogue.factors import CO2_PER_CARBON
-from inventory.estimation.results import finite
 from inventory.estimation.survey import Survey
-from inventory.language import N_
-from inventory.problems import Log
 
 RESTS_ON = {
     "converted_diameter": (Flag.DTOC_CONVERTED | Flag.DBH_CONVERTED, N_("Converted diameters")),

@@ -7,15 +7,14 @@ from typing import Any
 import pandas as pd
 
 from inventory.allometry.biomass import tree_biomass
+from inventory.base.problems import Log, Problem, refusal
 from inventory.catalogue.factors import CO2_PER_CARBON
 from inventory.estimation.options import Options
 from inventory.estimation.screening import screen_trees
-from inventory.model import ROW, coded, numbers, texts
-from inventory.problems import Log, Problem, refusal
 from inventory.readers.equations import equation_sets
 from inventory.readers.mapping import Mapping
 from inventory.readers.reading import read_tree_list
-from inventory.writers import records_of
+from inventory.records.inventory import ROW, coded, numbers, records_of, texts
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from inventory.model import FAULTY, FILE, ROW, Inventory, coded, is_live, numbers, place, texts
-from inventory.problems import MOST_ERRORS, DataError, Log, refusal
-from inventory.readers.binding import spellings
-from inventory.readers.fields import header_key
-from inventory.readers.values import Style, decimal_marks, parse_number
-from inventory.text import listing
+from inventory.base.numbers import decimal_marks, parse_number
+from inventory.base.problems import MOST_ERRORS, DataError, Log, refusal
+from inventory.base.text import listing
+from inventory.records.headers import header_key, spellings
+from inventory.records.inventory import FAULTY, FILE, ROW, Inventory, coded, is_live, numbers, place, texts
 from sampling.arrays import Floats, Mask
 
 STANDARD = ("stems", "basal_area_m2", "agb_t", "bgb_t", "biomass_t", "carbon_t", "co2_t", "survival")
@@ -101,10 +100,10 @@ def numeric_column(table: pd.DataFrame, column: str, log: Log) -> Floats:
     else:
         codes, labels = coded(table, column)
         marks = decimal_marks(labels)
-        style, parsed = Style(marks.pop() if len(marks) == 1 else "", grouping=False), []
+        decimal, parsed = marks.pop() if len(marks) == 1 else "", []
         for code, label in enumerate(labels):
             try:
-                parsed.append(parse_number(str(label), style))
+                parsed.append(parse_number(str(label), decimal, grouping=False))
             except DataError as error:
                 parsed.append(None)
                 if len(log.errors) < MOST_ERRORS:

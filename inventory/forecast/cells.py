@@ -9,21 +9,22 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from inventory.base.problems import Log
 from inventory.catalogue.factors import CO2_PER_CARBON
 from inventory.catalogue.species import resolve_species
 from inventory.forecast.forecast import DENSITY
 from inventory.forecast.site_index import site_model
 from inventory.forecast.stands import whole_stand
-from inventory.gis_writers import gis_files
-from inventory.model import FILE, ROW, numbers, place, texts
-from inventory.problems import Log
 from inventory.readers.assemble import name_species
 from inventory.readers.features import read_features
-from inventory.readers.fields import FIELDS, header_key, headers_of
 from inventory.readers.mapping import Mapping
 from inventory.readers.small_tables import small_table
+from inventory.records.columns import FIELDS
+from inventory.records.headers import header_key, headers_of
+from inventory.records.inventory import FILE, ROW, numbers, place, texts
 from inventory.reports.maps import value_map
-from inventory.writers import csv_bytes
+from inventory.writers.gis import gis_files
+from inventory.writers.tables import csv_bytes
 
 _HEIGHT = FIELDS["trees"]["height_m"]
 _FIELDS = (

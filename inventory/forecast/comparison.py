@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from inventory.estimation.results import Estimate, Figure, finite
+from inventory.base.language import _, number
+from inventory.base.numbers import finite
+from inventory.estimation.results import Estimate, Figure
 from inventory.estimation.survey import Survey
 from inventory.forecast.measured import MeasuredStratum
-from inventory.language import _, number
-from inventory.model import ALL_PLOTS
+from inventory.records.inventory import ALL_PLOTS
 from inventory.reports.blocks import Block
 from inventory.reports.summaries import interval
 

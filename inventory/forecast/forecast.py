@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from inventory.base.choices import FORECAST_METHODS
+from inventory.base.numbers import finite
+from inventory.base.problems import Log, Problem, refusal
 from inventory.catalogue.factors import CO2_PER_CARBON
-from inventory.choices import FORECAST_METHODS
-from inventory.estimation.results import finite
 from inventory.forecast.stands import STAND_FIELDS, Growth, Stand, grow
-from inventory.problems import Log, Problem, refusal
-from inventory.readers.fields import FIELDS, Field
 from inventory.readers.files import File
 from inventory.readers.mapping import Mapping
 from inventory.readers.small_tables import read_small_table
-from inventory.writers import records_of
+from inventory.records.columns import FIELDS, Field
+from inventory.records.inventory import records_of
 from sampling.arrays import Floats
 
 MOST_YEARS = 200

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from inventory.base.problems import Log, refusal
+from inventory.base.text import listing
 from inventory.catalogue.species import resolve_species
 from inventory.estimation.survey import Survey
 from inventory.forecast.stands import Stand, grow
-from inventory.model import is_one_of, numbers, plot_years
-from inventory.problems import Log, refusal
-from inventory.text import listing
+from inventory.records.inventory import is_one_of, numbers, plot_years
 from sampling.arrays import Floats, Mask
 
 DOMINANT_PER_HA = 100

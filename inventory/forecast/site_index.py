@@ -7,11 +7,11 @@ import numpy as np
 from numpy import exp, log, sqrt
 from numpy.typing import ArrayLike
 
+from inventory.base.problems import NOWHERE, Log, Place, refusal
+from inventory.base.text import listing
 from inventory.catalogue.files import Row, by_species, cite
 from inventory.catalogue.formula import parse_formula
 from inventory.catalogue.species import Species
-from inventory.problems import NOWHERE, Log, Place, refusal
-from inventory.text import listing
 from sampling.arrays import Floats, Mask
 
 # The plantations behind these models were young. This limit, and that for curves with no ceiling, are ours.

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from inventory.allometry.flags import POOR_R2
+from inventory.base.language import _
+from inventory.base.problems import NOWHERE, Log, refusal
+from inventory.base.text import listing
 from inventory.catalogue.factors import CO2_PER_CARBON, carbon_fraction, root_ratio
 from inventory.catalogue.files import Row, by_species, cite, rows
 from inventory.catalogue.formula import parse_formula
 from inventory.catalogue.light import light_classes, light_factor
 from inventory.catalogue.species import Species, resolve_species
 from inventory.forecast.site_index import YOUNG_YEARS, report_too_old, site_model
-from inventory.language import _
-from inventory.problems import NOWHERE, Log, refusal
-from inventory.text import listing
 from sampling.arrays import Floats
 
 _PER_TREE = "climark/co2_per_tree"

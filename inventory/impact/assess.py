@@ -5,14 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from inventory.base import limits
+from inventory.base.problems import Log, Place, refusal
 from inventory.impact import emissions, sequestration
 from inventory.impact.biodiversity import biodiversity
 from inventory.impact.climark import Mix, Term, lacking, mix_of
 from inventory.impact.scenario import Section, read_scenario
 from inventory.impact.states import StandState, density_index, state_of
 from inventory.impact.water import planting_water, thinning_water
-from inventory.problems import Log, Place, refusal
-from inventory.readers import limits
 from inventory.readers.files import load_file
 
 CAPSULES = (sequestration.SEQUESTERED, emissions.EMITTED, emissions.AVOIDED)

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from inventory.base.problems import Log
 from inventory.catalogue.files import rows
 from inventory.impact.climark import lacking, matching
-from inventory.problems import Log
 
 STAND_FACTORS, CONTEXT_FACTORS = "ABCDEFG", "HIJ"
 SCORES = (0, 1, 2, 5)

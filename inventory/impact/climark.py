@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
+from inventory.base.problems import DataError, refusal
+from inventory.base.text import fold, listing
 from inventory.catalogue.files import Row, rows
 from inventory.catalogue.species import Species, resolve_species
-from inventory.problems import DataError, refusal
-from inventory.text import fold, listing
 
 # Each species of a stand with its share of the basal area.
 Mix = dict[Species, float]

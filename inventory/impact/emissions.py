@@ -1,12 +1,12 @@
 """What management emits, and what it avoids (CLIMARK, chapter 1, capsules 2 and 3)."""
 
+from inventory.base.language import N_
+from inventory.base.problems import Log, refusal
 from inventory.catalogue.factors import CO2_PER_CARBON
 from inventory.impact.climark import Mix, Term, constant, lacking, matching
 from inventory.impact.scenario import Section
 from inventory.impact.sequestration import mixed_carbon_fraction
 from inventory.impact.states import StandState
-from inventory.language import N_
-from inventory.problems import Log, refusal
 
 EMITTED, AVOIDED = N_("emitted"), N_("avoided")
 _SUBSTITUTION = {

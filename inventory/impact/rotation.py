@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from inventory.base.numbers import finite
+from inventory.base.problems import Log, refusal
+from inventory.base.text import fold, listing
 from inventory.catalogue.files import by_species
 from inventory.catalogue.species import Species
-from inventory.estimation.results import finite
 from inventory.estimation.survey import Survey
 from inventory.forecast.measured import MeasuredStratum
 from inventory.forecast.stands import whole_stand
 from inventory.impact.stand_models import Formulas, Plan, State
-from inventory.problems import Log, refusal
-from inventory.text import fold, listing
 
 # The site indices that the paper tabulates, and our limits on what it calls an excessive extension.
 _SITE_INDICES_M = (9, 21)

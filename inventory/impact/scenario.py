@@ -5,9 +5,9 @@ from typing import Any
 
 from marshmallow import Schema, ValidationError, fields, validate
 
-from inventory.choices import PLANTINGS
+from inventory.base.choices import PLANTINGS
+from inventory.base.problems import DataError, Log
 from inventory.impact.biodiversity import CONTEXT_FACTORS, SCORES, STAND_FACTORS
-from inventory.problems import DataError, Log
 from inventory.readers.files import File
 from inventory.readers.mapping import parse_toml
 

@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from inventory.base.language import N_
+from inventory.base.problems import Log, refusal
 from inventory.catalogue.factors import CO2_PER_CARBON, carbon_fraction
 from inventory.catalogue.files import rows
 from inventory.catalogue.species import Species, resolve_species
@@ -11,8 +13,6 @@ from inventory.forecast.stands import co2_per_tree
 from inventory.impact.climark import Mix, Term, constant, lacking, matching, not_covered
 from inventory.impact.scenario import Section
 from inventory.impact.states import StandState
-from inventory.language import N_
-from inventory.problems import Log, refusal
 
 SEQUESTERED = N_("sequestered")
 EMITTED_SHARE_OF_DECAY = 2 / 3  # the rest goes to the soil

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from inventory.base.problems import Log, refusal
+from inventory.base.text import listing
 from inventory.catalogue.equations import built_in_set
 from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.options import Options
 from inventory.estimation.survey import Survey
 from inventory.impact.climark import Mix, constant, lacking, mix_of, not_covered
 from inventory.impact.scenario import Section
-from inventory.problems import Log, refusal
 from inventory.readers.equations import equation_sets
 from inventory.readers.mapping import Mapping, read_mapping
 from inventory.readers.reading import load_inputs, read_inputs
-from inventory.text import listing
 from sampling.estimators import estimate_mean
 
 _INDEX_DIAMETER_CM = 25

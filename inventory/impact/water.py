@@ -4,10 +4,10 @@ import math
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
 
+from inventory.base.problems import Log
 from inventory.catalogue.files import Row, by_species
 from inventory.catalogue.species import Species
 from inventory.impact.climark import Mix, constant, matching, not_covered
-from inventory.problems import Log
 
 # The regressions were fitted to classes of 5 m²/ha, from under 10 to over 40.
 _BASAL_AREAS = (5, 45)

@@ -1,6 +1,6 @@
 """What a scenario's keys and choices are called in its report."""
 
-from inventory.language import N_, _
+from inventory.base.language import N_, _
 
 _WORDS = {
     "site_quality": N_("site quality"),

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from inventory.model import ALL_PLOTS
+from inventory.base.problems import Log, refusal
+from inventory.base.text import as_text, fold, listing, natural_key
 from inventory.planning.coordinates import to_metric
-from inventory.problems import Log, refusal
 from inventory.readers.files import File
 from inventory.readers.layers import Layer, read_layer
-from inventory.readers.values import as_text
-from inventory.text import fold, listing, natural_key
+from inventory.records.inventory import ALL_PLOTS
 from sampling.frames import Geometry, Region, polygons_of, split_edge
 
 # An overlap under this share of the smaller polygon is taken for careless digitising, and repaired.

@@ -7,7 +7,7 @@ import shapely
 from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import ProjError
 
-from inventory.problems import DataError, Log, Place, refusal
+from inventory.base.problems import DataError, Log, Place, refusal
 from sampling.arrays import Floats
 from sampling.frames import Geometry
 

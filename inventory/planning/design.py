@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from inventory.base.problems import Log, refusal
+from inventory.base.text import listing
 from inventory.estimation.expansion import LARGEST_EASY_RADIUS_M
 from inventory.planning.boundary import Boundary
 from inventory.planning.coordinates import WGS84, crs_name, transform
 from inventory.planning.options import DesignOptions
-from inventory.problems import Log, refusal
-from inventory.readers.codes import CodeIndex
-from inventory.readers.fields import FIELDS, Field
 from inventory.readers.files import File
-from inventory.readers.joins import keep_distinct
 from inventory.readers.mapping import Mapping
 from inventory.readers.small_tables import read_small_table
-from inventory.text import listing
+from inventory.records.codes import CodeIndex
+from inventory.records.columns import FIELDS, Field
+from inventory.records.joins import keep_distinct
 from inventory.version import __version__
 from sampling import layouts
 from sampling.arrays import Floats

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from inventory.base.problems import Log
 from inventory.planning.boundary import read_boundary
 from inventory.planning.design import Design, lay_out
 from inventory.planning.options import DesignOptions
 from inventory.planning.sizing import Expected, SizeRequest, plan_size
-from inventory.problems import Log
 from inventory.readers.files import File
 
 

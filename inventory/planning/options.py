@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 
-from inventory.choices import LAYOUTS
-from inventory.estimation.rings import parse_rings
-from inventory.problems import Log
+from inventory.base.choices import LAYOUTS
+from inventory.base.problems import Log
+from inventory.records.rings import parse_rings
 from sampling.shapes import Circle, Rectangle, Shape
 
 DEFAULT_RADIUS_M = 10.0

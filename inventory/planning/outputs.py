@@ -7,19 +7,20 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from inventory.gis_writers import gis_files
-from inventory.language import _
-from inventory.model import texts
+from inventory.base.language import _
+from inventory.base.problems import Place, refusal
+from inventory.base.progress import step
 from inventory.planning.coordinates import WGS84, crs_name
 from inventory.planning.design import Design
 from inventory.planning.protocol import instructions, plot_kind, taped_lengths
 from inventory.planning.tape import tape_table
-from inventory.problems import Place, refusal
-from inventory.progress import step
 from inventory.readers.files import File
+from inventory.records.inventory import records_of, texts
 from inventory.reports.maps import plot_map
 from inventory.reports.pages import render
-from inventory.writers import csv_bytes, json_bytes, records_of
+from inventory.writers.files import json_bytes
+from inventory.writers.gis import gis_files
+from inventory.writers.tables import csv_bytes
 from sampling.frames import Geometry
 from sampling.slope import tape_length
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from inventory.estimation.rings import parse_rings
-from inventory.language import _
+from inventory.base.language import _
+from inventory.records.rings import parse_rings
 
 
 def plot_kind(plot: Mapping[str, Any]) -> str:

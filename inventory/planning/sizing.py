@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from inventory.base.numbers import finite
+from inventory.base.problems import Log, refusal
+from inventory.base.text import listing
 from inventory.estimation.estimate import estimate
 from inventory.estimation.options import Options
-from inventory.estimation.results import Estimate, finite
-from inventory.model import ALL_PLOTS, Inventory, numbers, texts
-from inventory.problems import Log, refusal
-from inventory.readers.fields import FIELDS, Field
+from inventory.estimation.results import Estimate
 from inventory.readers.files import File
-from inventory.readers.joins import keep_distinct
 from inventory.readers.mapping import Mapping
 from inventory.readers.small_tables import read_small_table
-from inventory.text import listing
+from inventory.records.columns import FIELDS, Field
+from inventory.records.inventory import ALL_PLOTS, Inventory, numbers, texts
+from inventory.records.joins import keep_distinct
 from sampling.arrays import Floats, Ints
 from sampling.size import LEAST_PER_STRATUM, Population, allocate, ar_tool03, smallest_sample
 

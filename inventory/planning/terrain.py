@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from pyproj import CRS
 
+from inventory.base.problems import Log, Place, missing_extra, refusal
+from inventory.base.text import listing
 from inventory.planning.coordinates import transform
 from inventory.planning.design import Design
-from inventory.problems import Log, Place, missing_extra, refusal
-from inventory.text import listing
 from sampling.slope import plane_slope, slope_factor
 
 _LEAST_REACH_M = 5.0

@@ -5,7 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from inventory.model import (
+from inventory.base.problems import Log, Place
+from inventory.base.text import listing
+from inventory.readers.binding import constants_of, report_keys_only
+from inventory.readers.mapping import Mapping
+from inventory.records.columns import FIELDS, Table
+from inventory.records.inventory import (
     ALL_PLOTS,
     ROW,
     Decision,
@@ -19,12 +24,7 @@ from inventory.model import (
     positions,
     texts,
 )
-from inventory.problems import Log, Place
-from inventory.readers.binding import constants_of, report_keys_only, report_missing_column
-from inventory.readers.fields import FIELDS, Table
-from inventory.readers.joins import add_columns, keep_distinct, lift, match_codes
-from inventory.readers.mapping import Mapping
-from inventory.text import listing
+from inventory.records.joins import add_columns, keep_distinct, lift, match_codes, report_missing_column
 
 
 @dataclass

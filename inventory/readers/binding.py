@@ -1,16 +1,16 @@
 """Which of a table's headers is which field, by the mapping first and by the usual names after."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from inventory.problems import Log, Place, refusal
-from inventory.readers.fields import FIELDS, Field, Headers, Match, Table, header_key, headers_of, table_headers
+from inventory.base.problems import Log, Place, refusal
+from inventory.base.text import listing
 from inventory.readers.mapping import Mapping
 from inventory.readers.sheets import IsHeader
 from inventory.readers.values import Style, parse_cell
-from inventory.text import listing, shorten
+from inventory.records.columns import FIELDS, Field, Table
+from inventory.records.headers import Headers, Match, header_key, headers_of, spellings, table_headers, target
 
 # Columns by which exports are recognised.
 _EXPORT_HEADERS = {"KEY", "PARENT_KEY", "SubmissionDate", "_index", "_uuid", "_id", "_parent_index", "_submission_time"}
@@ -26,32 +26,11 @@ class Binding:
     pair: tuple[str, str] | None = None
 
 
-def target(name: str) -> Match:
-    """The field that the left side of `--map` or `--set` names."""
-    key = header_key(name)
-    found = [match for table in FIELDS if (match := table_headers(table).get(key))]
-    if not found:
-        raise refusal(
-            "unknown_field",
-            "'{name}' is not one of our columns.",
-            "Our name goes on the left, as in height_m=HT. The columns are: {names}.",
-            name=shorten(name),
-            names=listing(dict.fromkeys(name for fields in FIELDS.values() for name in fields), 99),
-        )
-    return min(found, key=lambda match: match.rank)
-
-
 def header_test(mapping: Mapping) -> IsHeader:
     """Tells the header row from titles above it."""
     theirs = {header_key(part) for _, source in mapping.columns for part in (source, *source.split(","))}
     known = theirs.union(*(table_headers(table) for table in FIELDS))
     return lambda cell: cell in _EXPORT_HEADERS or header_key(cell) in known
-
-
-def spellings(header: str, paths: bool) -> list[str]:
-    """A header's key and, in a form, the keys of its path without each leading group."""
-    starts = [0, *(match.end() for match in re.finditer("[-/]", header))] if paths else [0]
-    return [header_key(header[start:]) for start in starts]
 
 
 def bind(
@@ -176,16 +155,6 @@ def report_keys_only(at: Place, log: Log) -> None:
         "Tree rows with nothing but their keys were skipped: {count}.",
         "If they are failed plants, give them the status missing.",
         at,
-    )
-
-
-def report_missing_column(name: str, file: str | None, log: Log) -> None:
-    log.error(
-        "missing_column",
-        "The table has no column for {name}.",
-        "Add one, or name yours with --map {name}=COLUMN.",
-        Place(file),
-        name=name,
     )
 
 

@@ -7,23 +7,16 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from inventory.model import FAULTY, FILE, ROW, categorical, is_live, is_one_of, is_sound, numbers, place
-from inventory.problems import MOST_ERRORS, DataError, Log, Place
+from inventory.base.numbers import decimal_marks, parse_number
+from inventory.base.problems import MOST_ERRORS, DataError, Log, Place
+from inventory.base.text import as_text, listing
 from inventory.readers.binding import Binding, bind, report_assumed_unit
-from inventory.readers.fields import FIELDS, KEYS, Field, Table, header_key
 from inventory.readers.mapping import Mapping
 from inventory.readers.sheets import Cells, Sheet, without_totals
-from inventory.readers.values import (
-    Style,
-    Value,
-    are_plain_codes,
-    as_text,
-    date_order,
-    decimal_marks,
-    parse_cell,
-    parse_number,
-)
-from inventory.text import listing
+from inventory.readers.values import Style, Value, are_plain_codes, date_order, parse_cell
+from inventory.records.columns import FIELDS, KEYS, Field, Table
+from inventory.records.headers import header_key
+from inventory.records.inventory import FAULTY, FILE, ROW, categorical, is_live, is_one_of, is_sound, numbers, place
 from sampling.arrays import Floats, Mask
 
 MOST_READING_RATIO = 3
@@ -220,9 +213,9 @@ def extra_column(cells: Cells, style: Style) -> Any:
     labels = [as_text(cell) for cell in cells.values]
     if not any(label[:1] == "0" and label[1:2].isdigit() for label in labels):
         try:
-            return np.array([*(parse_number(cell, style) for cell in cells.values), None], dtype=np.float64)[
-                cells.codes
-            ]
+            return np.array(
+                [*(parse_number(cell, style.decimal, style.grouping) for cell in cells.values), None], dtype=np.float64
+            )[cells.codes]
         except DataError:
             pass
     return categorical(cells.codes, labels)

@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from inventory.problems import ROWS_KEPT, DataError, Place, refusal
+from inventory.base.problems import ROWS_KEPT, DataError, Place, refusal
 from inventory.readers.files import File, as_utf8
 from inventory.readers.sheets import (
     HEADER_SEARCH_ROWS,

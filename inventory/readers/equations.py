@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from inventory.base import limits
+from inventory.base.problems import DataError, Log, Place, refusal
+from inventory.base.text import as_text, fold, listing
 from inventory.catalogue.equations import BUILT_IN, COLUMNS, VARIABLES, EquationSet, built_in_set
 from inventory.catalogue.files import Row
 from inventory.catalogue.formula import parse_formula
 from inventory.catalogue.species import GROUPS, Species, candidates, resolve_species
-from inventory.problems import DataError, Log, Place, refusal
-from inventory.readers import limits
-from inventory.readers.fields import Field
 from inventory.readers.files import File, load_file
 from inventory.readers.sources import read_sheet
-from inventory.readers.values import Style, as_text, parse_cell
-from inventory.text import fold, listing
+from inventory.readers.values import Style, parse_cell
+from inventory.records.columns import Field
 
 _NUMBERS = {
     "dbh_min_cm": Field("dbh_min_cm", "number", high=600),

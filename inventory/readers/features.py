@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from inventory.problems import Log
+from inventory.base.problems import Log
 from inventory.readers.files import load_file
 from inventory.readers.sheets import IsHeader, Sheet, sheet_from_rows
 from inventory.readers.sources import read_sheet

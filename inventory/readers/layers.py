@@ -13,11 +13,11 @@ import pyogrio
 import pyogrio.raw
 import shapely
 
-from inventory.problems import DataError, refusal
+from inventory.base.numbers import Cell
+from inventory.base.problems import DataError, refusal
+from inventory.base.text import listing
 from inventory.readers.features import GIS_SUFFIXES
 from inventory.readers.files import File, as_utf8, first_character, load_file, open_archive, read_member
-from inventory.readers.values import Cell
-from inventory.text import listing
 from sampling.frames import Geometry
 
 _GEOMETRY_KEY = re.compile(rb'"geometry"\s*:\s*\{')

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from inventory.base import limits
+from inventory.base.choices import DATE_ORDERS, DECIMALS
+from inventory.base.problems import NOWHERE, DataError, Place, refusal
+from inventory.base.text import fold, shorten
 from inventory.catalogue.species import candidates
-from inventory.choices import DATE_ORDERS, DECIMALS
-from inventory.problems import NOWHERE, DataError, Place, refusal
-from inventory.readers import limits
-from inventory.readers.codes import code_key
 from inventory.readers.files import File, as_utf8, load_file
 from inventory.readers.values import Style
-from inventory.text import fold, shorten
+from inventory.records.codes import code_key
 
 ROLES = ("trees", "stems", "ignore")
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from inventory.model import file_of, numbers
-from inventory.problems import Log, Place
+from inventory.base.problems import Log, Place
+from inventory.records.inventory import file_of, numbers
 from sampling.arrays import Floats
 
 # The medians that real inventories stay within, for columns whose unit was assumed.

@@ -7,22 +7,22 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from inventory.language import _
-from inventory.model import FILE, ROW, Inventory, place, plot_numbers, positions, stack, texts
-from inventory.problems import Log, refusal
-from inventory.progress import step
+from inventory.base.language import _
+from inventory.base.numbers import Cell
+from inventory.base.problems import Log, refusal
+from inventory.base.progress import step
 from inventory.readers.assemble import Tables, assemble, name_species, with_constants, without_empty_rows
 from inventory.readers.binding import header_test, report_unused_mapping
 from inventory.readers.columns import TableReader
 from inventory.readers.features import is_layer, read_features
-from inventory.readers.fields import KEYS, Table
 from inventory.readers.files import File, load_file
-from inventory.readers.joins import add_columns, keep_distinct, match_codes
 from inventory.readers.mapping import Mapping
 from inventory.readers.plausibility import check_units
 from inventory.readers.sheets import sheet_from_rows
 from inventory.readers.sources import Contents, load_source, read_contents, read_sheet
-from inventory.readers.values import Cell
+from inventory.records.columns import KEYS, Table
+from inventory.records.inventory import FILE, ROW, Inventory, place, plot_numbers, positions, stack, texts
+from inventory.records.joins import add_columns, keep_distinct, match_codes
 
 PathLike = str | Path
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from inventory.problems import ROWS_KEPT, Log, Place, refusal
-from inventory.readers import limits
-from inventory.readers.values import Cell, as_text
+from inventory.base import limits
+from inventory.base.numbers import Cell
+from inventory.base.problems import ROWS_KEPT, Log, Place, refusal
+from inventory.base.text import as_text
 from sampling.arrays import Ints, Mask
 
 HEADER_SEARCH_ROWS = 40

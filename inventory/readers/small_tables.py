@@ -4,15 +4,17 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from inventory.model import is_sound, place
-from inventory.problems import Log, Place
-from inventory.readers.binding import bind, report_missing_column
+from inventory.base.problems import Log, Place
+from inventory.readers.binding import bind
 from inventory.readers.columns import TableReader
-from inventory.readers.fields import Field, header_key, headers_of
 from inventory.readers.files import File
 from inventory.readers.mapping import Mapping
 from inventory.readers.sheets import Sheet, without_totals
 from inventory.readers.sources import read_sheet
+from inventory.records.columns import Field
+from inventory.records.headers import header_key, headers_of
+from inventory.records.inventory import is_sound, place
+from inventory.records.joins import report_missing_column
 
 
 def read_small_table(

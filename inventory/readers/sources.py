@@ -4,20 +4,20 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from inventory.problems import Log, Place, refusal
+from inventory.base.problems import Log, Place, refusal
+from inventory.base.text import as_text, fold, listing
 from inventory.readers.binding import bind, header_test
-from inventory.readers.codes import code_key
 from inventory.readers.delimited import read_delimited
 from inventory.readers.exports.documents import read_documents
 from inventory.readers.exports.records import Record
 from inventory.readers.exports.submissions import read_submissions
 from inventory.readers.exports.tabular import is_central, is_kobo, read_central, read_kobo_sheets
-from inventory.readers.fields import SIZES, Table, header_key
 from inventory.readers.files import File, first_character, is_data_file, is_workbook, load_file, unpack
 from inventory.readers.mapping import Mapping
 from inventory.readers.sheets import IsHeader, Sheet
-from inventory.readers.values import as_text
-from inventory.text import fold, listing
+from inventory.records.codes import code_key
+from inventory.records.columns import SIZES, Table
+from inventory.records.headers import header_key
 
 _NAMES: dict[Table, tuple[str, ...]] = {
     "strata": ("strata", "estratos", "stratum", "estrato"),

@@ -8,24 +8,19 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 
-from inventory.problems import refusal
-from inventory.readers import limits
-from inventory.readers.fields import Field, header_key
-from inventory.text import fold, listing, shorten
+from inventory.base import limits
+from inventory.base.numbers import BLANK_WORDS, Cell, parse_number
+from inventory.base.problems import refusal
+from inventory.base.text import as_text, fold, listing, shorten
+from inventory.records.columns import Field
+from inventory.records.headers import header_key
 
-Cell = str | float  # a float is a number that the file itself marks as one
 Value = str | float | None
 
-_BLANK = {"", "-", "–", "na", "n/a", "nan", "null", "s/d", "n/d"}
-_PLAIN = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
-_EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
-_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([., '\u00a0\u202f])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
 _WITH_UNIT = re.compile(r"(.*[0-9]) ?([a-zA-Z%]+[2²]?)")
 _ISO_DATE = re.compile(r"([0-9]{4})[-/.]?([0-9]{2})[-/.]?([0-9]{2})(?:[T ].*)?")
 _SHORT_DATE = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4}|[0-9]{2})(?:[T ,].*)?")
-_GEOPOINT = re.compile(r"(-?[0-9]+\.[0-9]+) (-?[0-9]+\.[0-9]+)(?: \S+)?(?: (\S+))?")
 _NEEDS_TRIMMING = re.compile(r"\0(?:[\s'\0]|(?<=\s\0))")
-_ESCAPED = re.compile(r"'+[=+\-@]")
 
 
 @dataclass(frozen=True)
@@ -76,57 +71,6 @@ def are_plain_codes(cells: list[Cell]) -> bool:
     return plain and max(map(len, cells), default=0) <= limits.TEXT_LENGTH  # type: ignore[arg-type]
 
 
-def as_text(cell: Cell) -> str:
-    """A cell as a code: 7.0 typed in a spreadsheet is `7`."""
-    if not isinstance(cell, str):
-        return str(int(cell)) if cell.is_integer() else repr(cell)
-    text = unicodedata.normalize("NFC", cell.strip())  # macOS may store an accent apart from its letter
-    # The apostrophe that keeps a spreadsheet from running a text as a formula is not part of it.
-    return text[1:] if text[:1] == "'" and _ESCAPED.match(text) else text
-
-
-def parse_number(cell: Cell, style: Style) -> float | None:
-    if not isinstance(cell, str):
-        return cell
-    text = cell.strip().replace("−", "-")
-    if either := _EITHER.fullmatch(text):
-        if either[1] == style.decimal:
-            return float(text.replace(",", "."))
-        if style.decimal and style.grouping:
-            return float(text.replace(either[1], ""))
-        raise refusal(
-            "ambiguous_number",
-            "In '{value}' the separator could mark decimals or thousands.",
-            "Say which mark the file uses for decimals, with --decimal point or --decimal comma.",
-            value=text,
-        )
-    if _PLAIN.fullmatch(text):
-        return float(text.replace(",", "."))
-    if style.grouping and (grouped := _GROUPED.fullmatch(text)) and grouped[1] != style.decimal:
-        return float(text.replace(grouped[1], "").replace(",", "."))
-    if text.lower() in _BLANK:
-        return None
-    raise refusal(
-        "not_a_number",
-        "'{value}' is not a number.",
-        "Write one plain number, or leave the cell blank.",
-        value=shorten(text),
-    )
-
-
-def decimal_marks(cells: Iterable[Cell]) -> set[str]:
-    """The marks that these cells show, beyond doubt, to be decimal ones."""
-    marks: set[str] = set()
-    for cell in cells:
-        if isinstance(cell, str) and (("." in cell and "." not in marks) or ("," in cell and "," not in marks)):
-            text = cell.strip()
-            if _PLAIN.fullmatch(text):
-                marks |= set() if _EITHER.fullmatch(text) else {"." if "." in text else ","}
-            elif (grouped := _GROUPED.fullmatch(text)) and (mark := grouped[2] or {".": ",", ",": "."}.get(grouped[1])):
-                marks.add(mark)
-    return marks
-
-
 def date_order(cells: Iterable[Cell]) -> str:
     """The order of day and month, if some date shows it and none contradicts it."""
     found = [match for cell in cells if isinstance(cell, str) and (match := _SHORT_DATE.fullmatch(cell.strip()))]
@@ -134,20 +78,12 @@ def date_order(cells: Iterable[Cell]) -> str:
     return "" if day_first == month_first else "day-first" if day_first else "month-first"
 
 
-def geopoint(cell: object) -> tuple[float, float] | None:
-    """Longitude and latitude from ODK's `lat lon altitude accuracy`, if they are on the globe."""
-    match = _GEOPOINT.fullmatch(cell.strip()) if isinstance(cell, str) else None
-    if match and abs(float(match[1])) <= 90 and abs(float(match[2])) <= 180:
-        return float(match[2]), float(match[1])
-    return None
-
-
 def _measure(cell: Cell, of: Field, unit: str, style: Style) -> float | None:
     if of.units and isinstance(cell, str) and not cell[-1:].isdecimal():
         written = _WITH_UNIT.fullmatch(cell.strip()[:100])
         if written and header_key(written[2]) in of.units:
             cell, unit = written[1], header_key(written[2])
-    value = parse_number(cell, style)
+    value = parse_number(cell, style.decimal, style.grouping)
     if value is None:
         return None
     if unit:
@@ -202,7 +138,7 @@ def _date(cell: Cell, style: Style) -> str | None:
                 )
             day, month = (month, day) if order == "month-first" else (day, month)
             return date(year if year > 99 else year + (2000 if year < 70 else 1900), month, day).isoformat()
-        if text.lower() in _BLANK:
+        if text.lower() in BLANK_WORDS:
             return None
         return datetime.strptime(" ".join(text.split()[:3]), "%b %d, %Y").date().isoformat()  # Briefcase
     raise refusal(

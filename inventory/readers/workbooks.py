@@ -7,12 +7,12 @@ from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook
 
-from inventory.problems import refusal
-from inventory.readers import limits
+from inventory.base import limits
+from inventory.base.numbers import Cell
+from inventory.base.problems import refusal
+from inventory.base.text import listing
 from inventory.readers.files import File, damaged, open_archive, read_member
 from inventory.readers.sheets import IsHeader, Sheet, find_header, sheet_from_rows
-from inventory.readers.values import Cell
-from inventory.text import listing
 
 _COLUMN = re.compile(rb"""\sr=["']([A-Za-z]+)[0-9]""")
 _ROW = re.compile(rb"""\sr=["'][A-Za-z]*([0-9]+)["']""")

@@ -10,16 +10,17 @@ import numpy as np
 import pandas as pd
 
 from inventory.allometry.flags import Flag
+from inventory.base.language import speaking
 from inventory.catalogue.equations import COLUMNS
 from inventory.catalogue.factors import carbon_fraction, group_root_ratio, root_ratio
 from inventory.estimation.options import options_settings
 from inventory.estimation.results import Estimate
 from inventory.estimation.survey import Survey
-from inventory.language import speaking
-from inventory.model import FAULTY, FILE, ROW
+from inventory.records.inventory import FAULTY, FILE, ROW
 from inventory.subject import Subject
 from inventory.version import __version__
-from inventory.writers import csv_bytes, inventory_files, json_bytes, zip_bytes
+from inventory.writers.files import json_bytes, zip_bytes
+from inventory.writers.tables import csv_bytes, inventory_files
 
 FORMAT = 1
 MANIFEST = "manifest.json"

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from inventory.base.language import _
 from inventory.estimation.results import Estimate
 from inventory.estimation.survey import Survey
-from inventory.labels import variable_label
-from inventory.language import _
-from inventory.model import coded, is_live, numbers
+from inventory.records.inventory import coded, is_live, numbers
+from inventory.records.labels import variable_label
 from inventory.reports.drawing import COLOURS, GREEN, GREY, draw, label, plain_numbers
 
 MOST_POINTS = 2500

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import islice, zip_longest
 from typing import Any
 
-from inventory.problems import Log, Place
-from inventory.text import shorten
+from inventory.base.problems import Log, Place
+from inventory.base.text import shorten
 
 TOLERANCE = 1e-9
 MOST_NAMED = 10

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from inventory.language import decimals_of, number
+from inventory.base.language import decimals_of, number
 
 GREEN, ORANGE, GREY = "#1f6b45", "#c25e00", "#6b7280"
 # Okabe and Ito's palette, which colour-blind readers can tell apart.

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
+from inventory.base.language import N_, _, number
 from inventory.catalogue.files import cite
 from inventory.impact.assess import CAPSULES
 from inventory.impact.words import word
-from inventory.labels import shown
-from inventory.language import N_, _, number
+from inventory.records.labels import shown
 from inventory.reports.blocks import Block
 from inventory.reports.models import ModelReport
 from inventory.reports.summaries import total

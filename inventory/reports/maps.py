@@ -11,8 +11,8 @@ from matplotlib.collections import PatchCollection
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from inventory.language import _
-from inventory.model import ALL_PLOTS, numbers, texts
+from inventory.base.language import _
+from inventory.records.inventory import ALL_PLOTS, numbers, texts
 from inventory.reports.drawing import COLOURS, GREY, ORANGE, draw, label, plain_numbers
 from sampling.arrays import Floats
 from sampling.frames import Geometry, polygons_of

@@ -1,14 +1,14 @@
 """The method of one estimate, in words."""
 
+from inventory.base.language import N_, _, number
+from inventory.base.text import listing
 from inventory.catalogue.files import cite
 from inventory.estimation.results import Estimate
-from inventory.estimation.rings import parse_rings
 from inventory.estimation.survey import Survey
-from inventory.language import N_, _, number
-from inventory.model import is_one_of, numbers
+from inventory.records.inventory import is_one_of, numbers
+from inventory.records.rings import parse_rings
 from inventory.reports.blocks import Block
 from inventory.reports.bundle import coefficients
-from inventory.text import listing
 
 _KINDS = (N_("dtoc from dn"), N_("carbon fraction"), N_("root ratio"), N_("root ratio with no age"))
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from inventory.base.language import _, number
+from inventory.base.problems import Problem
 from inventory.catalogue.files import references
-from inventory.language import _, number
-from inventory.problems import Problem
 from inventory.reports.blocks import Block
 from inventory.reports.pages import render
 from inventory.reports.summaries import total
-from inventory.writers import csv_bytes
+from inventory.writers.tables import csv_bytes
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from inventory import labels
-from inventory.language import _, current_language, number
+from inventory.base.language import _, current_language, number
+from inventory.records import labels
 from inventory.version import __version__
 
 TEMPLATES = Path(__file__).parent / "templates"

@@ -7,6 +7,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from inventory.base.language import _
+from inventory.base.problems import Problem
+from inventory.base.progress import step
 from inventory.catalogue.files import references
 from inventory.checks.check import check
 from inventory.estimation.estimate import estimate_in_full
@@ -14,10 +17,7 @@ from inventory.estimation.results import Estimate
 from inventory.estimation.sensitivity import sensitivity
 from inventory.estimation.survey import Survey
 from inventory.forecast.comparison import forecast_block
-from inventory.language import _
-from inventory.model import is_one_of, numbers, texts
-from inventory.problems import Problem
-from inventory.progress import step
+from inventory.records.inventory import is_one_of, numbers, texts
 from inventory.reports import charts, summaries
 from inventory.reports.blocks import Block
 from inventory.reports.bundle import make_bundle, tree_results

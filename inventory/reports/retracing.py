@@ -6,15 +6,15 @@ from collections import defaultdict
 from contextlib import suppress
 from typing import Any
 
-from inventory.problems import DataError, Log, Place
+from inventory.base.problems import DataError, Log, Place
 from inventory.readers.exports.rows import RecordReader
 from inventory.readers.exports.submissions import read_submission
-from inventory.readers.fields import SIZES
 from inventory.readers.files import File, first_character
 from inventory.readers.mapping import Mapping
 from inventory.readers.reading import Inputs, read_inputs
+from inventory.records.columns import SIZES
 from inventory.reports.comparing import compare_tables, report_input, same, table_rows
-from inventory.writers import inventory_files
+from inventory.writers.tables import inventory_files
 
 _CORRECTION = re.compile(r"#([0-9]+) (\w+): .* → (.*)")
 _COMPARED = ("status", "count", *SIZES)

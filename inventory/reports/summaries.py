@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from inventory.base.language import _, current_language, number
 from inventory.estimation.results import Estimate, Figure
 from inventory.estimation.sensitivity import RESTS_ON
-from inventory.labels import variable_decimals, variable_label, variable_unit
-from inventory.language import _, current_language, number
-from inventory.model import ALL_PLOTS
+from inventory.records.inventory import ALL_PLOTS
+from inventory.records.labels import variable_decimals, variable_label, variable_unit
 from inventory.reports.blocks import Block
 
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import xlsxwriter
 
+from inventory.base.language import N_, _
 from inventory.catalogue.species import all_species
-from inventory.labels import column_label
-from inventory.language import N_, _
-from inventory.readers.fields import FIELDS, Table
+from inventory.records.columns import FIELDS, Table
+from inventory.records.labels import column_label
 
 ROWS = 20_000
 # Every header, in both languages, is one that the readers know. A test sees to it.

@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 
 from inventory.allometry.flags import Flag, report_flag
-from inventory.language import _, number
-from inventory.model import FILE, is_one_of
-from inventory.problems import NOWHERE, RECORD_LABEL, Log
+from inventory.base.language import _, number
+from inventory.base.problems import NOWHERE, RECORD_LABEL, Log
+from inventory.records.inventory import FILE, is_one_of, records_of
 from inventory.reports.blocks import Block
 from inventory.reports.report import Report
-from inventory.writers import records_of
 
 
 def record_trees(report: Report | None, record: int, trees: list[dict[str, Any]]) -> list[dict[str, Any]]:

@@ -6,21 +6,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from inventory.base.language import _, speaking
+from inventory.base.problems import DataError, Log, Place, Problem, refusal
+from inventory.base.progress import step
+from inventory.base.text import listing
 from inventory.catalogue.equations import BUILT_IN
 from inventory.estimation.auxiliary import read_auxiliary
 from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.options import Options, options_from_settings
 from inventory.estimation.results import Figure
-from inventory.language import _, speaking
-from inventory.problems import DataError, Log, Place, Problem, refusal
-from inventory.progress import step
 from inventory.readers.files import File, load_file, open_archive, read_member
 from inventory.readers.mapping import Mapping
 from inventory.readers.reading import Inputs, read_inputs
 from inventory.reports.bundle import FORMAT, MANIFEST, result_files, sha256
 from inventory.reports.comparing import compare_json, compare_tables
 from inventory.reports.retracing import retrace
-from inventory.text import listing
 
 _EXACT = Mapping(decimal="point")
 

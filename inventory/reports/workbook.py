@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import xlsxwriter
 
+from inventory.base.language import _
 from inventory.catalogue.files import cite
 from inventory.estimation.results import Estimate
 from inventory.estimation.rules import CDM_SHARES, CONFIDENCE, DECIMALS, THRESHOLD_PCT, plain_sample
 from inventory.estimation.survey import Survey
-from inventory.labels import variable_label
-from inventory.language import _
-from inventory.model import texts
+from inventory.records.inventory import texts
+from inventory.records.labels import variable_label
 from inventory.reports.bundle import coefficients
 from inventory.reports.grid import Grid, Live, runs
 from inventory.reports.workbook_trees import TreeSheet, plot_size_headers

@@ -13,7 +13,7 @@ from inventory.catalogue.equations import Component
 from inventory.catalogue.factors import carbon_fraction, group_root_ratio, root_ratio
 from inventory.catalogue.species import Species
 from inventory.estimation.survey import Survey
-from inventory.model import numbers
+from inventory.records.inventory import numbers
 from inventory.reports.grid import Grid, Live
 from sampling.arrays import Ints
 

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from inventory.allometry.routes import BREAST_HEIGHT_M
+from inventory.base.language import _
+from inventory.base.problems import Log
 from inventory.estimation.expansion import FIXED, NEAREST, NEAREST_DISCOUNT, POSITIONS, ring_ground
-from inventory.estimation.rings import parse_rings
 from inventory.estimation.survey import Survey
-from inventory.language import _
-from inventory.model import numbers, texts
-from inventory.problems import Log
+from inventory.records.inventory import numbers, texts
+from inventory.records.rings import parse_rings
 from inventory.reports.grid import Grid, Live
 from inventory.reports.workbook_biomass import BiomassFormulas
 from sampling.arrays import Ints

@@ -10,8 +10,8 @@ from typing import Any
 from sqlalchemy import Connection, select
 from werkzeug.security import check_password_hash, generate_password_hash
 
-from inventory.language import N_
-from inventory.problems import DataError, refusal
+from inventory.base.language import N_
+from inventory.base.problems import DataError, refusal
 from inventory.store import schema, scratch
 from inventory.store.database import Database, now
 from inventory.store.projects import checked_name, name_taken

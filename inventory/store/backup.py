@@ -7,11 +7,11 @@ from pathlib import Path
 
 from sqlalchemy import func, select
 
-from inventory.problems import Place, refusal
+from inventory.base.problems import Place, refusal
 from inventory.readers.files import cannot_read
 from inventory.store import schema
 from inventory.store.database import Database
-from inventory.writers import cannot_write
+from inventory.writers.files import cannot_write
 
 # In the order that their foreign keys need.
 _TABLES = [table for table in schema.metadata.tables.values() if table is not schema.scratch]

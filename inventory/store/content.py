@@ -16,11 +16,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from inventory.model import FAULTY, FILE, ROW, categorical, stack
+from inventory.base.text import as_text
 from inventory.readers.columns import extra_column
 from inventory.readers.delimited import fast_columns
-from inventory.readers.fields import FIELDS
-from inventory.readers.values import Style, as_text
+from inventory.readers.values import Style
+from inventory.records.columns import FIELDS
+from inventory.records.inventory import FAULTY, FILE, ROW, categorical, stack
 from sampling.arrays import Ints
 
 Row = dict[str, Any]

@@ -8,13 +8,13 @@ from typing import Any
 
 import shapely
 
+from inventory.base.text import as_text
 from inventory.catalogue.species import resolve_species
 from inventory.estimation.options import Options, options_settings
 from inventory.readers.files import File, load_file
 from inventory.readers.layers import read_layer
 from inventory.readers.mapping import Mapping
 from inventory.readers.reading import Inputs, read_inputs
-from inventory.readers.values import as_text
 from inventory.store.database import Database
 from inventory.store.projects import Project, create_project
 

@@ -10,11 +10,11 @@ from typing import Any
 
 from sqlalchemy import URL, Connection, create_engine, event, exc, func, inspect, make_url, select, text
 
-from inventory.choices import DEFAULT_DATABASE
-from inventory.problems import DataError, Place, missing_extra, refusal
-from inventory.resources import resource
+from inventory.base.choices import DEFAULT_DATABASE
+from inventory.base.problems import DataError, Place, missing_extra, refusal
+from inventory.base.resources import resource
+from inventory.base.text import shorten
 from inventory.store.schema import HEAD
-from inventory.text import shorten
 
 _WAIT_S = 45  # a phone waits 60 s for its answer
 _LOCK_SPACE = 0x64617373  # keeps our PostgreSQL advisory locks apart from other programs'

@@ -3,12 +3,13 @@
 import pandas as pd
 from sqlalchemy import Connection
 
-from inventory.model import Inventory
+from inventory.records.inventory import Inventory
 from inventory.store.loading import load_campaign
 from inventory.store.originals import campaign_originals
 from inventory.store.projects import Campaign, Project
 from inventory.store.queries import history_rows
-from inventory.writers import csv_bytes, inventory_files, json_bytes
+from inventory.writers.files import json_bytes
+from inventory.writers.tables import csv_bytes, inventory_files
 
 
 def trail_files(

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from inventory.language import _
-from inventory.model import coded
-from inventory.problems import Log, Problem
-from inventory.progress import step
+from inventory.base.language import _
+from inventory.base.problems import Log, Problem
+from inventory.base.progress import step
+from inventory.base.text import listing
 from inventory.readers.assemble import Tables
 from inventory.readers.binding import report_unused_mapping
 from inventory.readers.columns import TableReader
@@ -21,6 +21,7 @@ from inventory.readers.files import File, unpack
 from inventory.readers.plausibility import check_units
 from inventory.readers.reading import Inputs, read_tables
 from inventory.readers.sources import Contents, read_contents
+from inventory.records.inventory import coded
 from inventory.store.database import Database
 from inventory.store.ledger import ACCEPTED, DELETED_UPSTREAM, HELD, REJECTED, WITHDRAWN, Arrival, Ledger
 from inventory.store.originals import keep_submission
@@ -28,7 +29,6 @@ from inventory.store.projects import Project, campaigns_of, designed, find_campa
 from inventory.store.receiving import arrival_of
 from inventory.store.table_imports import from_tables
 from inventory.store.vetting import Vetter, report_conflicts, report_held
-from inventory.text import listing
 
 # These say that the mapping is wrong and not one record, so a file that has them is refused and can be imported again.
 _OF_THE_MAPPING = {

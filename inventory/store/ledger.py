@@ -8,10 +8,10 @@ from typing import Any
 
 from sqlalchemy import Connection, Integer, bindparam, func, select, union_all
 
-from inventory.language import N_
-from inventory.problems import Log, Problem
+from inventory.base.language import N_
+from inventory.base.problems import Log, Problem
 from inventory.readers.exports.visits import REJECTED_UPSTREAM
-from inventory.readers.fields import FIELDS
+from inventory.records.columns import FIELDS
 from inventory.store.content import INCIDENTAL, Content
 from inventory.store.database import now
 from inventory.store.schema import records, versions

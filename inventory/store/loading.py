@@ -8,21 +8,21 @@ from typing import Any
 import pandas as pd
 from sqlalchemy import Connection, select
 
-from inventory.language import N_, _
-from inventory.model import FILE, Decision, Inventory
-from inventory.problems import RECORD_LABEL, Log
-from inventory.progress import step
+from inventory.base.language import N_, _
+from inventory.base.problems import RECORD_LABEL, Log
+from inventory.base.progress import step
+from inventory.base.text import listing
 from inventory.readers.assemble import Tables, assemble
 from inventory.readers.columns import TableReader
 from inventory.readers.exports.visits import frame_of
 from inventory.readers.reading import Inputs, read_tables
 from inventory.readers.sources import Contents
+from inventory.records.inventory import FILE, Decision, Inventory
 from inventory.store.content import trees_table
 from inventory.store.ledger import ACCEPTED, APPROVED, CHOSEN, CORRECTED, HELD, REJECTED, WITHDRAWN
 from inventory.store.projects import Campaign, Project, designed
 from inventory.store.schema import IN_FORCE, records, versions
 from inventory.store.vetting import report_conflicts, report_held
-from inventory.text import listing
 
 _r, _v = records.c, versions.c
 

@@ -7,7 +7,7 @@ from sqlalchemy import Connection, bindparam, func, select
 from inventory.readers.files import File
 from inventory.store.database import now
 from inventory.store.schema import attachments, records, submissions, versions
-from inventory.writers import safe_name
+from inventory.writers.files import safe_name
 
 _s = submissions.c
 _IS_STORED = select(_s.sha256).where(_s.project_id == bindparam("project"), _s.sha256 == bindparam("wanted"))

@@ -8,14 +8,13 @@ from typing import Any
 import pandas as pd
 from sqlalchemy import Connection, func, select
 
+from inventory.base.problems import Log, refusal
+from inventory.base.text import listing
 from inventory.estimation.options import Options, options_from_settings
-from inventory.model import FAULTY, FILE, ROW, Inventory, is_one_of
-from inventory.problems import Log, refusal
 from inventory.readers.mapping import Mapping
+from inventory.records.inventory import Inventory, filled_rows, is_one_of
 from inventory.store import schema
 from inventory.store.database import Database, no_database, now
-from inventory.text import listing
-from inventory.writers import records_of
 
 NAME_LENGTH = 80
 
@@ -91,11 +90,6 @@ def create_project(
         project = Project(number, name, settings)
         add_campaign(connection, project, campaign)
     return project
-
-
-def filled_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
-    rows = records_of(table.drop(columns=[FILE, ROW, FAULTY], errors="ignore"))
-    return [{name: value for name, value in row.items() if value is not None} for row in rows]
 
 
 def _rows(table: pd.DataFrame, key: str, project_id: int) -> list[dict[str, Any]]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from sqlalchemy import Connection, bindparam, select
 
-from inventory.problems import DataError
+from inventory.base.problems import DataError
 from inventory.readers.exports.records import Record
 from inventory.readers.exports.submissions import read_submission
 from inventory.readers.files import File

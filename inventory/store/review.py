@@ -8,10 +8,10 @@ from typing import Any
 
 from sqlalchemy import Connection, select
 
-from inventory.problems import DataError, Problem, refusal
-from inventory.readers.binding import target
-from inventory.readers.fields import FIELDS
+from inventory.base.problems import DataError, Problem, refusal
 from inventory.readers.values import Style, parse_cell
+from inventory.records.columns import FIELDS
+from inventory.records.headers import target
 from inventory.store.content import Row, changes, content_of, tree_rows
 from inventory.store.database import Database
 from inventory.store.ledger import (

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from inventory.base.language import N_
+from inventory.base.problems import Problem, problems_of
 from inventory.checks.check import check
 from inventory.estimation.rules import plots_still_needed
-from inventory.language import N_
-from inventory.model import numbers, texts
-from inventory.problems import Problem, problems_of
+from inventory.records.inventory import numbers, texts
 from inventory.reports.report import Report, prepare_report
 from inventory.subject import Subject
 from sampling.errors import DasosError

@@ -1,9 +1,9 @@
 """A stored campaign as the subject of an estimate or a report."""
 
+from inventory.base.problems import refusal
 from inventory.estimation.options import Options
-from inventory.model import Inventory
-from inventory.problems import refusal
 from inventory.readers.reading import Inputs
+from inventory.records.inventory import Inventory
 from inventory.store.database import Database
 from inventory.store.exporting import trail_files
 from inventory.store.loading import load_campaign

@@ -8,20 +8,31 @@ import numpy as np
 import pandas as pd
 
 from inventory.allometry.biomass import report_no_measurement, species_members
+from inventory.base.problems import Log
+from inventory.base.text import listing
 from inventory.estimation.expansion import stated_area
-from inventory.model import FILE, is_live, is_one_of, is_sound, numbers, place, positions, texts
-from inventory.problems import Log
 from inventory.readers.assemble import Tables, assemble, report_constant_not_applied
-from inventory.readers.binding import constants_of, target
+from inventory.readers.binding import constants_of
 from inventory.readers.equations import equation_sets
-from inventory.readers.fields import SIZES
-from inventory.readers.joins import keep_distinct, match_codes
 from inventory.readers.reading import Inputs
+from inventory.records.columns import SIZES
+from inventory.records.headers import target
+from inventory.records.inventory import (
+    FILE,
+    filled_rows,
+    is_live,
+    is_one_of,
+    is_sound,
+    numbers,
+    place,
+    positions,
+    texts,
+)
+from inventory.records.joins import keep_distinct, match_codes
 from inventory.store.content import Row, contents_of
 from inventory.store.ledger import REJECTED, Arrival, Ledger
-from inventory.store.projects import Campaign, filled_rows
+from inventory.store.projects import Campaign
 from inventory.store.vetting import Vetter, report_undesigned
-from inventory.text import listing
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from datetime import timedelta
 
 from sqlalchemy import Connection, bindparam, select
 
-from inventory.problems import refusal
+from inventory.base.problems import refusal
+from inventory.base.text import listing
 from inventory.store import schema
 from inventory.store.database import Database, now
 from inventory.store.projects import Project, checked_name, name_taken
-from inventory.text import listing
 
 CREW = "crew"
 _own, _project = schema.tokens.c, schema.projects.c

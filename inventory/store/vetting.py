@@ -7,20 +7,20 @@ from functools import cached_property
 import pandas as pd
 
 from inventory.allometry.biomass import report_missing_species, report_no_measurement
+from inventory.base.problems import Log, Place, Problem
+from inventory.base.text import fold
 from inventory.catalogue.equations import EquationSet
 from inventory.catalogue.species import candidates, resolve_species
 from inventory.estimation.expansion import report_nested_without_dbh, stated_area
-from inventory.problems import Log, Place, Problem
 from inventory.readers.assemble import report_inaccessible_with_trees
 from inventory.readers.binding import constants_of
-from inventory.readers.codes import CodeIndex
 from inventory.readers.exports.records import Record
 from inventory.readers.exports.rows import RecordReader, Visit
-from inventory.readers.fields import SIZES
 from inventory.readers.mapping import Mapping
+from inventory.records.codes import CodeIndex
+from inventory.records.columns import SIZES
 from inventory.store.content import Content, Row, content_of
 from inventory.store.projects import Project
-from inventory.text import fold
 
 
 @dataclass(frozen=True)

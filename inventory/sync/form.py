@@ -14,13 +14,13 @@ from typing import Any
 import xlsxwriter
 from sqlalchemy import Connection
 
+from inventory.base.language import speaking
+from inventory.base.resources import resource
+from inventory.base.text import fold
 from inventory.catalogue.species import all_species
-from inventory.estimation.rings import parse_rings
-from inventory.language import speaking
 from inventory.planning.protocol import instructions, plot_kind, taped_lengths
-from inventory.resources import resource
+from inventory.records.rings import parse_rings
 from inventory.store.projects import Project, designed, find_campaign
-from inventory.text import fold
 from sampling.slope import CORRECT_FROM_PCT
 
 Row = dict[str, str]

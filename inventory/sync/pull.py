@@ -11,10 +11,10 @@ from urllib.parse import quote
 
 import httpx
 
-from inventory.language import _
-from inventory.problems import DataError, Place, refusal
-from inventory.progress import step
-from inventory.readers import limits
+from inventory.base import limits
+from inventory.base.language import _
+from inventory.base.problems import DataError, Place, refusal
+from inventory.base.progress import step
 from inventory.readers.exports.documents import parse_json
 from inventory.readers.files import File, too_large
 from inventory.sync.settings_code import checked_url, is_loopback

@@ -7,8 +7,8 @@ from urllib.parse import urlsplit
 
 import segno
 
-from inventory.problems import Log, refusal
-from inventory.text import shorten
+from inventory.base.problems import Log, refusal
+from inventory.base.text import shorten
 
 OPENROSA_PREFIX = "/openrosa"
 

@@ -5,7 +5,7 @@ import re
 from flask import Blueprint, Response, abort, g, jsonify, redirect, request, session, url_for
 from flask.typing import ResponseReturnValue
 
-from inventory.language import LANGUAGES
+from inventory.base.language import LANGUAGES
 from inventory.store import accounts
 from inventory.store.projects import all_projects, project_by_id
 from server.pages.shell import logged_in, page, showing_errors

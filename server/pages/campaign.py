@@ -4,10 +4,10 @@ import shapely
 from flask import Blueprint, abort, g, redirect, request
 from flask.typing import ResponseReturnValue
 
+from inventory.records.inventory import records_of
 from inventory.reports import summaries
 from inventory.store.queries import list_records
 from inventory.store.standing import STATES
-from inventory.writers import records_of
 from server.pages.maps import map_data
 from server.pages.shell import EVERYONE, PAGE_SIZE, Pager, for_roles, link, page
 from server.state import state

@@ -3,8 +3,8 @@
 from flask import Blueprint, flash, g, redirect, request
 from flask.typing import ResponseReturnValue
 
-from inventory.language import _
-from inventory.problems import Log
+from inventory.base.language import _
+from inventory.base.problems import Log
 from inventory.store.tokens import CREW, add_token, list_tokens, revoke_token
 from inventory.sync.settings_code import checked_url, crew_url, settings_code, settings_payload, warn_if_loopback
 from server.network import reachable_url

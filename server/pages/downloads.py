@@ -13,7 +13,8 @@ from inventory.reports.template import make_template
 from inventory.store.originals import original
 from inventory.store.projects import designed
 from inventory.sync.form import project_form
-from inventory.writers import csv_bytes, safe_name, zip_bytes
+from inventory.writers.files import safe_name, zip_bytes
+from inventory.writers.tables import csv_bytes
 from server.pages.shell import AUDIT, EVERYONE, Pager, for_roles, page
 from server.state import state
 

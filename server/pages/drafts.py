@@ -8,11 +8,11 @@ from typing import Any
 
 from flask import abort, g, request
 
-from inventory.problems import refusal
+from inventory.base.problems import refusal
 from inventory.readers.files import File, open_archive
 from inventory.store import scratch
 from inventory.store.tokens import hashed
-from inventory.writers import zip_bytes
+from inventory.writers.files import zip_bytes
 from server.state import state, uploaded
 
 LASTS = timedelta(days=1)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import shapely
 
-from inventory.language import _
+from inventory.base.language import _
 from inventory.planning.coordinates import WGS84, reproject
 from sampling.frames import Geometry
 from server.state import state

@@ -6,13 +6,13 @@ from typing import Any
 from flask import Blueprint, abort, flash, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
+from inventory.base.language import _
+from inventory.base.problems import Log, refusal
 from inventory.catalogue.species import all_species
 from inventory.estimation.options import Options
-from inventory.language import _
 from inventory.planning.drafts import Plan, make_plan
 from inventory.planning.outputs import design_tables
 from inventory.planning.sizing import SizeRequest
-from inventory.problems import Log, refusal
 from inventory.readers.layers import read_layer
 from inventory.readers.mapping import Mapping
 from inventory.store.accounts import MANAGER, set_role

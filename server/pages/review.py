@@ -6,8 +6,8 @@ import pandas as pd
 from flask import Blueprint, abort, flash, g, redirect, request
 from flask.typing import ResponseReturnValue
 
-from inventory.language import _
-from inventory.readers.fields import FIELDS
+from inventory.base.language import _
+from inventory.records.columns import FIELDS
 from inventory.reports.charts import height_chart
 from inventory.reports.trail import record_trees, tree_block
 from inventory.store.queries import list_records, record_detail

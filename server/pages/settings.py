@@ -6,11 +6,11 @@ from dataclasses import replace
 from flask import Blueprint, abort, flash, g, redirect, request
 from flask.typing import ResponseReturnValue
 
+from inventory.base.language import N_, _
+from inventory.base.problems import Log, refusal
 from inventory.catalogue.species import all_species
 from inventory.estimation.rules import RULE_NAMES
 from inventory.forecast.forecast import forecast, read_stands
-from inventory.language import N_, _
-from inventory.problems import Log, refusal
 from inventory.store import accounts
 from inventory.store.creating import project_settings
 from inventory.store.projects import add_campaign, update_settings

@@ -12,11 +12,11 @@ from flask import Flask, Response, abort, g, redirect, render_template, request,
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException, ServiceUnavailable
 
-from inventory.language import LANGUAGES, N_, _, speaking
-from inventory.problems import problems_of
-from inventory.progress import watching
-from inventory.readers.fields import Field
+from inventory.base.language import LANGUAGES, N_, _, speaking
+from inventory.base.problems import problems_of
+from inventory.base.progress import watching
 from inventory.readers.values import Style, parse_cell
+from inventory.records.columns import Field
 from inventory.store.accounts import LEADER, MANAGER, ROLES, VERIFIER, find_user
 from inventory.store.projects import campaigns_of, find_campaign, project_by_id
 from sampling.errors import DasosError

@@ -5,11 +5,11 @@ from dataclasses import replace
 from flask import Blueprint, flash, g, redirect, request
 from flask.typing import ResponseReturnValue
 
+from inventory.base.language import _
 from inventory.catalogue.species import all_species
-from inventory.language import _
-from inventory.readers.fields import FIELDS, spelt_with_units
 from inventory.readers.mapping import Mapping, Repeat
 from inventory.readers.reading import Inputs
+from inventory.records.columns import FIELDS, spelt_with_units
 from inventory.store.importing import ImportReport, import_inputs
 from inventory.store.projects import update_settings
 from server.pages.drafts import open_draft, start_draft

@@ -16,12 +16,12 @@ import shapely
 from scipy.spatial import KDTree
 
 from inventory import Inventory, Options, estimate
-from inventory.estimation.rings import parse_rings
+from inventory.base.problems import Log
 from inventory.planning import sizing
 from inventory.planning.boundary import Boundary
 from inventory.planning.design import lay_out
 from inventory.planning.options import DesignOptions
-from inventory.problems import Log
+from inventory.records.rings import parse_rings
 from sampling.frames import Region
 from sampling.shapes import axes
 from tests.support import SHARED

@@ -17,8 +17,8 @@ from inventory import DasosError, Mapping
 from inventory.catalogue.formula import parse_formula
 from inventory.readers.exports.rows import RecordReader
 from inventory.readers.exports.submissions import read_submission
-from inventory.readers.fields import FIELDS
 from inventory.readers.files import File
+from inventory.records.columns import FIELDS
 from tests.support import dasos, submission, write
 
 NAMES = st.sampled_from([*FIELDS["trees"], *FIELDS["plots"], "trees", "stems", "meta", "KEY", "_index", "x"])

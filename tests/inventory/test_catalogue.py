@@ -11,13 +11,13 @@ from inventory.allometry.flags import Flag
 from inventory.allometry.routes import Route
 from inventory.allometry.sizes import Inputs
 from inventory.allometry.weigh import weigh
+from inventory.base.problems import Log
 from inventory.catalogue.equations import BUILT_IN, VARIABLES, built_in_set
 from inventory.catalogue.files import DATA, rows
 from inventory.catalogue.formula import parse_formula
 from inventory.catalogue.species import all_species, resolve_species
 from inventory.estimation.options import Options
 from inventory.estimation.tree_list import weigh_list
-from inventory.problems import Log
 from tests.support import dasos, shared
 
 

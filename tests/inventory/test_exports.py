@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from inventory import Mapping, read_inventory
-from inventory.problems import Log
+from inventory.base.problems import Log
 from inventory.readers.sources import load_source, read_contents
 from tests.support import ROOT, dasos, shared, write
 

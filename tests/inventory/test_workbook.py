@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from inventory.labels import variable_label
+from inventory.records.labels import variable_label
 from inventory.reports import workbook
 from tests.support import dasos, valladolid, write
 

@@ -11,8 +11,9 @@ from pytest import approx
 from pyxform.xls2xform import convert
 
 from inventory.catalogue.species import resolve_species
-from inventory.readers.fields import FIELDS, header_key, table_headers
 from inventory.readers.values import Style, parse_cell
+from inventory.records.columns import FIELDS
+from inventory.records.headers import header_key, table_headers
 from inventory.sync.form import _species
 from server import create_app
 from tests.support import ROOT, dasos, serving, write

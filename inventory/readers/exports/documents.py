@@ -5,8 +5,9 @@ import re
 from collections import defaultdict
 from typing import Any
 
-from inventory.problems import Log, Place, refusal
-from inventory.readers import limits
+from inventory.base import limits
+from inventory.base.numbers import Cell
+from inventory.base.problems import Log, Place, refusal
 from inventory.readers.exports.records import (
     Node,
     Record,
@@ -18,7 +19,6 @@ from inventory.readers.exports.records import (
 )
 from inventory.readers.exports.tabular import kobo_record
 from inventory.readers.files import File, as_utf8, damaged
-from inventory.readers.values import Cell
 
 _LINK = "@odata.navigationLink"
 _UNUSABLE = re.compile(rb"(\\\\|\\ud[89ab]..\\ud[c-f]..)|\\u0000|\\ud[89a-f]..", re.IGNORECASE)

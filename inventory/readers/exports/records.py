@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from inventory.problems import DataError, Log, Place, refusal
-from inventory.readers.values import Cell
-from inventory.text import fold, shorten
+from inventory.base.numbers import Cell
+from inventory.base.problems import DataError, Log, Place, refusal
+from inventory.base.text import fold, shorten
 
 
 @dataclass

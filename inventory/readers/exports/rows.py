@@ -8,13 +8,17 @@ from typing import Any
 
 from marshmallow import EXCLUDE, Schema, ValidationError, fields
 
-from inventory.problems import DataError, Log, Place, Problem
-from inventory.readers import limits
+from inventory.base import limits
+from inventory.base.numbers import Cell
+from inventory.base.problems import DataError, Log, Place, Problem
+from inventory.base.text import as_text
 from inventory.readers.binding import Binding, bind, constants_of, report_assumed_unit, report_keys_only
 from inventory.readers.exports.records import Node, Record
-from inventory.readers.fields import FIELDS, KEYS, SIZES, Headers, Table, table_headers
 from inventory.readers.mapping import Mapping
-from inventory.readers.values import Cell, Style, Value, as_text, geopoint, parse_cell
+from inventory.readers.values import Style, Value, parse_cell
+from inventory.records.columns import FIELDS, KEYS, SIZES, Table
+from inventory.records.headers import Headers, table_headers
+from inventory.records.places import geopoint
 
 Row = dict[str, Any]
 _MEDIA = re.compile(r".*\.(jpe?g|png|heic|webp|mp4|m4a|amr|3gp|wav|pdf)", re.IGNORECASE)

@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from inventory.problems import DataError, Log, Place, refusal
-from inventory.readers import limits
+from inventory.base import limits
+from inventory.base.problems import DataError, Log, Place, refusal
+from inventory.base.text import shorten
 from inventory.readers.exports.records import Node, Record
-from inventory.readers.fields import SIZES, header_key, table_headers
 from inventory.readers.files import File, too_large
 from inventory.readers.mapping import Mapping
-from inventory.text import shorten
+from inventory.records.columns import SIZES
+from inventory.records.headers import header_key, table_headers
 
 _TREE_FIELDS = {"species", "tree_id", *SIZES}
 _USUAL_REPEATS = {"tree", "trees", "arbol", "arboles", "pie", "pies", "stem", "stems", "fuste", "fustes"}

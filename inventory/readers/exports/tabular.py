@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
-from inventory.problems import Log, Place, refusal
+from inventory.base.numbers import Cell
+from inventory.base.problems import Log, Place, refusal
+from inventory.base.text import as_text
 from inventory.readers.exports.records import (
     Node,
     Record,
@@ -14,7 +16,6 @@ from inventory.readers.exports.records import (
     uuid_key,
 )
 from inventory.readers.sheets import Sheet
-from inventory.readers.values import Cell, as_text
 
 _CENTRAL_SYSTEM = {
     "SubmissionDate", "KEY", "PARENT_KEY", "SubmitterID", "SubmitterName", "AttachmentsPresent",

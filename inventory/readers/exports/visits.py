@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import pandas as pd
 
-from inventory.language import N_
-from inventory.model import FILE, ROW, Decision
-from inventory.problems import Log, Place
+from inventory.base.language import N_
+from inventory.base.problems import Log, Place
+from inventory.base.text import listing
 from inventory.readers.columns import RESERVED, extra_column
 from inventory.readers.exports.records import Record
 from inventory.readers.exports.rows import RecordReader, Row, Visit
-from inventory.readers.fields import header_key, table_headers
 from inventory.readers.sheets import Cells
 from inventory.readers.values import Style
-from inventory.text import listing
+from inventory.records.headers import header_key, table_headers
+from inventory.records.inventory import FILE, ROW, Decision
 
 REJECTED_UPSTREAM = N_("Rejected or not approved in ODK Central or KoboToolbox")
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from inventory.problems import refusal
+from inventory.base.problems import refusal
 
 _NAMED = {"ifn": "7.5:5,12.5:10,22.5:15,42.5:25"}
 

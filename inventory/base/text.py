@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
+_ESCAPED = re.compile(r"'+[=+\-@]")
+
 
 @lru_cache(maxsize=8192)
 def fold(text: str) -> str:
@@ -29,3 +31,12 @@ def natural_key(code: str) -> list[tuple[int, str]]:
 def shorten(value: object, most: int = 60) -> str:
     text = str(value)
     return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def as_text(cell: str | float) -> str:
+    """A cell as a code: 7.0 typed in a spreadsheet is `7`."""
+    if not isinstance(cell, str):
+        return str(int(cell)) if cell.is_integer() else repr(cell)
+    text = unicodedata.normalize("NFC", cell.strip())  # macOS may store an accent apart from its letter
+    # The apostrophe that keeps a spreadsheet from running a text as a formula is not part of it.
+    return text[1:] if text[:1] == "'" and _ESCAPED.match(text) else text

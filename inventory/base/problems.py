@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from inventory.language import _
-from inventory.text import listing
+from inventory.base.language import _
+from inventory.base.text import listing
 from sampling.errors import DasosError, SamplingError
 
 Severity = Literal["error", "warning"]

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from inventory.problems import ROWS_KEPT, Place, Problem
+from inventory.base.problems import ROWS_KEPT, Place, Problem
 from sampling.arrays import Floats, Ints, Mask
 
 ALL_PLOTS = "all"  # the stratum of an inventory that has none
@@ -130,3 +131,14 @@ def stack(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """Tables one under another, with every column that any of them has."""
     filled = [table for table in tables if len(table)] or list(tables[:1])
     return filled[0] if len(filled) == 1 else pd.concat(filled, ignore_index=True)
+
+
+def records_of(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Rows as plain values, with None for blanks."""
+    columns = [[None if value != value else value for value in table[name].tolist()] for name in table]
+    return [dict(zip(map(str, table), row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def filled_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    rows = records_of(table.drop(columns=[FILE, ROW, FAULTY], errors="ignore"))
+    return [{name: value for name, value in row.items() if value is not None} for row in rows]

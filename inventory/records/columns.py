@@ -4,13 +4,9 @@ Tables are checked against it by column, and form records by marshmallow schemas
 """
 
 import math
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
 from typing import Literal
-
-from inventory.text import fold
 
 Kind = Literal["code", "number", "choice", "date", "geopoint", "fractions"]
 Table = Literal["strata", "plots", "trees"]
@@ -33,10 +29,6 @@ _PCT: Units = {"pct": float}
 _SLOPE: Units = {"pct": float, "deg": lambda degrees: 100 * math.tan(math.radians(min(abs(degrees), 89.9)))}
 _ANGLE = _scales({"deg": 10, "grad": 9}, "deg")
 _YEARS = _scales({"years": 12, "months": 1}, "years")
-_UNIT_WORDS = {
-    "metros": "m", "centimetros": "cm", "milimetros": "mm", "hectareas": "ha", "has": "ha", "percent": "pct",
-    "porcentaje": "pct", "grados": "deg", "degrees": "deg", "gon": "grad", "anos": "years", "meses": "months",
-}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -199,43 +191,6 @@ FIELDS: dict[Table, dict[str, Field]] = {
 }
 SIZES = ("dtoc_cm", "dbh_cm", "height_m", "crown_diameter_m", "crown_area_m2")
 KEYS = ("plot_id", "tree_id", "stem_id")
-
-
-@dataclass(frozen=True)
-class Match:
-    """A header read as a field. `unit` is empty if the header gives none. The lowest rank wins."""
-
-    field: Field
-    unit: str
-    rank: int
-
-
-Headers = Mapping[str, Match]
-
-
-@lru_cache(maxsize=8192)
-def header_key(header: str) -> str:
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:300])
-    text = text.replace("%", " pct ").replace("(º)", " deg ").replace("(°)", " deg ").replace("°", "º")
-    words = [word for word in fold(text).split("_") if word not in ("de", "del", "en", "la", "at")]
-    return "_".join(_UNIT_WORDS.get(word, word) for word in words)
-
-
-@cache
-def headers_of(fields: tuple[Field, ...]) -> Headers:
-    """Every header that these fields answer to."""
-    known: dict[str, Match] = {}
-    for one in fields:
-        for rank, stems in ((4, one.weak.split()), (2, one.headers.split()), (0, [one.stem])):
-            for stem in stems:
-                known[stem] = Match(one, "", max(rank, 3) if one.units else rank)
-                for unit in one.units:
-                    known[f"{stem}_{unit}"] = Match(one, unit, rank or int(unit != one.unit))
-    return known
-
-
-def table_headers(table: Table) -> Headers:
-    return headers_of({"strata": STRATA, "plots": PLOTS, "trees": TREES}[table])
 
 
 def spelt_with_units() -> dict[Table, list[str]]:

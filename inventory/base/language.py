@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 LANGUAGES = ("es", "en")
+LOCALE = Path(__file__).parent.parent / "locale"
 _current: ContextVar[str] = ContextVar("language", default="en")
 
 
@@ -55,5 +56,5 @@ def _catalogue(language: str) -> dict[str, str]:
     # The .po file is read as it is, so there is no compiled copy to go stale.
     from babel.messages.pofile import read_po
 
-    with (Path(__file__).parent / "locale" / f"{language}.po").open("rb") as file:
+    with (LOCALE / f"{language}.po").open("rb") as file:
         return {str(entry.id): str(entry.string) for entry in read_po(file) if entry.id and entry.string}

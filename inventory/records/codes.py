@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
-from inventory.text import fold
+from inventory.base.text import fold
 
 
 def code_key(code: str) -> str:

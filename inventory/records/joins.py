@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from inventory.model import FAULTY, FILE, ROW, categorical, coded, file_of, place, texts
-from inventory.problems import Log, Place
-from inventory.readers.binding import report_missing_column
-from inventory.readers.codes import CodeIndex
-from inventory.text import listing
+from inventory.base.problems import Log, Place
+from inventory.base.text import listing
+from inventory.records.codes import CodeIndex
+from inventory.records.inventory import FAULTY, FILE, ROW, categorical, coded, file_of, place, texts
 
 
 def keep_distinct(table: pd.DataFrame, key: str, log: Log) -> pd.DataFrame:
@@ -108,3 +107,13 @@ def add_columns(
             )
         joined[column] = winner.where(winner.notna(), loser).infer_objects()
     return pd.DataFrame(joined).reset_index(drop=True)
+
+
+def report_missing_column(name: str, file: str | None, log: Log) -> None:
+    log.error(
+        "missing_column",
+        "The table has no column for {name}.",
+        "Add one, or name yours with --map {name}=COLUMN.",
+        Place(file),
+        name=name,
+    )

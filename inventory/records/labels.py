@@ -1,6 +1,6 @@
 """What variables and other fixed terms are called for people."""
 
-from inventory.language import N_, _, decimals_of, number
+from inventory.base.language import N_, _, decimals_of, number
 
 _VARIABLES = {
     "stems": (N_("Live stems"), N_("stems"), 1),

@@ -4,6 +4,6 @@ from pathlib import Path
 
 
 def resource(folder: str) -> Path:
-    package = Path(__file__).parent
+    package = Path(__file__).parent.parent
     packaged = package / "_data" / folder
     return packaged if packaged.is_dir() else package.parent / folder

@@ -1,0 +1,73 @@
+"""Which column a header names, and in which unit."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+from inventory.base.problems import refusal
+from inventory.base.text import fold, listing, shorten
+from inventory.records.columns import FIELDS, PLOTS, STRATA, TREES, Field, Table
+
+_UNIT_WORDS = {
+    "metros": "m", "centimetros": "cm", "milimetros": "mm", "hectareas": "ha", "has": "ha", "percent": "pct",
+    "porcentaje": "pct", "grados": "deg", "degrees": "deg", "gon": "grad", "anos": "years", "meses": "months",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Match:
+    """A header read as a field. `unit` is empty if the header gives none. The lowest rank wins."""
+
+    field: Field
+    unit: str
+    rank: int
+
+
+Headers = Mapping[str, Match]
+
+
+@lru_cache(maxsize=8192)
+def header_key(header: str) -> str:
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:300])
+    text = text.replace("%", " pct ").replace("(º)", " deg ").replace("(°)", " deg ").replace("°", "º")
+    words = [word for word in fold(text).split("_") if word not in ("de", "del", "en", "la", "at")]
+    return "_".join(_UNIT_WORDS.get(word, word) for word in words)
+
+
+@cache
+def headers_of(fields: tuple[Field, ...]) -> Headers:
+    """Every header that these fields answer to."""
+    known: dict[str, Match] = {}
+    for one in fields:
+        for rank, stems in ((4, one.weak.split()), (2, one.headers.split()), (0, [one.stem])):
+            for stem in stems:
+                known[stem] = Match(one, "", max(rank, 3) if one.units else rank)
+                for unit in one.units:
+                    known[f"{stem}_{unit}"] = Match(one, unit, rank or int(unit != one.unit))
+    return known
+
+
+def table_headers(table: Table) -> Headers:
+    return headers_of({"strata": STRATA, "plots": PLOTS, "trees": TREES}[table])
+
+
+def spellings(header: str, paths: bool) -> list[str]:
+    """A header's key and, in a form, the keys of its path without each leading group."""
+    starts = [0, *(match.end() for match in re.finditer("[-/]", header))] if paths else [0]
+    return [header_key(header[start:]) for start in starts]
+
+
+def target(name: str) -> Match:
+    """The field that the left side of `--map` or `--set` names."""
+    key = header_key(name)
+    found = [match for table in FIELDS if (match := table_headers(table).get(key))]
+    if not found:
+        raise refusal(
+            "unknown_field",
+            "'{name}' is not one of our columns.",
+            "Our name goes on the left, as in height_m=HT. The columns are: {names}.",
+            name=shorten(name),
+            names=listing(dict.fromkeys(name for fields in FIELDS.values() for name in fields), 99),
+        )
+    return min(found, key=lambda match: match.rank)

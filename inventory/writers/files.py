@@ -1,0 +1,55 @@
+"""JSON and archives as bytes, and bytes to disk."""
+
+import io
+import json
+import re
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from inventory.base.problems import DataError, Place, refusal
+
+
+def json_bytes(data: object) -> bytes:
+    return (json.dumps(data, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
+
+
+def zip_bytes(files: Mapping[str, bytes], compress: bool = True) -> bytes:
+    """An archive with no clock or system in it."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, data in files.items():
+            member = zipfile.ZipInfo(name)
+            member.create_system, member.external_attr = 3, 0o644 << 16
+            archive.writestr(member, data, zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED)
+    return buffer.getvalue()
+
+
+def safe_name(name: str) -> str:
+    """A file name that is harmless on any system."""
+    plain = re.sub(r"[^\w.-]+", "_", name).strip("._")[-100:] or "file"
+    return f"_{plain}" if re.fullmatch(r"(con|prn|aux|nul|com[0-9]|lpt[0-9])(\..*)?", plain, re.IGNORECASE) else plain
+
+
+def write_file(path: Path, data: bytes) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(data)
+    except OSError as error:
+        raise cannot_write(path, error) from error
+
+
+def cannot_write(path: Path, error: OSError) -> DataError:
+    return refusal(
+        "cannot_write",
+        "The file cannot be written: {reason}.",
+        "Close it if another program has it open, or choose another place.",
+        Place(str(path)),
+        reason=error.strerror or error,
+    )
+
+
+def write_files(folder: Path, files: Mapping[str, bytes]) -> list[str]:
+    for name, data in files.items():
+        write_file(folder / name, data)
+    return [str(folder / name) for name in files]
