@@ -11,27 +11,21 @@ from inventory.version import __version__
 from sampling.errors import DasosError
 
 if TYPE_CHECKING:
-    from inventory.change.change import estimate_change
-    from inventory.checks.check import check
-    from inventory.estimation.estimate import estimate
     from inventory.estimation.options import Options
     from inventory.estimation.results import Estimate, Figure
-    from inventory.estimation.tree_list import biomass
-    from inventory.readers.mapping import Mapping, read_mapping
-    from inventory.readers.reading import inventory_from_frames, read_inventory
+    from inventory.readers.columns.mapping import Mapping, read_mapping
+    from inventory.readers.inventories.inputs import inventory_from_frames, read_inventory
     from inventory.records.inventory import Inventory
     from inventory.reports.verify import verify
+    from inventory.tasks.estimating import biomass, check, estimate, estimate_change
 
 _HOMES = {
-    "change.change": ("estimate_change",),
-    "checks.check": ("check",),
-    "estimation.estimate": ("estimate",),
     "estimation.options": ("Options",),
     "estimation.results": ("Estimate", "Figure"),
-    "estimation.tree_list": ("biomass",),
     "records.inventory": ("Inventory",),
-    "readers.mapping": ("Mapping", "read_mapping"),
-    "readers.reading": ("inventory_from_frames", "read_inventory"),
+    "readers.columns.mapping": ("Mapping", "read_mapping"),
+    "readers.inventories.inputs": ("inventory_from_frames", "read_inventory"),
+    "tasks.estimating": ("biomass", "check", "estimate", "estimate_change"),
     "reports.verify": ("verify",),
 }
 __all__ = [

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from inventory.estimation.options import Options
-from inventory.readers.reading import Inputs, read_inputs
+from inventory.readers.inventories.inputs import Inputs, read_inputs
 from inventory.records.inventory import Inventory
 from inventory.writers.files import json_bytes, safe_name
 

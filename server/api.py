@@ -10,16 +10,18 @@ from werkzeug.exceptions import HTTPException, ServiceUnavailable
 
 from inventory.base import limits
 from inventory.base.problems import problems_of
-from inventory.estimation.estimate import estimate
-from inventory.readers.files import File, first_character
-from inventory.readers.mapping import Mapping, parse_toml
-from inventory.readers.reading import Inputs
+from inventory.readers.cells.encodings import first_character
+from inventory.readers.cells.files import File
+from inventory.readers.cells.toml import parse_toml
+from inventory.readers.columns.mapping import Mapping
+from inventory.readers.inventories.inputs import Inputs
 from inventory.store.importing import ImportReport, import_inputs
 from inventory.store.projects import find_campaign
 from inventory.store.queries import describe_project, list_records, record_detail
 from inventory.store.receiving import receive
 from inventory.store.subjects import stored_subject
 from inventory.store.tokens import CREW, bearer_of
+from inventory.tasks.estimating import estimate
 from sampling.errors import DasosError
 from server import schemas
 from server.state import UPLOAD_BYTES, state, status_of, uploaded

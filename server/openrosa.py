@@ -9,7 +9,7 @@ from werkzeug.exceptions import HTTPException
 
 from inventory.base.language import LANGUAGES, N_, _, speaking
 from inventory.base.problems import problems_of
-from inventory.readers.files import File
+from inventory.readers.cells.files import File
 from inventory.store.receiving import receive
 from inventory.store.tokens import CREW, bearer_of
 from inventory.sync.form import PLOT_LIST, Form, project_form

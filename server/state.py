@@ -7,7 +7,7 @@ from werkzeug.datastructures import FileStorage
 
 from inventory.base import limits
 from inventory.base.problems import problems_of
-from inventory.readers.files import File, too_large
+from inventory.readers.cells.files import File, too_large
 from inventory.store.database import Database
 from inventory.store.projects import Campaign, Project, designed
 from inventory.store.queries import change_mark, plots_to_review

@@ -2,15 +2,18 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 
+from inventory.base.problems import refusal
+from inventory.base.text import listing
 from inventory.catalogue.files import Row, cite, rows
 from inventory.catalogue.formula import Formula, parse_formula
 from inventory.catalogue.species import Species
 
 BUILT_IN = ("plantation", "ruiz-peinado", "montero", "iefc", "galicia-oak")
+SET_NAMES = (*BUILT_IN, "none")  # any other name is the path of a file
 
 # Diameters at 1.30 m and at the root collar (cm), total height (m), and crown projection area (m²).
 VARIABLES = ("dn", "dtoc", "h", "crown")
@@ -115,6 +118,20 @@ class EquationSet:
 @cache
 def built_in_set(name: str) -> EquationSet:
     return EquationSet(name, rows(f"equations/{name}"))
+
+
+def equation_sets(names: Sequence[str | EquationSet]) -> tuple[EquationSet, ...]:
+    """The sets in order; `none` gives no set. Files must have been read already."""
+    for name in names:
+        if isinstance(name, str) and name not in SET_NAMES:
+            raise refusal(
+                "unknown_equation_set",
+                "'{name}' is neither a set of equations nor a file.",
+                "Use {sets}, or the path of your own equation file.",
+                name=name,
+                sets=listing(BUILT_IN),
+            )
+    return tuple(built_in_set(name) if isinstance(name, str) else name for name in names if name != "none")
 
 
 def _number(text: str) -> float | None:

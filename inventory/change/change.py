@@ -30,19 +30,10 @@ _OTHER_EQUATION_SHARE = 0.02
 Measured = tuple[Estimate, Survey]
 
 
-def estimate_change(
-    before: Inventory,
-    after: Inventory,
-    options: Options | None = None,
-    *,
-    paired: bool | None = None,
-    years: float | None = None,
+def change_between(
+    before: Inventory, after: Inventory, options: Options, paired: bool | None, years: float | None
 ) -> Estimate:
-    """After minus before. It is paired if most plots were measured both times, unless `paired` says otherwise.
-
-    `years` is the time between the two, where the plots have no dates.
-    """
-    options, log = options or Options(), Log()
+    log = Log()
     if options.auxiliary is not None:
         raise refusal("change_with_auxiliary", "The regression estimator is for one date.", "Leave out --auxiliary.")
     measured: list[Measured] = []

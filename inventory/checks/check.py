@@ -21,14 +21,11 @@ _ABOUT_RECORDS = {
 }  # fmt: skip
 
 
-def check(
-    inventory: Inventory, options: Options | None = None, previous: Inventory | None = None
-) -> tuple[Problem, ...]:
-    """Findings, errors first: those stop an estimate. `previous` is the campaign before."""
+def findings_of(inventory: Inventory, options: Options, previous: Inventory | None) -> tuple[Problem, ...]:
     step(_("Checking the records"))
     prepared = Log(inventory.problems)
     with prepared.catching():
-        prepare(inventory, options or Options(), prepared)
+        prepare(inventory, options, prepared)
     log = Log(p for p in prepared.errors if p.code not in ("no_measured_plot", "no_trees"))
     trees, codes = inventory.trees, texts(inventory.plots, "plot_id")
     plot_of = positions(trees, "plot_id", codes)

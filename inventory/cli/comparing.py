@@ -38,8 +38,8 @@ def change(before: str, after: str, paired: bool | None, years: float | None, **
     \b
     dasos change 2021.xlsx 2026.xlsx --rule vm0047
     """
-    from inventory.change.change import estimate_change
     from inventory.reports.summaries import change_blocks, estimate_blocks
+    from inventory.tasks.estimating import estimate_change
 
     first, second = (named_subject(name, flags | {"trees": ()}) for name in (before, after))
     result = estimate_change(first.inventory, second.inventory, second.options, paired=paired, years=years)
@@ -77,9 +77,10 @@ def draw(
     import secrets
 
     from inventory.change.cruise import draw_cruise
-    from inventory.planning.outputs import field_sheets, gps_files, refuse_to_replace
     from inventory.records.inventory import Inventory
-    from inventory.writers.files import json_bytes, write_files
+    from inventory.reports.field_sheets import field_sheets
+    from inventory.writers.files import json_bytes, refuse_to_replace, write_files
+    from inventory.writers.gis import gps_files
     from inventory.writers.tables import inventory_files
 
     inventory, seed = load_subject(source, flags).inventory, secrets.randbelow(1_000_000) if seed is None else seed

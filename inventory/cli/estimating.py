@@ -72,8 +72,8 @@ def biomass(trees: Path, out: Path | None, **flags: Any) -> Reply:
     dasos biomass detected.gpkg --set "species=Pinus pinea" --model 2
     dasos biomass trees.csv --equations ruiz-peinado,montero --out weighed.csv
     """
-    from inventory.estimation.tree_list import biomass
     from inventory.records.inventory import records_of
+    from inventory.tasks.estimating import biomass
     from inventory.writers.files import write_file
     from inventory.writers.tables import csv_bytes
 

@@ -12,8 +12,8 @@ from inventory.cli.output import Number
 
 if TYPE_CHECKING:
     from inventory.estimation.options import Options
-    from inventory.readers.mapping import Mapping
-    from inventory.readers.reading import Inputs
+    from inventory.readers.columns.mapping import Mapping
+    from inventory.readers.inventories.inputs import Inputs
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Flags = dict[str, Any]
@@ -162,7 +162,7 @@ estimate_flags = together(
 
 
 def mapping_from(flags: Flags) -> "Mapping":
-    from inventory.readers.mapping import Mapping, read_mapping
+    from inventory.readers.columns.mapping import Mapping, read_mapping
 
     values: dict[str, dict[str, str]] = {}
     for left, ours in flags["value"]:
@@ -182,7 +182,7 @@ def mapping_from(flags: Flags) -> "Mapping":
 
 
 def inputs_from(source: Path | None, flags: Flags) -> "Inputs":
-    from inventory.readers.reading import load_inputs
+    from inventory.readers.inventories.inputs import load_inputs
 
     tables = {"trees": flags["trees"], "plots": flags["plots"], "strata": flags["strata"]}
     return load_inputs(source, tables, mapping_from(flags), flags["area_ha"])  # type: ignore[arg-type]
@@ -192,17 +192,18 @@ def options_from(flags: Flags, stored: "Options | None" = None) -> "Options":
     """The flags that were given, over a stored project's options or the defaults."""
     from dataclasses import fields, replace
 
+    from inventory.catalogue.equations import equation_sets
     from inventory.estimation.options import Options
-    from inventory.readers.equations import equation_sets
+    from inventory.readers.others.equations import load_equations
 
     given = {one.name: flags[one.name] for one in fields(Options) if flags.get(one.name) not in (None, ())}
     if "merge_strata" in given:
         given["merge_strata"] = tuple(tuple(map(str.strip, group.split(","))) for group in given["merge_strata"])
     if "auxiliary" in given:
-        from inventory.estimation.auxiliary import read_auxiliary
-        from inventory.readers.files import load_file
+        from inventory.readers.cells.files import load_file
+        from inventory.readers.others.auxiliary import read_auxiliary
 
         given["auxiliary"] = read_auxiliary(load_file(given["auxiliary"]), mapping_from(flags))
     if "equations" in given:
-        given["equations"] = equation_sets(given["equations"]) or ("none",)
+        given["equations"] = equation_sets(load_equations(given["equations"])) or ("none",)
     return replace(stored or Options(), **given)

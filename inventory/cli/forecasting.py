@@ -68,10 +68,11 @@ def forecast(
     dasos forecast --species "Pinus pinea" --age 20 --density 900 --height-m 3 --at-age 10
     """
     from inventory.estimation.estimate import estimate_in_full
-    from inventory.forecast.forecast import forecast, read_stands
+    from inventory.forecast.forecast import forecast
     from inventory.forecast.measured import measured_stands
     from inventory.forecast.stands import STAND_FIELDS, Stand
-    from inventory.readers.files import load_file
+    from inventory.readers.cells.files import load_file
+    from inventory.readers.others.stands import read_stands
     from inventory.reports.models import forecast_report
     from inventory.writers.files import write_files
 
@@ -116,16 +117,17 @@ def cells(file: Path, area_ha: float | None, out: Path | None, **flags: Any) -> 
     dasos cells grid.gpkg --species "Pinus pinea" --age 12 --out map
     """
     from inventory.forecast.cells import weigh_cells
-    from inventory.readers.binding import constants_of
+    from inventory.readers.others.cells import read_cells
+    from inventory.reports.cells import cell_files
     from inventory.writers.files import write_files
 
-    log, mapping = Log(), mapping_from(flags)
-    constants = constants_of(mapping, "plots", log) | constants_of(mapping, "trees", log)
-    constants |= {name: flags[name] for name in ("species", "age_years", "area_m2") if flags[name]}
-    weighed = weigh_cells(file, mapping, constants, area_ha, log, epsg=flags["epsg"], layer=flags["layer"])
+    log, constants = Log(), {name: flags[name] for name in ("species", "age_years", "area_m2") if flags[name]}
+    weighed = weigh_cells(
+        read_cells(file, mapping_from(flags), constants, log, flags["epsg"], flags["layer"]), area_ha, log
+    )
     data = weighed.to_dict()
     if out:
-        data["files"] = write_files(out, weighed.files())
+        data["files"] = write_files(out, cell_files(weighed))
 
     def show() -> None:
         rows = (

@@ -106,11 +106,21 @@ def impact() -> None:
 @replies
 def scenario(file: Path, out: Path | None, lang: str) -> Reply:
     """Assess a scenario file. The word `scenario` may be left out."""
+    from functools import partial
+
+    from inventory.base import limits
     from inventory.impact.assess import assess
+    from inventory.readers.cells.files import load_file
+    from inventory.readers.others.scenario import load_measured, read_scenario
     from inventory.reports.impact import impact_report
     from inventory.writers.files import write_files
 
-    data = assess(file, log := Log())
+    data = assess(
+        read_scenario(load_file(file, limits.SETTINGS_BYTES)),
+        file.name,
+        partial(load_measured, file.parent),
+        log := Log(),
+    )
     if out:
         with speaking(lang):
             data["files"] = write_files(out, impact_report(data).files("impact", log.problems))

@@ -69,8 +69,9 @@ def size(
     dasos size --strata strata.csv --error-pct 10 --confidence 0.90 --out allocation.csv
     """
     from inventory.planning import sizing
-    from inventory.readers.files import load_file
-    from inventory.readers.reading import read_inputs
+    from inventory.readers.cells.files import load_file
+    from inventory.readers.inventories.inputs import read_inputs
+    from inventory.readers.others.strata import read_expected
     from inventory.writers.files import write_file
     from inventory.writers.tables import csv_bytes
 
@@ -84,7 +85,7 @@ def size(
         inputs = inputs_from(pilot, flags | {"trees": (), "plots": (), "strata": [strata] if strata else ()})
         expected = sizing.from_pilot(read_inputs(inputs), options_from(flags), log)
     elif strata:
-        expected = sizing.from_table(load_file(strata), mapping_from(flags), cv_pct, log)
+        expected = read_expected(load_file(strata), mapping_from(flags), cv_pct, log)
     else:
         expected = sizing.from_cv(cv_pct or 0, flags["area_ha"])
     names = sizing.SizeRequest.__dataclass_fields__
@@ -174,15 +175,16 @@ def design(boundary: Path, out: Path, dem: Path | None, allocation: Path | None,
         raise click.UsageError("Give one of --plots, --spacing-m and --allocation.")
     if flags["spacing_along_ground"] and not dem:
         raise click.UsageError("--spacing-along-ground needs --dem.")
-    from inventory.planning.boundary import read_boundary
-    from inventory.planning.design import lay_out, read_allocation
+    from inventory.planning.design import lay_out
     from inventory.planning.options import DesignOptions
-    from inventory.planning.outputs import design_files, refuse_to_replace
-    from inventory.planning.terrain import with_terrain
-    from inventory.readers.files import load_file
-    from inventory.readers.layers import load_layer_files
-    from inventory.readers.mapping import Mapping
-    from inventory.writers.files import write_files
+    from inventory.readers.cells.files import load_file
+    from inventory.readers.cells.gis import load_layer_files
+    from inventory.readers.columns.mapping import Mapping
+    from inventory.readers.others.boundary import read_boundary
+    from inventory.readers.others.strata import read_allocation
+    from inventory.readers.others.terrain import with_terrain
+    from inventory.reports.design import design_files
+    from inventory.writers.files import refuse_to_replace, write_files
 
     log, files = Log(), load_layer_files(boundary)
     reading = {name: flags.pop(name) for name in ("strata_field", "epsg", "layer")}
@@ -231,7 +233,8 @@ def slope(
     dasos slope --slope-pct 40 --radius-m 10
     dasos slope --radius-m 10 --out tape.html
     """
-    from inventory.planning.tape import tape_page, tape_table
+    from inventory.planning.tape import tape_table
+    from inventory.reports.field_sheets import tape_page
     from inventory.writers.files import write_file
     from sampling.slope import tape_length
 

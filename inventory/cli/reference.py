@@ -26,15 +26,15 @@ def models(species: tuple[str, ...], equations: tuple[str, ...] | None, out: Pat
     """
     import pandas as pd
 
-    from inventory.catalogue.equations import BUILT_IN, COLUMNS
+    from inventory.catalogue.equations import BUILT_IN, COLUMNS, equation_sets
     from inventory.catalogue.listing import describe_catalogue, select_equations
     from inventory.catalogue.species import resolve_species
-    from inventory.readers.equations import equation_sets
+    from inventory.readers.others.equations import load_equations
     from inventory.writers.files import write_file
     from inventory.writers.tables import csv_bytes
 
     one = resolve_species(" ".join(species)) if species else None
-    chosen = select_equations(equation_sets(equations or BUILT_IN), one)
+    chosen = select_equations(equation_sets(load_equations(equations or BUILT_IN)), one)
     data = describe_catalogue(chosen, one)
     if out:
         own = [row | {"species": equation.taxon} for equation in chosen for row in equation.rows]
@@ -79,8 +79,8 @@ def template(
     dasos template inventory.xlsx --design design
     """
     from inventory.catalogue.species import resolve_species
-    from inventory.readers.mapping import Mapping
-    from inventory.readers.reading import read_inputs
+    from inventory.readers.columns.mapping import Mapping
+    from inventory.readers.inventories.inputs import read_inputs
     from inventory.records.inventory import filled_rows
     from inventory.reports.template import make_template
     from inventory.store.creating import design_inputs, load_design

@@ -64,8 +64,8 @@ def pull(
     \b
     dasos pull central --url https://central.example.org --remote-project 3 --form plots
     """
-    from inventory.readers.mapping import Mapping
-    from inventory.readers.reading import Inputs
+    from inventory.readers.columns.mapping import Mapping
+    from inventory.readers.inventories.inputs import Inputs
     from inventory.store.importing import ImportReport, import_inputs
     from inventory.store.projects import update_settings
     from inventory.sync.pull import Remote, fetch_pages

@@ -41,7 +41,7 @@ def check(source: Path | None, previous: str | None, out: Path | None, **flags: 
     """
     import pandas as pd
 
-    from inventory.checks.check import check
+    from inventory.tasks.estimating import check
     from inventory.writers.files import write_file
     from inventory.writers.tables import csv_bytes
 

@@ -14,19 +14,17 @@ from inventory.base.choices import DEFAULT_DATABASE
 from inventory.base.language import _, speaking
 from inventory.base.problems import Log, Place, refusal
 from inventory.base.progress import step
-from inventory.checks.check import check
 from inventory.demo import plantation
 from inventory.estimation.options import Options
 from inventory.estimation.results import Estimate
 from inventory.estimation.tree_list import weigh_list
 from inventory.forecast.forecast import forecast
 from inventory.forecast.stands import Stand
-from inventory.planning.drafts import make_plan
-from inventory.planning.outputs import design_files
 from inventory.planning.sizing import SizeRequest
-from inventory.readers.files import File
-from inventory.readers.mapping import Mapping
+from inventory.readers.cells.files import File
+from inventory.readers.columns.mapping import Mapping
 from inventory.records.inventory import records_of
+from inventory.reports.design import design_files
 from inventory.reports.report import FILES, prepare_report
 from inventory.reports.verify import Verification, verify
 from inventory.store.creating import design_inputs, project_settings, start_project
@@ -38,6 +36,8 @@ from inventory.store.review import Reviewer
 from inventory.store.subjects import stored_subject
 from inventory.store.vetting import Vetter
 from inventory.sync.form import project_form
+from inventory.tasks.estimating import check
+from inventory.tasks.planning import make_plan
 from inventory.writers.files import cannot_write, write_files
 
 SEED = 2026

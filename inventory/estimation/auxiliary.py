@@ -13,20 +13,11 @@ from inventory.base.text import listing
 from inventory.estimation.frame import Frame
 from inventory.estimation.results import Figure, figures_of
 from inventory.estimation.variables import find_column, numeric_column, unknown_column
-from inventory.readers.files import File
-from inventory.readers.mapping import Mapping
-from inventory.readers.small_tables import read_small_table
-from inventory.records.columns import FIELDS
 from inventory.records.inventory import FILE, ROW, coded, place, positions, stack, texts
 from inventory.records.joins import keep_distinct, match_codes
 from sampling.arrays import Floats, Ints
 from sampling.estimators import Means, estimate_mean
 from sampling.regression import Phase, Regression, regression_estimate
-
-
-def read_auxiliary(file: File, mapping: Mapping) -> pd.DataFrame:
-    fields = tuple(FIELDS["plots"][name] for name in ("plot_id", "stratum", "cluster"))
-    return read_small_table(file, fields, (), mapping, Log())
 
 
 @dataclass(frozen=True)

@@ -22,11 +22,6 @@ from inventory.version import __version__
 from sampling.estimators import estimate_mean, estimate_ratio
 
 
-def estimate(inventory: Inventory, options: Options | None = None) -> Estimate:
-    """Means per hectare, standard errors and totals, by stratum and species. Raises `DataError` on bad input."""
-    return estimate_in_full(inventory, options or Options())[0]
-
-
 def estimate_in_full(inventory: Inventory, options: Options) -> tuple[Estimate, Survey]:
     """The estimate, with the trees and plots behind it."""
     log = Log(inventory.problems)
@@ -51,7 +46,7 @@ def estimate_in_full(inventory: Inventory, options: Options) -> tuple[Estimate, 
             **gains[headline.variable],
         }
     if options.light_factors and survey.biomass:
-        plain = estimate(inventory, replace(options, light_factors=False, rule=None)).headline
+        plain = estimate_in_full(inventory, replace(options, light_factors=False, rule=None))[0].headline
         sections["light_factors"] = {"with": vars(headline), "without": vars(plain)}
     if options.rule and gains:
         half = half_width(headline.se or math.nan, headline.df or 0)

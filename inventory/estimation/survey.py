@@ -12,13 +12,13 @@ from inventory.allometry.routes import BREAST_HEIGHT_M
 from inventory.allometry.shade import shade_factors
 from inventory.allometry.sizes import stem_groups
 from inventory.base.problems import Log
+from inventory.catalogue.equations import equation_sets
 from inventory.catalogue.factors import CO2_PER_CARBON
 from inventory.estimation.expansion import POSITIONS, Expansion, expand
 from inventory.estimation.frame import Frame, build_frame, measured_plots
 from inventory.estimation.options import Options
 from inventory.estimation.screening import screen_trees
 from inventory.estimation.variables import Variable, requested_variables
-from inventory.readers.equations import equation_sets
 from inventory.records.inventory import Inventory, coded, is_live, numbers, plot_numbers, positions, texts
 from sampling.arrays import Floats, Ints, Mask
 

@@ -1,19 +1,16 @@
 """Biomass of a list of trees, with no sampling."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from inventory.allometry.biomass import tree_biomass
 from inventory.base.problems import Log, Problem, refusal
+from inventory.catalogue.equations import equation_sets
 from inventory.catalogue.factors import CO2_PER_CARBON
 from inventory.estimation.options import Options
 from inventory.estimation.screening import screen_trees
-from inventory.readers.equations import equation_sets
-from inventory.readers.mapping import Mapping
-from inventory.readers.reading import read_tree_list
 from inventory.records.inventory import ROW, coded, numbers, records_of, texts
 
 
@@ -35,14 +32,6 @@ class BiomassResult:
             "sampling_error": None,
             "warnings": [p.to_dict() for p in self.warnings],
         }
-
-
-def biomass(
-    trees: str | Path, options: Options | None = None, mapping: Mapping | None = None, *, epsg: int | None = None
-) -> BiomassResult:
-    """Weigh the trees in a table or a GIS layer. Raises `DataError` with every error found."""
-    log = Log()
-    return weigh_list(read_tree_list(trees, mapping or Mapping(), log, epsg), options or Options(), log)
 
 
 def weigh_list(trees: pd.DataFrame, options: Options, log: Log) -> BiomassResult:

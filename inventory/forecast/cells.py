@@ -1,47 +1,34 @@
 """Cells or plots with a height and a stem count, as from LiDAR, through the site-index models."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from inventory.base.problems import Log
 from inventory.catalogue.factors import CO2_PER_CARBON
 from inventory.catalogue.species import resolve_species
-from inventory.forecast.forecast import DENSITY
 from inventory.forecast.site_index import site_model
 from inventory.forecast.stands import whole_stand
-from inventory.readers.assemble import name_species
-from inventory.readers.features import read_features
-from inventory.readers.mapping import Mapping
-from inventory.readers.small_tables import small_table
-from inventory.records.columns import FIELDS
-from inventory.records.headers import header_key, headers_of
-from inventory.records.inventory import FILE, ROW, numbers, place, texts
-from inventory.reports.maps import value_map
-from inventory.writers.gis import gis_files
-from inventory.writers.tables import csv_bytes
-
-_HEIGHT = FIELDS["trees"]["height_m"]
-_FIELDS = (
-    *(FIELDS["trees"][name] for name in ("species", "count", "age_years")),
-    replace(_HEIGHT, headers=f"{_HEIGHT.headers} mean_height dominant_height altura_media altura_dominante"),
-    *(FIELDS["plots"][name] for name in ("area_m2", "x", "y")),
-    DENSITY,
-)
+from inventory.records.inventory import numbers, place, texts
+from sampling.frames import Geometry
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
-    """`area_ha` is that of the cells themselves, or of the area that they are a sample of."""
+class CellGrid:
+    """`geometries` has one for each row, in the system `epsg`, or is None."""
 
     table: pd.DataFrame
-    geometries: Any
+    geometries: Geometry
     epsg: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class WeighedCells(CellGrid):
+    """`area_ha` is that of the cells themselves, or of the area that they are a sample of."""
+
     area_ha: float
     heights: dict[str, str]
 
@@ -61,39 +48,10 @@ class Cells:
             "sampling_error": None,
         }
 
-    def files(self) -> dict[str, bytes]:
-        table = self.table.drop(columns=FILE).rename(columns={ROW: "row"})
-        files = {"cells.csv": csv_bytes(table)}
-        if self.geometries is not None:
-            files["map.svg"] = value_map(
-                self.geometries, numbers(table, "co2_t_ha"), "t CO₂/ha", f"EPSG:{self.epsg}" if self.epsg else "x, y"
-            ).encode()
-            files |= (
-                gis_files(
-                    "cells.gpkg", {"cells": (self.geometries, table.drop(columns="fid", errors="ignore"))}, self.epsg
-                )
-                if self.epsg
-                else {}
-            )
-        return files
 
-
-def weigh_cells(
-    path: Path, mapping: Mapping, constants: dict[str, Any], area_ha: float | None, log: Log, **where: Any
-) -> Cells:
-    """`constants` give the species, age_years or area_m2 of cells that have none. A cell with no stems is a zero."""
-    features = read_features(path, lambda cell: header_key(cell) in headers_of(_FIELDS), log, **where)
-    table = small_table(features.sheet, _FIELDS, (), mapping, log)
-    geometries = None if features.geometries is None else features.geometries[table[ROW].to_numpy() - 1]
-    if geometries is not None and (shapely.area(geometries) > 0).all():
-        constants = {"area_m2": shapely.area(geometries)} | constants
-    elif geometries is None and not np.isnan(numbers(table, "x") + numbers(table, "y")).any():
-        geometries = shapely.points(numbers(table, "x"), numbers(table, "y"))
-    for name, value in constants.items():
-        table[name] = (
-            table[name].astype(object).where(table[name].notna(), value).infer_objects() if name in table else value
-        )
-    table = name_species(table, mapping)
+def weigh_cells(grid: CellGrid, area_ha: float | None, log: Log) -> WeighedCells:
+    """A cell with no stems is a zero."""
+    table = grid.table
     density = numbers(table, "density_per_ha")
     density = np.where(np.isnan(density), 10_000 * numbers(table, "count") / numbers(table, "area_m2"), density)
     height, age, names = numbers(table, "height_m"), numbers(table, "age_years"), np.array(texts(table, "species"))
@@ -123,4 +81,6 @@ def weigh_cells(
     table = table.assign(
         density_per_ha=density, site_index_m=index, agb_t_ha=agb / 1000, biomass_t_ha=biomass, co2_t_ha=co2
     )
-    return Cells(table, geometries, features.epsg, area_ha or float(numbers(table, "area_m2").sum()) / 10_000, heights)
+    return WeighedCells(
+        table, grid.geometries, grid.epsg, area_ha or float(numbers(table, "area_m2").sum()) / 10_000, heights
+    )

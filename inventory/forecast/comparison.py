@@ -5,14 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from inventory.base.language import _, number
 from inventory.base.numbers import finite
 from inventory.estimation.results import Estimate, Figure
 from inventory.estimation.survey import Survey
 from inventory.forecast.measured import MeasuredStratum
 from inventory.records.inventory import ALL_PLOTS
-from inventory.reports.blocks import Block
-from inventory.reports.summaries import interval
 
 
 def compare_forecast(stands: list[dict[str, Any]], result: Estimate, survey: Survey) -> list[dict[str, Any]]:
@@ -45,45 +42,3 @@ def _row(figure: Figure, expected: float, age: float) -> dict[str, Any]:
     known = figure.ci_low is not None and figure.ci_high is not None and math.isfinite(expected)
     inside = (figure.ci_low or 0) <= expected <= (figure.ci_high or 0) if known else None
     return {"figure": figure, "age_years": finite(age), "forecast_co2_t_ha": finite(expected), "inside": inside}
-
-
-def forecast_block(stands: list[dict[str, Any]] | None, result: Estimate, survey: Survey) -> Block:
-    if not stands or survey.biomass is None:
-        return Block("")
-    rows = []
-    for row in compare_forecast(stands, result, survey):
-        figure, expected = row["figure"], row["forecast_co2_t_ha"]
-        verdict = (
-            "–"
-            if row["inside"] is None
-            else _("yes")
-            if row["inside"]
-            else _("no, it is higher")
-            if expected > figure.mean
-            else _("no, it is lower")
-        )
-        rows.append(
-            [
-                figure.stratum or _("Project"),
-                number(row["age_years"], 0),
-                number(expected),
-                number(figure.mean),
-                interval(figure),
-                verdict,
-            ]
-        )
-    notes = [
-        _(
-            "t CO₂/ha. Forecast models: {models}.",
-            models=", ".join(dict.fromkeys(f"{s['species']} ({_(s['model'])})" for s in stands)),
-        )
-    ]
-    if any(row[2] == "–" for row in rows):
-        notes.append(
-            _(
-                "A stratum is compared only if it has a forecast that reaches its age, "
-                "and that age is known from age_years or the planting year."
-            )
-        )
-    headers = ["", _("Age"), _("Forecast"), _("Measured"), _("Interval"), _("Forecast inside the interval")]
-    return Block(_("Forecast against measurement"), headers, rows, notes=notes)

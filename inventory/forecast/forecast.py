@@ -2,43 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from inventory.base.choices import FORECAST_METHODS
 from inventory.base.numbers import finite
 from inventory.base.problems import Log, Problem, refusal
 from inventory.catalogue.factors import CO2_PER_CARBON
-from inventory.forecast.stands import STAND_FIELDS, Growth, Stand, grow
-from inventory.readers.files import File
-from inventory.readers.mapping import Mapping
-from inventory.readers.small_tables import read_small_table
-from inventory.records.columns import FIELDS, Field
-from inventory.records.inventory import records_of
+from inventory.forecast.stands import Growth, Stand, grow
 from sampling.arrays import Floats
 
 MOST_YEARS = 200
-DENSITY = Field(
-    "density_per_ha",
-    "number",
-    "density densidad n planted_per_ha stems_per_ha trees_per_ha pies_ha densidad_pies_ha plantas_ha",
-    high=1e6,
-)
-_FIELDS = (
-    *(FIELDS["strata"][name] for name in ("stratum", "area_ha")),
-    *(FIELDS["trees"][name] for name in ("species", "height_m")),
-    FIELDS["plots"]["canopy_cover_pct"],
-    DENSITY,
-    Field("planted_year", "number", "ano_plantacion", low=1800, high=2200),
-    Field("rain_mm", "number", "precipitacion lluvia pp", {"mm": float}, high=10_000),
-    Field("temperature_c", "number", "temperatura tm", {"c": float, "oc": float, "deg": float}, low=-9, high=40),
-    Field("zone", "code", "zona"),
-    Field("at_age_years", "number", "edad_altura", {"years": float}, high=MOST_YEARS, positive=True),
-    Field("site_index_m", "number", "indice_sitio", {"m": float}, high=100, positive=True),
-    Field("method", "choice", "metodo", choices={name.replace("-", "_"): name for name in FORECAST_METHODS}),
-)
 
 
 @dataclass(frozen=True)
@@ -65,19 +40,6 @@ class Forecast:
             "stands": self.stands,
             "warnings": [p.to_dict() for p in self.warnings],
         }
-
-
-def read_stands(file: File, mapping: Mapping, defaults: dict[str, Any], log: Log) -> list[Stand]:
-    """A row for each stratum and species, with the area that the species takes. `defaults` fill blank cells."""
-    required = [
-        name for name in ("species", "area_ha", "density_per_ha") if name == "area_ha" or not defaults.get(name)
-    ]
-    rows = records_of(read_small_table(file, _FIELDS, required, mapping, log))
-    given = [
-        defaults | {name: value for name, value in row.items() if name in STAND_FIELDS and value is not None}
-        for row in rows
-    ]
-    return [replace(Stand(**row), species=mapping.species_name(row["species"])) for row in given]
 
 
 def forecast(stands: Sequence[Stand], age_years: float, notes: Sequence[Problem] = ()) -> Forecast:

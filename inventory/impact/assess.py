@@ -2,31 +2,26 @@
 
 import math
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-from inventory.base import limits
 from inventory.base.problems import Log, Place, refusal
 from inventory.impact import emissions, sequestration
 from inventory.impact.biodiversity import biodiversity
-from inventory.impact.climark import Mix, Term, lacking, mix_of
-from inventory.impact.scenario import Section, read_scenario
-from inventory.impact.states import StandState, density_index, state_of
+from inventory.impact.climark import Mix, Section, Term, lacking, mix_of
+from inventory.impact.states import Load, StandState, density_index, state_of
 from inventory.impact.water import planting_water, thinning_water
-from inventory.readers.files import load_file
 
 CAPSULES = (sequestration.SEQUESTERED, emissions.EMITTED, emissions.AVOIDED)
 _STATES = ("before", "after", "managed_end", "unmanaged_end")
 
 
-def assess(path: Path, log: Log) -> dict[str, Any]:
-    scenario, stands = read_scenario(load_file(path, limits.SETTINGS_BYTES)), []
+def assess(scenario: Section, file: str, load: Load, log: Log) -> dict[str, Any]:
+    """`file` names the scenario in its problems."""
+    stands = []
     for stand in scenario["stands"]:
         with (own := Log()).catching():
-            stands.append(_stand(stand, path.parent, own))
-        log.extend(
-            p if p.place.file else replace(p, place=Place(f"{path.name} [{stand['name']}]")) for p in own.problems
-        )
+            stands.append(_stand(stand, load, own))
+        log.extend(p if p.place.file else replace(p, place=Place(f"{file} [{stand['name']}]")) for p in own.problems)
     log.stop_on_errors()
     carbon = [stand["carbon"] for stand in stands if stand["carbon"]]
     water = [stand["water"]["total_m3"] for stand in stands if stand["water"]]
@@ -38,9 +33,9 @@ def assess(path: Path, log: Log) -> dict[str, Any]:
     return {"name": scenario["name"], "totals": totals, "stands": stands, "sampling_error": None}
 
 
-def _stand(stand: Section, folder: Path, log: Log) -> dict[str, Any]:
+def _stand(stand: Section, load: Load, log: Log) -> dict[str, Any]:
     mix = mix_of(stand["species"]) if "species" in stand else None
-    states = {name: state_of(stand[name], mix, folder, log) for name in _STATES if name in stand}
+    states = {name: state_of(stand[name], mix, load, log) for name in _STATES if name in stand}
     before, after = (states.get(name, StandState()) for name in _STATES[:2])
     if not (mix := mix or before.mix):
         raise lacking("stands", "species")

@@ -8,6 +8,8 @@ from inventory.base.text import fold, listing
 from inventory.catalogue.files import Row, rows
 from inventory.catalogue.species import Species, resolve_species
 
+# A part of a scenario, as `readers.others.scenario` has checked it.
+Section = dict[str, Any]
 # Each species of a stand with its share of the basal area.
 Mix = dict[Species, float]
 

@@ -3,8 +3,7 @@
 from inventory.base.language import N_
 from inventory.base.problems import Log, refusal
 from inventory.catalogue.factors import CO2_PER_CARBON
-from inventory.impact.climark import Mix, Term, constant, lacking, matching
-from inventory.impact.scenario import Section
+from inventory.impact.climark import Mix, Section, Term, constant, lacking, matching
 from inventory.impact.sequestration import mixed_carbon_fraction
 from inventory.impact.states import StandState
 

@@ -10,8 +10,7 @@ from inventory.catalogue.factors import CO2_PER_CARBON, carbon_fraction
 from inventory.catalogue.files import rows
 from inventory.catalogue.species import Species, resolve_species
 from inventory.forecast.stands import co2_per_tree
-from inventory.impact.climark import Mix, Term, constant, lacking, matching, not_covered
-from inventory.impact.scenario import Section
+from inventory.impact.climark import Mix, Section, Term, constant, lacking, matching, not_covered
 from inventory.impact.states import StandState
 
 SEQUESTERED = N_("sequestered")

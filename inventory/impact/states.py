@@ -1,8 +1,8 @@
 """A stand at one moment, per hectare: typed in, computed from its mean tree, or taken from an inventory."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,14 +13,13 @@ from inventory.catalogue.equations import built_in_set
 from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.options import Options
 from inventory.estimation.survey import Survey
-from inventory.impact.climark import Mix, constant, lacking, mix_of, not_covered
-from inventory.impact.scenario import Section
-from inventory.readers.equations import equation_sets
-from inventory.readers.mapping import Mapping, read_mapping
-from inventory.readers.reading import load_inputs, read_inputs
+from inventory.impact.climark import Mix, Section, constant, lacking, mix_of, not_covered
+from inventory.records.inventory import Inventory
 from sampling.estimators import estimate_mean
 
 _INDEX_DIAMETER_CM = 25
+# Gives the inventory that a section names as its `source`, with the options to estimate it by.
+Load = Callable[[Section], tuple[Inventory, Options]]
 
 
 @dataclass(frozen=True)
@@ -40,9 +39,9 @@ class StandState:
         return float(value)
 
 
-def state_of(section: Section, mix: Mix | None, folder: Path, log: Log) -> StandState:
+def state_of(section: Section, mix: Mix | None, load: Load, log: Log) -> StandState:
     """What is typed wins over what is computed."""
-    state = _measured(section, folder, log) if "source" in section else StandState()
+    state = _measured(section, load, log) if "source" in section else StandState()
     if "density_per_ha" in section and "dbh_cm" in section:
         stems, sizes = section["density_per_ha"], {"dn": section["dbh_cm"], "h": section.get("height_m", math.nan)}
         state = replace(state, basal_area_m2_ha=stems * math.pi * sizes["dn"] ** 2 / 40_000)
@@ -71,16 +70,8 @@ def _mean_tree_kg(lineage: tuple[str, ...], part: str, sizes: dict[str, Any]) ->
     return float(own[0].part(part)[0].formula(sizes))
 
 
-def _measured(section: Section, folder: Path, log: Log) -> StandState:
-    """Paths are relative to the scenario. The equations are CLIMARK's own unless it names others."""
-    mapping = read_mapping(folder / section["mapping"]) if "mapping" in section else Mapping()
-    names = [str(folder / name) if (folder / name).is_file() else name for name in section.get("equations", ["iefc"])]
-    options = Options(
-        equations=equation_sets(names) or ("none",),
-        nested=section.get("nested"),
-        fit_heights=section.get("fit_heights", False),
-    )
-    result, survey = estimate_in_full(read_inputs(load_inputs(folder / section["source"], {}, mapping, None)), options)
+def _measured(section: Section, load: Load, log: Log) -> StandState:
+    result, survey = estimate_in_full(*load(section))
     stratum = section.get("stratum")
     if stratum and stratum not in survey.frame.strata:
         raise refusal(

@@ -14,12 +14,7 @@ from inventory.estimation.expansion import LARGEST_EASY_RADIUS_M
 from inventory.planning.boundary import Boundary
 from inventory.planning.coordinates import WGS84, crs_name, transform
 from inventory.planning.options import DesignOptions
-from inventory.readers.files import File
-from inventory.readers.mapping import Mapping
-from inventory.readers.small_tables import read_small_table
 from inventory.records.codes import CodeIndex
-from inventory.records.columns import FIELDS, Field
-from inventory.records.joins import keep_distinct
 from inventory.version import __version__
 from sampling import layouts
 from sampling.arrays import Floats
@@ -69,22 +64,6 @@ class Design:
             "options": asdict(self.options),
             "strata": strata,
         }
-
-
-def read_allocation(file: File, mapping: Mapping, log: Log) -> dict[str, int]:
-    fields = (
-        FIELDS["strata"]["stratum"],
-        Field(
-            "n_plots",
-            "number",
-            "plots n parcelas n_parcelas no_parcelas",
-            low=LEAST_PER_STRATUM,
-            high=layouts.MOST_NODES,
-        ),
-    )
-    table = keep_distinct(read_small_table(file, fields, ("stratum", "n_plots"), mapping, log), "stratum", log)
-    log.stop_on_errors()
-    return dict(zip(table.stratum, map(math.ceil, table.n_plots), strict=True))
 
 
 def lay_out(boundary: Boundary, options: DesignOptions, log: Log) -> Design:

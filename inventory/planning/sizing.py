@@ -10,32 +10,16 @@ import pandas as pd
 from inventory.base.numbers import finite
 from inventory.base.problems import Log, refusal
 from inventory.base.text import listing
-from inventory.estimation.estimate import estimate
+from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.options import Options
 from inventory.estimation.results import Estimate
-from inventory.readers.files import File
-from inventory.readers.mapping import Mapping
-from inventory.readers.small_tables import read_small_table
-from inventory.records.columns import FIELDS, Field
-from inventory.records.inventory import ALL_PLOTS, Inventory, numbers, texts
-from inventory.records.joins import keep_distinct
+from inventory.records.inventory import ALL_PLOTS, Inventory
 from sampling.arrays import Floats, Ints
 from sampling.size import LEAST_PER_STRATUM, Population, allocate, ar_tool03, smallest_sample
 
 # ECO2FOR ex post report, section 3.1: 30 % at 95 %, with losses of 50 % by the second year and 10 % after.
 PLANTATION_ERROR_PCT = 30.0
 PLANTATION_MORTALITY_PCT = (50.0, 10.0)
-
-_FIELDS = (
-    FIELDS["strata"]["stratum"],
-    FIELDS["strata"]["area_ha"],
-    Field("mean", "number", "media promedio", high=1e12),
-    Field(
-        "sd", "number", "stdev std desviacion desviacion_tipica desviacion_estandar standard_deviation dt", high=1e12
-    ),
-    Field("cv_pct", "number", "", {"pct": float}, high=1e4),
-    Field("cost", "number", "coste costo cost_per_plot coste_parcela", high=1e12, positive=True),
-)
 
 
 @dataclass(frozen=True)
@@ -66,27 +50,8 @@ def from_cv(cv_pct: float, area_ha: float | None = None) -> Expected:
     )
 
 
-def from_table(file: File, mapping: Mapping, cv_pct: float | None, log: Log) -> Expected:
-    """`cv_pct` serves for the strata that give neither an SD nor a CV."""
-    table = keep_distinct(read_small_table(file, _FIELDS, ("stratum", "area_ha"), mapping, log), "stratum", log)
-    means = numbers(table, "mean", np.nan if "mean" in table or "sd" in table else 100.0)
-    sds = numbers(table, "sd")
-    sds = np.where(np.isnan(sds), means * numbers(table, "cv_pct", cv_pct or np.nan) / 100, sds)
-    unknown = np.isnan(means + sds) | (np.isnan(numbers(table, "cost")) & ("cost" in table))
-    if unknown.any():
-        log.error(
-            "incomplete_strata",
-            "These strata lack a mean, a spread or a cost: {strata}.",
-            "Give every stratum a mean and an sd or cv_pct, and a cost if any has one.",
-            file.at,
-            strata=listing(texts(table[unknown], "stratum")),
-        )
-    log.stop_on_errors()
-    return Expected(texts(table, "stratum"), numbers(table, "area_ha"), means, sds, numbers(table, "cost"))
-
-
 def from_pilot(pilot: Inventory, options: Options, log: Log) -> Expected:
-    result = estimate(pilot, replace(options, fpc=False, variance="simple", rule=None))
+    result = estimate_in_full(pilot, replace(options, fpc=False, variance="simple", rule=None))[0]
     log.extend(result.warnings)
     if result.method["n_clusters"]:
         log.warn("pilot_in_clusters", "The pilot was drawn in clusters, so the plan counts clusters and not plots.", "")

@@ -1,4 +1,5 @@
-"""From users' files to an `Inventory`.
+"""From users' files to values, in stages.
 
-files -> sheets (tables) or records (ODK, Kobo) -> columns named and parsed by `fields` -> `assemble`.
+cells/ (bytes to sheets) -> columns/ (sheets to typed tables) or exports/ (form data to records) -> inventories/
+(tables to an `Inventory`). others/ reads the remaining inputs, such as boundaries and equations, by the same rules.
 """

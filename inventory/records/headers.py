@@ -71,3 +71,15 @@ def target(name: str) -> Match:
             names=listing(dict.fromkeys(name for fields in FIELDS.values() for name in fields), 99),
         )
     return min(found, key=lambda match: match.rank)
+
+
+TABLE_NAMES: dict[Table, tuple[str, ...]] = {
+    "strata": ("strata", "estratos", "stratum", "estrato"),
+    "plots": ("plots", "parcelas", "plot", "parcela"),
+    "trees": ("trees", "arboles", "pies", "tree", "arbol"),
+}
+
+
+def table_named(title: str) -> Table | None:
+    last = fold(title).rpartition("_")[2]
+    return next((table for table, names in TABLE_NAMES.items() if last in names), None)

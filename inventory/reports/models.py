@@ -9,9 +9,12 @@ import pandas as pd
 from inventory.base.language import _, number
 from inventory.base.problems import Problem
 from inventory.catalogue.files import references
+from inventory.estimation.results import Estimate
+from inventory.estimation.survey import Survey
+from inventory.forecast.comparison import compare_forecast
 from inventory.reports.blocks import Block
 from inventory.reports.pages import render
-from inventory.reports.summaries import total
+from inventory.reports.summaries import interval, total
 from inventory.writers.tables import csv_bytes
 
 
@@ -207,3 +210,45 @@ def rotation_report(data: dict[str, Any]) -> ModelReport:
         (_("Age"), _("Biomass, t/ha")),
         dict(lines),
     )
+
+
+def forecast_block(stands: list[dict[str, Any]] | None, result: Estimate, survey: Survey) -> Block:
+    if not stands or survey.biomass is None:
+        return Block("")
+    rows = []
+    for row in compare_forecast(stands, result, survey):
+        figure, expected = row["figure"], row["forecast_co2_t_ha"]
+        verdict = (
+            "–"
+            if row["inside"] is None
+            else _("yes")
+            if row["inside"]
+            else _("no, it is higher")
+            if expected > figure.mean
+            else _("no, it is lower")
+        )
+        rows.append(
+            [
+                figure.stratum or _("Project"),
+                number(row["age_years"], 0),
+                number(expected),
+                number(figure.mean),
+                interval(figure),
+                verdict,
+            ]
+        )
+    notes = [
+        _(
+            "t CO₂/ha. Forecast models: {models}.",
+            models=", ".join(dict.fromkeys(f"{s['species']} ({_(s['model'])})" for s in stands)),
+        )
+    ]
+    if any(row[2] == "–" for row in rows):
+        notes.append(
+            _(
+                "A stratum is compared only if it has a forecast that reaches its age, "
+                "and that age is known from age_years or the planting year."
+            )
+        )
+    headers = ["", _("Age"), _("Forecast"), _("Measured"), _("Interval"), _("Forecast inside the interval")]
+    return Block(_("Forecast against measurement"), headers, rows, notes=notes)

@@ -11,18 +11,18 @@ from inventory.base.language import _
 from inventory.base.problems import Problem
 from inventory.base.progress import step
 from inventory.catalogue.files import references
-from inventory.checks.check import check
+from inventory.checks.check import findings_of
 from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.results import Estimate
 from inventory.estimation.sensitivity import sensitivity
 from inventory.estimation.survey import Survey
-from inventory.forecast.comparison import forecast_block
 from inventory.records.inventory import is_one_of, numbers, texts
 from inventory.reports import charts, summaries
 from inventory.reports.blocks import Block
 from inventory.reports.bundle import make_bundle, tree_results
 from inventory.reports.maps import plot_map
 from inventory.reports.method import coefficient_blocks, method_sentences
+from inventory.reports.models import forecast_block
 from inventory.reports.pages import render
 from inventory.reports.workbook import make_workbook
 from inventory.subject import Subject
@@ -62,7 +62,7 @@ class Report:
 
     def _page(self) -> bytes:
         subject, result, survey = self.subject, self.result, self.survey
-        findings = check(subject.inventory, subject.options, subject.previous())
+        findings = findings_of(subject.inventory, subject.options, subject.previous())
         step(_("Writing the report"))
         coefficients, dates = coefficient_blocks(survey), sorted(set(texts(survey.frame.plots, "date")) - {""})
         pictures = [

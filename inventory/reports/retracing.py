@@ -7,11 +7,12 @@ from contextlib import suppress
 from typing import Any
 
 from inventory.base.problems import DataError, Log, Place
+from inventory.readers.cells.encodings import first_character
+from inventory.readers.cells.files import File
+from inventory.readers.columns.mapping import Mapping
 from inventory.readers.exports.rows import RecordReader
 from inventory.readers.exports.submissions import read_submission
-from inventory.readers.files import File, first_character
-from inventory.readers.mapping import Mapping
-from inventory.readers.reading import Inputs, read_inputs
+from inventory.readers.inventories.inputs import Inputs, read_inputs
 from inventory.records.columns import SIZES
 from inventory.reports.comparing import compare_tables, report_input, same, table_rows
 from inventory.writers.tables import inventory_files

@@ -11,13 +11,13 @@ from inventory.base.problems import DataError, Log, Place, Problem, refusal
 from inventory.base.progress import step
 from inventory.base.text import listing
 from inventory.catalogue.equations import BUILT_IN
-from inventory.estimation.auxiliary import read_auxiliary
 from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.options import Options, options_from_settings
 from inventory.estimation.results import Figure
-from inventory.readers.files import File, load_file, open_archive, read_member
-from inventory.readers.mapping import Mapping
-from inventory.readers.reading import Inputs, read_inputs
+from inventory.readers.cells.files import File, load_file, open_archive, read_member
+from inventory.readers.columns.mapping import Mapping
+from inventory.readers.inventories.inputs import Inputs, read_inputs
+from inventory.readers.others.auxiliary import read_auxiliary
 from inventory.reports.bundle import FORMAT, MANIFEST, result_files, sha256
 from inventory.reports.comparing import compare_json, compare_tables
 from inventory.reports.retracing import retrace

@@ -8,7 +8,7 @@ from pathlib import Path
 from sqlalchemy import func, select
 
 from inventory.base.problems import Place, refusal
-from inventory.readers.files import cannot_read
+from inventory.readers.cells.files import cannot_read
 from inventory.store import schema
 from inventory.store.database import Database
 from inventory.writers.files import cannot_write

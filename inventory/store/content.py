@@ -17,9 +17,9 @@ import numpy as np
 import pandas as pd
 
 from inventory.base.text import as_text
-from inventory.readers.columns import extra_column
-from inventory.readers.delimited import fast_columns
-from inventory.readers.values import Style
+from inventory.readers.cells.delimited import fast_columns
+from inventory.readers.columns.typed import extra_column
+from inventory.readers.columns.values import Style
 from inventory.records.columns import FIELDS
 from inventory.records.inventory import FAULTY, FILE, ROW, categorical, stack
 from sampling.arrays import Ints

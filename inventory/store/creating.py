@@ -11,10 +11,10 @@ import shapely
 from inventory.base.text import as_text
 from inventory.catalogue.species import resolve_species
 from inventory.estimation.options import Options, options_settings
-from inventory.readers.files import File, load_file
-from inventory.readers.layers import read_layer
-from inventory.readers.mapping import Mapping
-from inventory.readers.reading import Inputs, read_inputs
+from inventory.readers.cells.files import File, load_file
+from inventory.readers.cells.gis import read_layer
+from inventory.readers.columns.mapping import Mapping
+from inventory.readers.inventories.inputs import Inputs, read_inputs
 from inventory.store.database import Database
 from inventory.store.projects import Project, create_project
 

@@ -12,15 +12,15 @@ from inventory.base.language import _
 from inventory.base.problems import Log, Problem
 from inventory.base.progress import step
 from inventory.base.text import listing
-from inventory.readers.assemble import Tables
-from inventory.readers.binding import report_unused_mapping
-from inventory.readers.columns import TableReader
+from inventory.readers.cells.files import File, unpack
+from inventory.readers.columns.binding import report_unused_mapping
+from inventory.readers.columns.typed import TableReader
+from inventory.readers.columns.units import check_units
 from inventory.readers.exports.records import Record
 from inventory.readers.exports.visits import refuse_hidden_trees, visit_tables
-from inventory.readers.files import File, unpack
-from inventory.readers.plausibility import check_units
-from inventory.readers.reading import Inputs, read_tables
-from inventory.readers.sources import Contents, read_contents
+from inventory.readers.inventories.assemble import Tables
+from inventory.readers.inventories.inputs import Inputs, read_tables
+from inventory.readers.inventories.sources import Contents, read_contents
 from inventory.records.inventory import coded
 from inventory.store.database import Database
 from inventory.store.ledger import ACCEPTED, DELETED_UPSTREAM, HELD, REJECTED, WITHDRAWN, Arrival, Ledger

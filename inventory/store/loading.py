@@ -12,11 +12,11 @@ from inventory.base.language import N_, _
 from inventory.base.problems import RECORD_LABEL, Log
 from inventory.base.progress import step
 from inventory.base.text import listing
-from inventory.readers.assemble import Tables, assemble
-from inventory.readers.columns import TableReader
+from inventory.readers.columns.typed import TableReader
 from inventory.readers.exports.visits import frame_of
-from inventory.readers.reading import Inputs, read_tables
-from inventory.readers.sources import Contents
+from inventory.readers.inventories.assemble import Tables, assemble
+from inventory.readers.inventories.inputs import Inputs, read_tables
+from inventory.readers.inventories.sources import Contents
 from inventory.records.inventory import FILE, Decision, Inventory
 from inventory.store.content import trees_table
 from inventory.store.ledger import ACCEPTED, APPROVED, CHOSEN, CORRECTED, HELD, REJECTED, WITHDRAWN

@@ -4,7 +4,7 @@ from typing import Any
 
 from sqlalchemy import Connection, bindparam, func, select
 
-from inventory.readers.files import File
+from inventory.readers.cells.files import File
 from inventory.store.database import now
 from inventory.store.schema import attachments, records, submissions, versions
 from inventory.writers.files import safe_name

@@ -11,7 +11,7 @@ from sqlalchemy import Connection, func, select
 from inventory.base.problems import Log, refusal
 from inventory.base.text import listing
 from inventory.estimation.options import Options, options_from_settings
-from inventory.readers.mapping import Mapping
+from inventory.readers.columns.mapping import Mapping
 from inventory.records.inventory import Inventory, filled_rows, is_one_of
 from inventory.store import schema
 from inventory.store.database import Database, no_database, now

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from sqlalchemy import Connection, bindparam, select
 
 from inventory.base.problems import DataError
+from inventory.readers.cells.files import File
 from inventory.readers.exports.records import Record
 from inventory.readers.exports.submissions import read_submission
-from inventory.readers.files import File
 from inventory.store import schema
 from inventory.store.database import Database
 from inventory.store.ledger import HELD, Arrival, Ledger

@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import Connection, select
 
 from inventory.base.problems import DataError, Problem, refusal
-from inventory.readers.values import Style, parse_cell
+from inventory.readers.columns.values import Style, parse_cell
 from inventory.records.columns import FIELDS
 from inventory.records.headers import target
 from inventory.store.content import Row, changes, content_of, tree_rows

@@ -9,7 +9,7 @@ import pandas as pd
 
 from inventory.base.language import N_
 from inventory.base.problems import Problem, problems_of
-from inventory.checks.check import check
+from inventory.checks.check import findings_of
 from inventory.estimation.rules import plots_still_needed
 from inventory.records.inventory import numbers, texts
 from inventory.reports.report import Report, prepare_report
@@ -45,7 +45,7 @@ class Standing:
 
     @cached_property
     def findings(self) -> tuple[Problem, ...]:
-        found = check(self.subject.inventory, self.subject.options, self.subject.previous())
+        found = findings_of(self.subject.inventory, self.subject.options, self.subject.previous())
         return tuple(
             one for one in found if one.code not in ("plot_not_measured", "records_held", "unsettled_conflict")
         )

@@ -2,7 +2,7 @@
 
 from inventory.base.problems import refusal
 from inventory.estimation.options import Options
-from inventory.readers.reading import Inputs
+from inventory.readers.inventories.inputs import Inputs
 from inventory.records.inventory import Inventory
 from inventory.store.database import Database
 from inventory.store.exporting import trail_files

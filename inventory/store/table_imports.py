@@ -10,11 +10,11 @@ import pandas as pd
 from inventory.allometry.biomass import report_no_measurement, species_members
 from inventory.base.problems import Log
 from inventory.base.text import listing
+from inventory.catalogue.equations import equation_sets
 from inventory.estimation.expansion import stated_area
-from inventory.readers.assemble import Tables, assemble, report_constant_not_applied
-from inventory.readers.binding import constants_of
-from inventory.readers.equations import equation_sets
-from inventory.readers.reading import Inputs
+from inventory.readers.columns.binding import constants_of
+from inventory.readers.inventories.assemble import Tables, assemble, report_constant_not_applied
+from inventory.readers.inventories.inputs import Inputs
 from inventory.records.columns import SIZES
 from inventory.records.headers import target
 from inventory.records.inventory import (

@@ -12,11 +12,11 @@ from inventory.base.text import fold
 from inventory.catalogue.equations import EquationSet
 from inventory.catalogue.species import candidates, resolve_species
 from inventory.estimation.expansion import report_nested_without_dbh, stated_area
-from inventory.readers.assemble import report_inaccessible_with_trees
-from inventory.readers.binding import constants_of
+from inventory.readers.columns.binding import constants_of
+from inventory.readers.columns.mapping import Mapping
 from inventory.readers.exports.records import Record
 from inventory.readers.exports.rows import RecordReader, Visit
-from inventory.readers.mapping import Mapping
+from inventory.readers.inventories.assemble import report_inaccessible_with_trees
 from inventory.records.codes import CodeIndex
 from inventory.records.columns import SIZES
 from inventory.store.content import Content, Row, content_of

@@ -15,8 +15,8 @@ from inventory.base import limits
 from inventory.base.language import _
 from inventory.base.problems import DataError, Place, refusal
 from inventory.base.progress import step
+from inventory.readers.cells.files import File, too_large
 from inventory.readers.exports.documents import parse_json
-from inventory.readers.files import File, too_large
 from inventory.sync.settings_code import checked_url, is_loopback
 
 PAGE_SIZE = 500

@@ -53,3 +53,14 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> list[str]:
     for name, data in files.items():
         write_file(folder / name, data)
     return [str(folder / name) for name in files]
+
+
+def refuse_to_replace(folder: Path, files: dict[str, bytes]) -> None:
+    """Crews may be working from the plots in a folder, and new ones would have the same codes in other places."""
+    if (old := folder / "plots.csv").is_file() and old.read_bytes() != files["plots.csv"]:
+        raise refusal(
+            "design_exists",
+            "The folder holds other plots.",
+            "Choose another folder, or replace them with --force.",
+            Place(str(old)),
+        )

@@ -12,6 +12,8 @@ import pyogrio
 import pyogrio.raw
 import shapely
 
+from inventory.planning.coordinates import WGS84
+from inventory.records.inventory import texts
 from sampling.frames import Geometry
 
 _NO_DATE = "2000-01-01"
@@ -51,3 +53,13 @@ def _field(column: "pd.Series[Any]") -> Any:
         if pd.api.types.is_numeric_dtype(column)
         else np.where(column.isna(), np.array(None), column.to_numpy(dtype=object))
     )
+
+
+def gps_files(plots: pd.DataFrame) -> dict[str, bytes]:
+    plots = plots.dropna(subset=["lon", "lat"])
+    places = shapely.points(plots[["lon", "lat"]].to_numpy())
+    names, strata = texts(plots, "plot_id"), texts(plots, "stratum")
+    return {
+        **gis_files("plots.gpx", {"waypoints": (places, pd.DataFrame({"name": names, "desc": strata}))}, WGS84),
+        **gis_files("plots.kml", {"plots": (places, pd.DataFrame({"Name": names, "Description": strata}))}, WGS84),
+    }

@@ -7,13 +7,14 @@ import pandas as pd
 from flask import Blueprint, Response, abort, g, send_file
 from flask.typing import ResponseReturnValue
 
-from inventory.planning.outputs import field_sheets, gps_files
+from inventory.reports.field_sheets import field_sheets
 from inventory.reports.report import FILES, inventory_map
 from inventory.reports.template import make_template
 from inventory.store.originals import original
 from inventory.store.projects import designed
 from inventory.sync.form import project_form
 from inventory.writers.files import safe_name, zip_bytes
+from inventory.writers.gis import gps_files
 from inventory.writers.tables import csv_bytes
 from server.pages.shell import AUDIT, EVERYONE, Pager, for_roles, page
 from server.state import state

@@ -9,7 +9,7 @@ from typing import Any
 from flask import abort, g, request
 
 from inventory.base.problems import refusal
-from inventory.readers.files import File, open_archive
+from inventory.readers.cells.files import File, open_archive
 from inventory.store import scratch
 from inventory.store.tokens import hashed
 from inventory.writers.files import zip_bytes

@@ -10,13 +10,13 @@ from inventory.base.language import _
 from inventory.base.problems import Log, refusal
 from inventory.catalogue.species import all_species
 from inventory.estimation.options import Options
-from inventory.planning.drafts import Plan, make_plan
-from inventory.planning.outputs import design_tables
 from inventory.planning.sizing import SizeRequest
-from inventory.readers.layers import read_layer
-from inventory.readers.mapping import Mapping
+from inventory.readers.cells.gis import read_layer
+from inventory.readers.columns.mapping import Mapping
+from inventory.reports.design import design_tables
 from inventory.store.accounts import MANAGER, set_role
 from inventory.store.creating import design_inputs, project_settings, start_project
+from inventory.tasks.planning import Plan, make_plan
 from server.pages.drafts import Draft, open_draft, start_draft
 from server.pages.maps import map_data
 from server.pages.settings import EQUATIONS, chosen_equations, chosen_species

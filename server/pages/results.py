@@ -7,10 +7,10 @@ from flask.typing import ResponseReturnValue
 
 from inventory.catalogue.files import references
 from inventory.catalogue.listing import describe_equation, describe_factors
-from inventory.forecast.comparison import forecast_block
 from inventory.records.inventory import records_of
 from inventory.reports import charts, summaries
 from inventory.reports.blocks import Block, Link
+from inventory.reports.models import forecast_block
 from server.pages.shell import EVERYONE, Pager, for_roles, link, page
 from server.state import state
 

@@ -10,7 +10,8 @@ from inventory.base.language import N_, _
 from inventory.base.problems import Log, refusal
 from inventory.catalogue.species import all_species
 from inventory.estimation.rules import RULE_NAMES
-from inventory.forecast.forecast import forecast, read_stands
+from inventory.forecast.forecast import forecast
+from inventory.readers.others.stands import read_stands
 from inventory.store import accounts
 from inventory.store.creating import project_settings
 from inventory.store.projects import add_campaign, update_settings

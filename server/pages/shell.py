@@ -15,7 +15,7 @@ from werkzeug.exceptions import HTTPException, ServiceUnavailable
 from inventory.base.language import LANGUAGES, N_, _, speaking
 from inventory.base.problems import problems_of
 from inventory.base.progress import watching
-from inventory.readers.values import Style, parse_cell
+from inventory.readers.columns.values import Style, parse_cell
 from inventory.records.columns import Field
 from inventory.store.accounts import LEADER, MANAGER, ROLES, VERIFIER, find_user
 from inventory.store.projects import campaigns_of, find_campaign, project_by_id

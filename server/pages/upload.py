@@ -7,8 +7,8 @@ from flask.typing import ResponseReturnValue
 
 from inventory.base.language import _
 from inventory.catalogue.species import all_species
-from inventory.readers.mapping import Mapping, Repeat
-from inventory.readers.reading import Inputs
+from inventory.readers.columns.mapping import Mapping, Repeat
+from inventory.readers.inventories.inputs import Inputs
 from inventory.records.columns import FIELDS, spelt_with_units
 from inventory.store.importing import ImportReport, import_inputs
 from inventory.store.projects import update_settings

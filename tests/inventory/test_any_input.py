@@ -15,9 +15,9 @@ from hypothesis import strategies as st
 
 from inventory import DasosError, Mapping
 from inventory.catalogue.formula import parse_formula
+from inventory.readers.cells.files import File
 from inventory.readers.exports.rows import RecordReader
 from inventory.readers.exports.submissions import read_submission
-from inventory.readers.files import File
 from inventory.records.columns import FIELDS
 from tests.support import dasos, submission, write
 

@@ -8,7 +8,7 @@ from pytest import approx
 
 from inventory import Mapping, read_inventory
 from inventory.base.problems import Log
-from inventory.readers.sources import load_source, read_contents
+from inventory.readers.inventories.sources import load_source, read_contents
 from tests.support import ROOT, dasos, shared, write
 
 FLAGS = ["--area-ha", 10, "--set", "area_m2=400", "--alias", "pinsyl=Pinus sylvestris"]

@@ -10,7 +10,7 @@ from alembic.config import Config
 from alembic.script import ScriptDirectory
 from sqlalchemy import MetaData, create_engine, exc
 
-from inventory.readers.files import File
+from inventory.readers.cells.files import File
 from inventory.store import schema
 from inventory.store.database import Database
 from inventory.store.projects import designed, find_project

@@ -11,7 +11,7 @@ from pytest import approx
 from pyxform.xls2xform import convert
 
 from inventory.catalogue.species import resolve_species
-from inventory.readers.values import Style, parse_cell
+from inventory.readers.columns.values import Style, parse_cell
 from inventory.records.columns import FIELDS
 from inventory.records.headers import header_key, table_headers
 from inventory.sync.form import _species

@@ -8,6 +8,8 @@ from typing import Any
 from inventory.base import limits
 from inventory.base.numbers import Cell
 from inventory.base.problems import Log, Place, refusal
+from inventory.readers.cells.encodings import as_utf8
+from inventory.readers.cells.files import File, damaged
 from inventory.readers.exports.records import (
     Node,
     Record,
@@ -18,7 +20,6 @@ from inventory.readers.exports.records import (
     review,
 )
 from inventory.readers.exports.tabular import kobo_record
-from inventory.readers.files import File, as_utf8, damaged
 
 _LINK = "@odata.navigationLink"
 _UNUSABLE = re.compile(rb"(\\\\|\\ud[89ab]..\\ud[c-f]..)|\\u0000|\\ud[89a-f]..", re.IGNORECASE)

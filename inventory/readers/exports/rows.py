@@ -12,10 +12,10 @@ from inventory.base import limits
 from inventory.base.numbers import Cell
 from inventory.base.problems import DataError, Log, Place, Problem
 from inventory.base.text import as_text
-from inventory.readers.binding import Binding, bind, constants_of, report_assumed_unit, report_keys_only
+from inventory.readers.columns.binding import Binding, bind, constants_of, report_assumed_unit, report_keys_only
+from inventory.readers.columns.mapping import Mapping
+from inventory.readers.columns.values import Style, Value, parse_cell
 from inventory.readers.exports.records import Node, Record
-from inventory.readers.mapping import Mapping
-from inventory.readers.values import Style, Value, parse_cell
 from inventory.records.columns import FIELDS, KEYS, SIZES, Table
 from inventory.records.headers import Headers, table_headers
 from inventory.records.places import geopoint

@@ -9,9 +9,9 @@ from xml.parsers import expat
 from inventory.base import limits
 from inventory.base.problems import DataError, Log, Place, refusal
 from inventory.base.text import shorten
+from inventory.readers.cells.files import File, too_large
+from inventory.readers.columns.mapping import Mapping
 from inventory.readers.exports.records import Node, Record
-from inventory.readers.files import File, too_large
-from inventory.readers.mapping import Mapping
 from inventory.records.columns import SIZES
 from inventory.records.headers import header_key, table_headers
 

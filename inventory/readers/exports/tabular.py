@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from inventory.base.numbers import Cell
 from inventory.base.problems import Log, Place, refusal
 from inventory.base.text import as_text
+from inventory.readers.cells.sheet import Sheet
 from inventory.readers.exports.records import (
     Node,
     Record,
@@ -15,7 +16,6 @@ from inventory.readers.exports.records import (
     review,
     uuid_key,
 )
-from inventory.readers.sheets import Sheet
 
 _CENTRAL_SYSTEM = {
     "SubmissionDate", "KEY", "PARENT_KEY", "SubmitterID", "SubmitterName", "AttachmentsPresent",

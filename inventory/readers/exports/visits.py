@@ -8,11 +8,11 @@ import pandas as pd
 from inventory.base.language import N_
 from inventory.base.problems import Log, Place
 from inventory.base.text import listing
-from inventory.readers.columns import RESERVED, extra_column
+from inventory.readers.cells.sheet import Cells
+from inventory.readers.columns.typed import RESERVED, extra_column
+from inventory.readers.columns.values import Style
 from inventory.readers.exports.records import Record
 from inventory.readers.exports.rows import RecordReader, Row, Visit
-from inventory.readers.sheets import Cells
-from inventory.readers.values import Style
 from inventory.records.headers import header_key, table_headers
 from inventory.records.inventory import FILE, ROW, Decision
 

@@ -1,9 +1,7 @@
-"""Files as named bytes: from a path, a folder or a zip archive, and decoded as text."""
+"""Files as named bytes: from a path, a folder or a zip archive."""
 
-import codecs
 import hashlib
 import io
-import re
 import zipfile
 import zlib
 from dataclasses import dataclass, field
@@ -15,8 +13,6 @@ from inventory.base.problems import DataError, Place, refusal
 
 READABLE = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json", ".xml"}
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, OSError)
-
-_STRAY = re.compile(r"[\udc80-\udcff]")
 
 
 @dataclass(frozen=True)
@@ -111,40 +107,3 @@ def damaged(file: File) -> DataError:
     return refusal(
         "damaged_file", "The file is damaged, encrypted or of an unknown kind.", "Export or save it again.", file.at
     )
-
-
-def as_utf8(file: File) -> bytes:
-    """Text in UTF-8 with no mark. Decoded by its byte-order mark, else as strict UTF-8, else as Windows-1252."""
-    data, head = file.data, file.data[:400]
-    try:
-        if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-            data = data.decode("utf-32").encode()
-        elif head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            data = data.decode("utf-16").encode()
-        elif head.count(0) > len(head) / 3:
-            data = data.decode("utf-16-le" if head[0] else "utf-16-be").encode()
-        data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
-        if b"\0" in data:
-            raise damaged(file)
-        if not data.isascii():
-            try:
-                data.decode("utf-8")
-            except UnicodeDecodeError:
-                data = _not_all_utf8(data).encode()
-    except UnicodeError as error:
-        raise damaged(file) from error
-    return data
-
-
-def _not_all_utf8(data: bytes) -> str:
-    """Windows-1252, unless most accents are in UTF-8 and only some were pasted in from elsewhere."""
-    text = data.decode("utf-8", "surrogateescape")
-    stray = len(_STRAY.findall(text))
-    if len(text) - len(text.encode("ascii", "ignore")) - stray < stray:
-        return data.decode("cp1252")
-    return _STRAY.sub(lambda found: found[0].encode(errors="surrogateescape").decode("cp1252"), text)
-
-
-def first_character(file: File) -> bytes:
-    """The first thing in a text file, in any encoding: `<` for XML, `{` or `[` for JSON."""
-    return file.data[:2000].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1]

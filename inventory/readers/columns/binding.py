@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from inventory.base.problems import Log, Place, refusal
 from inventory.base.text import listing
-from inventory.readers.mapping import Mapping
-from inventory.readers.sheets import IsHeader
-from inventory.readers.values import Style, parse_cell
+from inventory.readers.cells.sheet import IsHeader
+from inventory.readers.columns.mapping import Mapping
+from inventory.readers.columns.values import Style, parse_cell
 from inventory.records.columns import FIELDS, Field, Table
 from inventory.records.headers import Headers, Match, header_key, headers_of, spellings, table_headers, target
 

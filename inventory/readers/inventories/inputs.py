@@ -11,15 +11,15 @@ from inventory.base.language import _
 from inventory.base.numbers import Cell
 from inventory.base.problems import Log, refusal
 from inventory.base.progress import step
-from inventory.readers.assemble import Tables, assemble, name_species, with_constants, without_empty_rows
-from inventory.readers.binding import header_test, report_unused_mapping
-from inventory.readers.columns import TableReader
-from inventory.readers.features import is_layer, read_features
-from inventory.readers.files import File, load_file
-from inventory.readers.mapping import Mapping
-from inventory.readers.plausibility import check_units
-from inventory.readers.sheets import sheet_from_rows
-from inventory.readers.sources import Contents, load_source, read_contents, read_sheet
+from inventory.readers.cells.files import File, load_file
+from inventory.readers.cells.opening import is_layer, read_features, read_sheet
+from inventory.readers.cells.sheet import sheet_from_rows
+from inventory.readers.columns.binding import header_test, report_unused_mapping
+from inventory.readers.columns.mapping import Mapping
+from inventory.readers.columns.typed import TableReader
+from inventory.readers.columns.units import check_units
+from inventory.readers.inventories.assemble import Tables, assemble, name_species, with_constants, without_empty_rows
+from inventory.readers.inventories.sources import Contents, load_source, read_contents
 from inventory.records.columns import KEYS, Table
 from inventory.records.inventory import FILE, ROW, Inventory, place, plot_numbers, positions, stack, texts
 from inventory.records.joins import add_columns, keep_distinct, match_codes

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from inventory.base.problems import ROWS_KEPT, DataError, Place, refusal
-from inventory.readers.files import File, as_utf8
-from inventory.readers.sheets import (
+from inventory.readers.cells.encodings import as_utf8
+from inventory.readers.cells.files import File
+from inventory.readers.cells.sheet import (
     HEADER_SEARCH_ROWS,
     Cells,
     IsHeader,

@@ -11,8 +11,8 @@ from inventory.base import limits
 from inventory.base.numbers import Cell
 from inventory.base.problems import refusal
 from inventory.base.text import listing
-from inventory.readers.files import File, damaged, open_archive, read_member
-from inventory.readers.sheets import IsHeader, Sheet, find_header, sheet_from_rows
+from inventory.readers.cells.files import File, damaged, open_archive, read_member
+from inventory.readers.cells.sheet import IsHeader, Sheet, find_header, sheet_from_rows
 
 _COLUMN = re.compile(rb"""\sr=["']([A-Za-z]+)[0-9]""")
 _ROW = re.compile(rb"""\sr=["'][A-Za-z]*([0-9]+)["']""")

@@ -1,6 +1,5 @@
 """How to read someone's files: which column is which, constants, and their names for species and values."""
 
-import tomllib
 from collections.abc import Mapping as Dictionary
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -11,8 +10,9 @@ from inventory.base.choices import DATE_ORDERS, DECIMALS
 from inventory.base.problems import NOWHERE, DataError, Place, refusal
 from inventory.base.text import fold, shorten
 from inventory.catalogue.species import candidates
-from inventory.readers.files import File, as_utf8, load_file
-from inventory.readers.values import Style
+from inventory.readers.cells.files import load_file
+from inventory.readers.cells.toml import parse_toml
+from inventory.readers.columns.values import Style
 from inventory.records.codes import code_key
 
 ROLES = ("trees", "stems", "ignore")
@@ -138,19 +138,6 @@ def read_mapping(path: str | Path) -> Mapping:
     """A mapping from a TOML file."""
     file = load_file(path, limits.SETTINGS_BYTES)
     return Mapping.from_dict(parse_toml(file), file.at)
-
-
-def parse_toml(file: File) -> dict[str, Any]:
-    try:
-        return tomllib.loads(as_utf8(file).decode().replace("\r\n", "\n").replace("\r", "\n"))
-    except (ValueError, RecursionError) as error:
-        raise refusal(
-            "bad_toml",
-            "The file is not valid TOML: {reason}.",
-            "Put texts in double quotes, and write decimals with a point.",
-            file.at,
-            reason=shorten(error, 120),
-        ) from error
 
 
 def _bad(key: str, at: Place) -> DataError:

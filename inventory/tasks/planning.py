@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from inventory.base.problems import Log
-from inventory.planning.boundary import read_boundary
 from inventory.planning.design import Design, lay_out
 from inventory.planning.options import DesignOptions
 from inventory.planning.sizing import Expected, SizeRequest, plan_size
-from inventory.readers.files import File
+from inventory.readers.cells.files import File
+from inventory.readers.others.boundary import read_boundary
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ import pandas as pd
 
 from inventory.base.problems import Log, Place
 from inventory.base.text import listing
-from inventory.readers.binding import constants_of, report_keys_only
-from inventory.readers.mapping import Mapping
+from inventory.readers.columns.binding import constants_of, report_keys_only
+from inventory.readers.columns.mapping import Mapping
 from inventory.records.columns import FIELDS, Table
 from inventory.records.inventory import (
     ALL_PLOTS,

@@ -1,17 +1,23 @@
 """The scenario file of `dasos impact`: its layout, checked whole before anything is computed."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from marshmallow import Schema, ValidationError, fields, validate
 
 from inventory.base.choices import PLANTINGS
 from inventory.base.problems import DataError, Log
+from inventory.catalogue.equations import equation_sets
+from inventory.estimation.options import Options
 from inventory.impact.biodiversity import CONTEXT_FACTORS, SCORES, STAND_FACTORS
-from inventory.readers.files import File
-from inventory.readers.mapping import parse_toml
-
-Section = dict[str, Any]
+from inventory.impact.climark import Section
+from inventory.readers.cells.files import File
+from inventory.readers.cells.toml import parse_toml
+from inventory.readers.columns.mapping import Mapping, read_mapping
+from inventory.readers.inventories.inputs import load_inputs, read_inputs
+from inventory.readers.others.equations import load_equations
+from inventory.records.inventory import Inventory
 
 
 def _number(high: float, required: bool = False, zero: bool = False) -> fields.Float:
@@ -143,3 +149,15 @@ def _flattened(messages: Any, path: str) -> Iterator[tuple[str, str]]:
             yield from _flattened(inner, f"{path}[{key + 1}]" if isinstance(key, int) else f"{path}.{key}".lstrip("."))
     else:
         yield path, " ".join(map(str, messages))
+
+
+def load_measured(folder: Path, section: Section) -> tuple[Inventory, Options]:
+    """Paths are relative to the scenario. The equations are CLIMARK's own unless it names others."""
+    mapping = read_mapping(folder / section["mapping"]) if "mapping" in section else Mapping()
+    names = [str(folder / name) if (folder / name).is_file() else name for name in section.get("equations", ["iefc"])]
+    options = Options(
+        equations=equation_sets(load_equations(names)) or ("none",),
+        nested=section.get("nested"),
+        fit_heights=section.get("fit_heights", False),
+    )
+    return read_inputs(load_inputs(folder / section["source"], {}, mapping, None)), options

@@ -1,28 +1,22 @@
 """The files of a design: tables, GIS and GPS files, its record, a map and field sheets."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import shapely
 
 from inventory.base.language import _
-from inventory.base.problems import Place, refusal
 from inventory.base.progress import step
-from inventory.planning.coordinates import WGS84, crs_name
+from inventory.planning.coordinates import crs_name
 from inventory.planning.design import Design
-from inventory.planning.protocol import instructions, plot_kind, taped_lengths
-from inventory.planning.tape import tape_table
-from inventory.readers.files import File
-from inventory.records.inventory import records_of, texts
+from inventory.readers.cells.files import File
+from inventory.reports.field_sheets import field_sheets
 from inventory.reports.maps import plot_map
-from inventory.reports.pages import render
 from inventory.writers.files import json_bytes
-from inventory.writers.gis import gis_files
+from inventory.writers.gis import gis_files, gps_files
 from inventory.writers.tables import csv_bytes
 from sampling.frames import Geometry
-from sampling.slope import tape_length
 
 # A Shapefile's field names have ten characters at most.
 _SHORT = {
@@ -65,45 +59,6 @@ def _layers(design: Design) -> dict[str, tuple[Geometry, pd.DataFrame]]:
     return layers
 
 
-def refuse_to_replace(folder: Path, files: dict[str, bytes]) -> None:
-    """Crews may be working from the plots in a folder, and new ones would have the same codes in other places."""
-    if (old := folder / "plots.csv").is_file() and old.read_bytes() != files["plots.csv"]:
-        raise refusal(
-            "design_exists",
-            "The folder holds other plots.",
-            "Choose another folder, or replace them with --force.",
-            Place(str(old)),
-        )
-
-
 def design_map(design: Design) -> str:
     outlines = {name: region.geometry for name, region in design.boundary.strata.items()}
     return plot_map(design.points, outlines, f"{crs_name(design.boundary.epsg)} (EPSG:{design.boundary.epsg})")
-
-
-def gps_files(plots: pd.DataFrame) -> dict[str, bytes]:
-    plots = plots.dropna(subset=["lon", "lat"])
-    places = shapely.points(plots[["lon", "lat"]].to_numpy())
-    names, strata = texts(plots, "plot_id"), texts(plots, "stratum")
-    return {
-        **gis_files("plots.gpx", {"waypoints": (places, pd.DataFrame({"name": names, "desc": strata}))}, WGS84),
-        **gis_files("plots.kml", {"plots": (places, pd.DataFrame({"Name": names, "Description": strata}))}, WGS84),
-    }
-
-
-def field_sheets(plots: pd.DataFrame, map_svg: str | None) -> bytes:
-    """An index with the map and the tape table, then a page for each plot."""
-    rows = records_of(plots)
-    lengths = sorted({length for plot in rows for length in taped_lengths(plot)})[:8]
-    sheets = [
-        {"plot": plot, "how": instructions(plot), "kind": plot_kind(plot), "lengths": taped_lengths(plot)}
-        for plot in rows
-    ]
-    return render(
-        "field_sheets.html",
-        sheets=sheets,
-        map=map_svg,
-        lengths=lengths,
-        tape=tape_table(lengths),
-        tape_length=tape_length,
-    )

@@ -6,13 +6,13 @@ from pathlib import Path
 from inventory.base import limits
 from inventory.base.problems import DataError, Log, Place, refusal
 from inventory.base.text import as_text, fold, listing
-from inventory.catalogue.equations import BUILT_IN, COLUMNS, VARIABLES, EquationSet, built_in_set
+from inventory.catalogue.equations import COLUMNS, SET_NAMES, VARIABLES, EquationSet
 from inventory.catalogue.files import Row
 from inventory.catalogue.formula import parse_formula
 from inventory.catalogue.species import GROUPS, Species, candidates, resolve_species
-from inventory.readers.files import File, load_file
-from inventory.readers.sources import read_sheet
-from inventory.readers.values import Style, parse_cell
+from inventory.readers.cells.files import File, load_file
+from inventory.readers.cells.opening import read_sheet
+from inventory.readers.columns.values import Style, parse_cell
 from inventory.records.columns import Field
 
 _NUMBERS = {
@@ -25,23 +25,14 @@ _CHOICES = {"part": ("above", "below", "crown"), "group": ("", *GROUPS), "eviden
 _KNOWN = (*COLUMNS, "group")
 
 
-def equation_sets(names: Sequence[str | EquationSet]) -> tuple[EquationSet, ...]:
-    """Sets by name or path, in order. `none` gives no set."""
-    return tuple(name if isinstance(name, EquationSet) else _named(name) for name in names if name != "none")
-
-
-def _named(name: str) -> EquationSet:
-    if name in BUILT_IN:
-        return built_in_set(name)
-    if not Path(name).is_file():
-        raise refusal(
-            "unknown_equation_set",
-            "'{name}' is neither a set of equations nor a file.",
-            "Use {sets}, or the path of your own equation file.",
-            name=name,
-            sets=listing(BUILT_IN),
-        )
-    return read_equations(load_file(name, limits.SETTINGS_BYTES))
+def load_equations(names: Sequence[str | EquationSet]) -> tuple[str | EquationSet, ...]:
+    """The same list, with each path replaced by the set that its file holds."""
+    return tuple(
+        read_equations(load_file(name, limits.SETTINGS_BYTES))
+        if isinstance(name, str) and name not in SET_NAMES and Path(name).is_file()
+        else name
+        for name in names
+    )
 
 
 def read_equations(file: File) -> EquationSet:

@@ -16,8 +16,9 @@ import shapely
 from inventory.base.numbers import Cell
 from inventory.base.problems import DataError, refusal
 from inventory.base.text import listing
-from inventory.readers.features import GIS_SUFFIXES
-from inventory.readers.files import File, as_utf8, first_character, load_file, open_archive, read_member
+from inventory.readers.cells.encodings import as_utf8, first_character
+from inventory.readers.cells.files import File, load_file, open_archive, read_member
+from inventory.readers.cells.opening import GIS_SUFFIXES
 from sampling.frames import Geometry
 
 _GEOMETRY_KEY = re.compile(rb'"geometry"\s*:\s*\{')

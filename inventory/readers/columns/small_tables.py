@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import pandas as pd
 
 from inventory.base.problems import Log, Place
-from inventory.readers.binding import bind
-from inventory.readers.columns import TableReader
-from inventory.readers.files import File
-from inventory.readers.mapping import Mapping
-from inventory.readers.sheets import Sheet, without_totals
-from inventory.readers.sources import read_sheet
+from inventory.readers.cells.files import File
+from inventory.readers.cells.opening import read_sheet
+from inventory.readers.cells.sheet import Sheet, without_totals
+from inventory.readers.columns.binding import bind
+from inventory.readers.columns.mapping import Mapping
+from inventory.readers.columns.typed import TableReader
 from inventory.records.columns import Field
 from inventory.records.headers import header_key, headers_of
 from inventory.records.inventory import is_sound, place

@@ -6,24 +6,19 @@ from pathlib import Path
 
 from inventory.base.problems import Log, Place, refusal
 from inventory.base.text import as_text, fold, listing
-from inventory.readers.binding import bind, header_test
-from inventory.readers.delimited import read_delimited
+from inventory.readers.cells.encodings import first_character
+from inventory.readers.cells.files import File, is_data_file, load_file, unpack
+from inventory.readers.cells.opening import read_sheets
+from inventory.readers.cells.sheet import Sheet
+from inventory.readers.columns.binding import bind, header_test
+from inventory.readers.columns.mapping import Mapping
 from inventory.readers.exports.documents import read_documents
 from inventory.readers.exports.records import Record
 from inventory.readers.exports.submissions import read_submissions
 from inventory.readers.exports.tabular import is_central, is_kobo, read_central, read_kobo_sheets
-from inventory.readers.files import File, first_character, is_data_file, is_workbook, load_file, unpack
-from inventory.readers.mapping import Mapping
-from inventory.readers.sheets import IsHeader, Sheet
 from inventory.records.codes import code_key
 from inventory.records.columns import SIZES, Table
-from inventory.records.headers import header_key
-
-_NAMES: dict[Table, tuple[str, ...]] = {
-    "strata": ("strata", "estratos", "stratum", "estrato"),
-    "plots": ("plots", "parcelas", "plot", "parcela"),
-    "trees": ("trees", "arboles", "pies", "tree", "arbol"),
-}
+from inventory.records.headers import TABLE_NAMES, header_key, table_named
 
 
 @dataclass
@@ -49,49 +44,15 @@ def load_source(path: str | Path) -> list[File]:
         )
         return [file, *map(load_file, others)]
     paths = [one for one in sorted(path.iterdir()) if one.is_file() and is_data_file(one.name)]
-    if any(fold(one.stem) == names[form] for one in paths for names in _NAMES.values() for form in (0, 1)):
+    if any(fold(one.stem) == names[form] for one in paths for names in TABLE_NAMES.values() for form in (0, 1)):
         paths = [one for one in paths if _mentions_table(one.stem) and one.suffix.lower() not in (".json", ".xml")]
     elif all(one.suffix.lower() == ".xml" for one in paths):
         paths = [one for one in sorted(path.rglob("*.xml")) if is_data_file(one.relative_to(path).as_posix())]
     return [load_file(one, name=one.relative_to(path).as_posix()) for one in paths]
 
 
-def table_named(title: str) -> Table | None:
-    last = fold(title).rpartition("_")[2]
-    return next((table for table, names in _NAMES.items() if last in names), None)
-
-
 def _mentions_table(title: str) -> bool:
-    return any(word.rstrip("0123456789") in names for word in fold(title).split("_") for names in _NAMES.values())
-
-
-def read_sheets(file: File, is_header: IsHeader) -> list[Sheet]:
-    if not is_workbook(file):
-        return [read_delimited(file, is_header)]
-    from inventory.readers.workbooks import read_workbook
-
-    return read_workbook(file, is_header)
-
-
-def read_sheet(file: File, table: Table | None, is_header: IsHeader) -> Sheet:
-    """The one table in a file: its only sheet, or the sheet with that table's name."""
-    sheets = [sheet for sheet in read_sheets(file, is_header) if sheet.headers]
-    if not sheets:
-        raise refusal("empty_file", "The file is empty.", "Give a table with a row of headers.", file.at)
-    for found in (
-        sheets,
-        [s for s in sheets if table and table_named(s.title) == table],
-        [s for s in sheets if any(map(is_header, s.headers))],
-    ):
-        if len(found) == 1:
-            return found[0]
-    raise refusal(
-        "which_sheet",
-        "It is not clear which sheet to read: {sheets}.",
-        "Name the sheets trees, plots and strata, or save the table in a file of its own.",
-        file.at,
-        sheets=listing(sheet.title for sheet in sheets),
-    )
+    return any(word.rstrip("0123456789") in names for word in fold(title).split("_") for names in TABLE_NAMES.values())
 
 
 def read_contents(source: Sequence[File], mapping: Mapping, log: Log) -> Contents:
@@ -154,7 +115,7 @@ def _has_typed_cells(record: Record) -> bool:
 
 def _by_name(sheets: list[Sheet], at: Place) -> dict[Table, Sheet]:
     named: dict[Table, Sheet] = {}
-    for table, names in _NAMES.items():
+    for table, names in TABLE_NAMES.items():
         found = [sheet for sheet in sheets if table_named(sheet.title) == table]
         found = [sheet for sheet in found if fold(sheet.title) in names] or found
         if len(found) > 1:

@@ -10,10 +10,10 @@ import pandas as pd
 from inventory.base.numbers import decimal_marks, parse_number
 from inventory.base.problems import MOST_ERRORS, DataError, Log, Place
 from inventory.base.text import as_text, listing
-from inventory.readers.binding import Binding, bind, report_assumed_unit
-from inventory.readers.mapping import Mapping
-from inventory.readers.sheets import Cells, Sheet, without_totals
-from inventory.readers.values import Style, Value, are_plain_codes, date_order, parse_cell
+from inventory.readers.cells.sheet import Cells, Sheet, without_totals
+from inventory.readers.columns.binding import Binding, bind, report_assumed_unit
+from inventory.readers.columns.mapping import Mapping
+from inventory.readers.columns.values import Style, Value, are_plain_codes, date_order, parse_cell
 from inventory.records.columns import FIELDS, KEYS, Field, Table
 from inventory.records.headers import header_key
 from inventory.records.inventory import FAULTY, FILE, ROW, categorical, is_live, is_one_of, is_sound, numbers, place

@@ -1,0 +1,1 @@
+"""Bytes to sheets of raw cells. Each module reads one kind of file, and `opening` picks among them."""

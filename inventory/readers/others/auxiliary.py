@@ -1,0 +1,14 @@
+"""Metrics such as LiDAR's, on a larger sample than the field plots."""
+
+import pandas as pd
+
+from inventory.base.problems import Log
+from inventory.readers.cells.files import File
+from inventory.readers.columns.mapping import Mapping
+from inventory.readers.columns.small_tables import read_small_table
+from inventory.records.columns import FIELDS
+
+
+def read_auxiliary(file: File, mapping: Mapping) -> pd.DataFrame:
+    fields = tuple(FIELDS["plots"][name] for name in ("plot_id", "stratum", "cluster"))
+    return read_small_table(file, fields, (), mapping, Log())

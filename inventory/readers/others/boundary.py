@@ -1,0 +1,133 @@
+"""A boundary from a GIS layer, with its polygons made valid and its ground counted once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from inventory.base.problems import Log, refusal
+from inventory.base.text import as_text, fold, listing, natural_key
+from inventory.planning.boundary import Boundary
+from inventory.planning.coordinates import to_metric
+from inventory.readers.cells.files import File
+from inventory.readers.cells.gis import Layer, read_layer
+from inventory.records.inventory import ALL_PLOTS
+from sampling.frames import Geometry, Region, polygons_of
+
+# An overlap under this share of the smaller polygon is taken for careless digitising, and repaired.
+_SLIVER = 0.005
+_NEGLIGIBLE_M2 = 0.01
+
+
+def read_boundary(
+    files: Sequence[File],
+    log: Log,
+    *,
+    strata_field: str | None = None,
+    epsg: int | None = None,
+    layer: str | None = None,
+) -> Boundary:
+    found = read_layer(files, layer)
+    at, labels = found.file.at, np.array(_labels(found, strata_field), dtype=object)
+    features = np.arange(1, len(labels) + 1)
+    kinds = shapely.get_dimensions(found.geometries)
+    areal = (kinds == 2) & ~shapely.is_empty(found.geometries)
+    if not areal.any():
+        raise refusal(
+            "no_polygons", "The file has no polygons.", "Draw the boundary as polygons; close a GPS track into one.", at
+        )
+    if not areal.all():
+        log.warn(
+            "features_skipped",
+            "Features that are empty, points or lines were left out: {features}.",
+            "",
+            at,
+            features=listing(features[~areal]),
+        )
+    labels, features = labels[areal], features[areal]
+    if (labels == "").any():
+        raise refusal(
+            "polygon_without_stratum",
+            "These features have no stratum: {features}.",
+            "Fill in the field {field}.",
+            at,
+            features=listing(features[labels == ""]),
+            field=strata_field,
+        )
+    shapes, working = to_metric(found.geometries[areal], found.crs, epsg, at, log)
+    if not (valid := shapely.is_valid(shapes)).all():
+        reason = shapely.is_valid_reason(shapes[~valid][0])
+        log.warn(
+            "polygon_repaired",
+            "Invalid polygons were repaired: features {features} ({reason}).",
+            "Check the areas and the map.",
+            at,
+            features=listing(features[~valid]),
+            reason=reason,
+        )
+        shapes = np.where(valid, shapes, shapely.make_valid(shapes, method="structure", keep_collapsed=False))
+    shapes = _without_overlaps(shapes, labels, features, found.file, log)
+    strata = {
+        name: Region(shapely.multipolygons(polygons_of(shapely.disjoint_subset_union_all(shapes[labels == name]))))
+        for name in sorted(set(labels), key=lambda name: (natural_key(name), name))
+    }
+    if empty := [name for name, region in strata.items() if region.area_m2 < 1]:
+        log.error(
+            "empty_stratum",
+            "These strata have no area: {strata}.",
+            "Redraw or delete their polygons.",
+            at,
+            strata=listing(empty),
+        )
+    log.stop_on_errors()
+    return Boundary(strata, working)
+
+
+def _labels(layer: Layer, field: str | None) -> list[str]:
+    if not field:
+        return [ALL_PLOTS] * len(layer.geometries)
+    name = next((name for name in layer.columns if fold(name) == fold(field)), None)
+    if name is None:
+        raise refusal(
+            "no_strata_field",
+            "The layer has no field '{field}'.",
+            "Its fields are: {fields}.",
+            layer.file.at,
+            field=field,
+            fields=listing(layer.columns, 30) or "–",
+        )
+    return [as_text(cell) for cell in layer.columns[name]]
+
+
+def _without_overlaps(shapes: Geometry, labels: Geometry, features: Geometry, file: File, log: Log) -> Geometry:
+    """Ground counts once. Within a stratum that is plain; between two, only a sliver is settled without asking."""
+    first, second = shapely.STRtree(shapes).query(shapes, predicate="intersects")
+    first, second = first[first < second], second[first < second]
+    overlaps, areas = shapely.area(shapely.intersection(shapes[first], shapes[second])), shapely.area(shapes)
+    trimmed, repaired = shapes.copy(), []
+    for one, other, m2 in zip(first, second, overlaps, strict=True):
+        if m2 <= _NEGLIGIBLE_M2:
+            continue
+        if labels[one] != labels[other] and m2 > _SLIVER * min(areas[one], areas[other]):
+            log.error(
+                "strata_overlap",
+                "The strata {one} and {other} overlap by {ha} ha (features {features}).",
+                "Give that ground to one of them.",
+                file.at,
+                one=labels[one],
+                other=labels[other],
+                ha=f"{m2 / 10_000:.4f}",
+                features=listing(features[[one, other]]),
+            )
+        else:
+            trimmed[other] = trimmed[other].difference(shapes[one]) if labels[one] != labels[other] else trimmed[other]
+            repaired.append(f"{features[one]}+{features[other]} ({m2:.0f} m²)")
+    if repaired:
+        log.warn(
+            "overlap_repaired",
+            "Ground that two features overlap on is counted once, with the first: {pairs}.",
+            "",
+            file.at,
+            pairs=listing(repaired),
+        )
+    return trimmed
