@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from sampling.arrays import Floats, Ints, group_sums
-from sampling.errors import SamplingError
+from sampling.errors import refused
 
 
 def t_quantile(confidence: float, df: ArrayLike) -> Floats:
@@ -45,11 +45,7 @@ class Sample:
         strata = np.zeros(self.clusters.max(initial=-1) + 1, dtype=np.intp)
         strata[self.clusters] = self.strata
         if (strata[self.clusters] != self.strata).any():
-            raise SamplingError(
-                "cluster_in_two_strata",
-                "A cluster has plots in more than one stratum.",
-                "Give each cluster the stratum in which it was drawn, and a code that no other cluster has.",
-            )
+            raise refused("cluster_in_two_strata")
         return strata
 
     @cached_property

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from sampling.arrays import Floats
-from sampling.errors import SamplingError
+from sampling.errors import SamplingError, refused
 from sampling.frames import Region
 from sampling.shapes import axes
 
@@ -89,10 +89,4 @@ class _Grid:
 
 
 def too_many_nodes(expected: float) -> SamplingError:
-    return SamplingError(
-        "too_many_nodes",
-        "That would lay about {n} plots, or search far too much ground for them. The limit is {most}.",
-        "Use a wider spacing, in metres, or fewer plots.",
-        n=f"{expected:.0f}",
-        most=MOST_NODES,
-    )
+    return refused("too_many_nodes", n=f"{expected:.0f}", most=MOST_NODES)

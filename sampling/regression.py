@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sampling.arrays import Floats, Ints, group_sums
-from sampling.errors import SamplingError
+from sampling.errors import refused
 
 
 @dataclass(frozen=True)
@@ -44,13 +44,7 @@ def regression_estimate(values: Floats, field: Phase, large: Phase, exhaustive: 
 
     (z, sizes), (z_large, sizes_large), (y, _) = design(field), design(large), field.by_draw(values)
     if len(z) <= z.shape[1] + 1 or np.linalg.matrix_rank(z, tol=1e-7) < z.shape[1]:
-        raise SamplingError(
-            "regression_impossible",
-            "A regression on {predictors} predictors cannot be fitted to {n} field plots of one stratum.",
-            "Use fewer predictors, none of which is constant or a sum of the others, or merge strata.",
-            predictors=z.shape[1] - 1,
-            n=len(z),
-        )
+        raise refused("regression_impossible", predictors=z.shape[1] - 1, n=len(z))
     weighted = z * sizes[:, None]
     solver = np.linalg.solve(z.T @ weighted, weighted.T)
     slopes = solver @ y

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import chdtr, chdtri, ndtri
 
 from sampling.arrays import Floats, Ints
-from sampling.errors import SamplingError
+from sampling.errors import refused
 from sampling.estimators import t_quantile
 
 LEAST_PER_STRATUM = 2
@@ -58,14 +58,7 @@ def allocate(n: int, shares: Floats, least: Ints | int = LEAST_PER_STRATUM) -> I
     """Share out exactly n units. Each goes where it lowers the variance most, so rounding loses nothing."""
     floor = np.broadcast_to(least, len(shares))
     if n < floor.sum():
-        raise SamplingError(
-            "too_few_plots",
-            "{n} plots are too few for {strata} strata.",
-            "Each stratum needs at least two, so ask for {least} or more.",
-            n=n,
-            strata=len(shares),
-            least=int(floor.sum()),
-        )
+        raise refused("too_few_plots", n=n, strata=len(shares), least=int(floor.sum()))
     sure = np.floor(shares / shares.sum() * max(n - int(floor.sum()) - len(shares), 0)).astype(int)
     units: list[int] = np.maximum(np.maximum(floor, 1), sure).tolist()
 
@@ -97,12 +90,7 @@ def smallest_sample(
 
     low, high = int(np.broadcast_to(least, len(shares)).sum()), MOST_UNITS
     if not enough(high):
-        raise SamplingError(
-            "target_out_of_reach",
-            "The target would take more than {most} plots.",
-            "Ask for a larger error.",
-            most=MOST_UNITS,
-        )
+        raise refused("target_out_of_reach", most=MOST_UNITS)
     while low < high:
         middle = (low + high) // 2
         low, high = (low, middle) if enough(middle) else (middle + 1, high)

@@ -51,14 +51,7 @@ def serve(host: str, port: int, public_url: str | None, tile_url: str | None, db
                 ident="dasos",
             )
         except (OSError, ValueError) as error:
-            raise refusal(
-                "cannot_listen",
-                "The server cannot listen on {host}:{port} ({reason}).",
-                "Choose another --port or --host.",
-                host=host,
-                port=port,
-                reason=error,
-            ) from error
+            raise refusal("cannot_listen", host=host, port=port, reason=error) from error
     except DasosError as error:
         say_problems(problems_of(error))
         sys.exit(1)

@@ -35,7 +35,10 @@ def test_every_flag_that_the_manual_or_a_message_names_exists():
         flag for command, _ in texts.commands() for one in command.params for flag in one.opts + one.secondary_opts
     }
     written = " ".join(
-        [*(page.read_text(encoding="utf-8") for page in PAGES), *texts.all_texts(), *texts.spanish().values()]
+        [
+            *(page.read_text(encoding="utf-8") for page in PAGES),
+            *map(texts.with_flags, [*texts.all_texts(), *texts.spanish().values()]),
+        ]
     )
     assert set(re.findall(r"(?<![\w-])--[a-z][a-z0-9-]+", written)) - flags == {"--help", "--user"}
 

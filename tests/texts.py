@@ -5,28 +5,23 @@
 
 import ast
 from collections import defaultdict
-from dataclasses import dataclass
 from functools import cache
+from string import Formatter
 
 import click
 from babel.messages import Catalog
 from babel.messages.pofile import read_po, write_po
 from jinja2 import Environment, nodes
 
+from inventory.allometry.flags import Flag, flag_codes
+from inventory.base.wording import ROOMS, Wording, fill, room_wordings
 from inventory.cli import main
+from sampling.errors import WORDING
 from tests.support import ROOT
 
 PACKAGES = ("sampling", "inventory", "server")
 CATALOGUE = ROOT / "inventory/locale/es.po"
-_SEVERITIES = {"error": "error", "refusal": "error", "SamplingError": "error", "warn": "warning"}
-
-
-@dataclass(frozen=True)
-class Coded:
-    code: str
-    severity: str
-    text: str
-    remedy: str
+_SEVERITIES = {"error": "error", "refusal": "error", "refused": "error", "warn": "warning"}
 
 
 def _files(pattern):
@@ -37,27 +32,31 @@ def _files(pattern):
 def _calls():
     trees = (ast.parse(path.read_text(encoding="utf-8")) for path in _files("*.py"))
     calls = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call))
-    return [
-        (getattr(call.func, "id", getattr(call.func, "attr", "")), [_literal(a) for a in call.args]) for call in calls
-    ]
+    return [(getattr(call.func, "id", getattr(call.func, "attr", "")), call) for call in calls if call.args]
 
 
 def _literal(node):
     return node.value if isinstance(node, ast.Constant) and isinstance(node.value, str) else None
 
 
-def coded_messages():
+def wordings():
+    found = {key: own for room in ROOMS for key, own in room_wordings(room).items()}
+    return found | {code: Wording(*own) for code, own in WORDING.items()}
+
+
+def raised():
+    """The key, severity and value names of each problem that the source can raise."""
     found = [
-        Coded(given[0], _SEVERITIES[name], *given[1:3])
-        for name, given in _calls()
-        if name in _SEVERITIES and len(given) > 2 and given[0]
+        (key, _SEVERITIES[name], {one.arg for one in call.keywords})
+        for name, call in _calls()
+        if name in _SEVERITIES and (key := _literal(call.args[0]))
     ]
-    return list(dict.fromkeys(found))
+    return found + [(code, "warning", {"species", "cm", "years"}) for code in flag_codes(~Flag(0))]
 
 
 def all_texts():
-    texts = [given[0] for name, given in _calls() if name in ("_", "N_")]
-    texts += [text for one in coded_messages() for text in (one.text, one.remedy)]
+    texts = [_literal(call.args[0]) for name, call in _calls() if name in ("_", "N_")]
+    texts += [text for one in wordings().values() for text in vars(one).values()]
     for path in _files("*.html"):
         calls = Environment().parse(path.read_text(encoding="utf-8")).find_all(nodes.Call)
         texts += [
@@ -80,10 +79,19 @@ def write_catalogue(translations):
         write_po(file, catalogue, width=120, omit_header=True)
 
 
+def placeholders(text):
+    return {name for _, name, _, _ in Formatter().parse(text) if name}
+
+
+def with_flags(text):
+    """A template as the terminal shows it, with its placeholders left in."""
+    return fill(text, {name: f"{{{name}}}" for name in placeholders(text)})
+
+
 def errors_page():
-    by_code = defaultdict(list)
-    for one in coded_messages():
-        by_code[one.code].append(one)
+    severities = defaultdict(set)
+    for key, severity, _names in raised():
+        severities[key].add(severity[0].upper())
     lines = [
         "# Error codes",
         "",
@@ -94,10 +102,13 @@ def errors_page():
         "| Code | | Cause | Remedy |",
         "|---|---|---|---|",
     ]
-    for code, own in sorted(by_code.items()):
-        for one in own:
-            cells = [f"`{code}`", one.severity[0].upper(), one.text, one.remedy]
-            lines.append("| " + " | ".join(cell.replace("|", "\\|").replace("<", "&lt;") for cell in cells) + " |")
+    for key, own in sorted(wordings().items()):
+        cells = [
+            f"`{key.partition(':')[0]}`",
+            ", ".join(sorted(severities[key])),
+            *map(with_flags, (own.cause, own.remedy)),
+        ]
+        lines.append("| " + " | ".join(cell.replace("|", "\\|").replace("<", "&lt;") for cell in cells) + " |")
     return "\n".join(lines) + "\n"
 
 

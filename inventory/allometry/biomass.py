@@ -12,7 +12,7 @@ from inventory.allometry.heights import HeightCurve, impute_heights
 from inventory.allometry.routes import Route, routes_for
 from inventory.allometry.sizes import Inputs, Sizes, inputs_for, read_sizes, whole_trees
 from inventory.allometry.weigh import weigh
-from inventory.base.problems import MOST_ERRORS, Log, Place
+from inventory.base.problems import MOST_ERRORS, Log
 from inventory.base.text import fold, listing
 from inventory.catalogue.equations import EquationSet
 from inventory.catalogue.factors import CO2_PER_CARBON
@@ -100,13 +100,7 @@ def tree_biomass(
                 route_of[taken], flags[taken] = len(routes), weights.flags
                 routes.append((species, route))
                 if not (finite := np.isfinite(weights.carbon_kg)).all():
-                    log.error(
-                        "equation_undefined",
-                        "The equation {equation} gives no number for these sizes.",
-                        "Check the sizes and the formula.",
-                        place(trees, taken[~finite]),
-                        equation=route.equation.id,
-                    )
+                    log.error("equation_undefined", place(trees, taken[~finite]), equation=route.equation.id)
             _report_unweighed(trees, index[route_of[index] < 0], species, sizes, sets, model, log)
 
     for flag, where in (
@@ -127,7 +121,7 @@ def species_members(trees: pd.DataFrame, index: Ints, sets: Sequence[EquationSet
     order = index[np.argsort(codes[index], kind="stable")]
     groups = np.split(order, np.cumsum(np.bincount(codes[index].astype(np.intp) + 1, minlength=len(names) + 1))[:-1])
     if len(groups[0]):
-        report_missing_species(place(trees, groups[0], "species"), log)
+        log.error("missing_species", place(trees, groups[0], "species"))
     added = {fold(name): species for one in sets for name, species in one.species.items()}
     members: dict[Species, Ints] = {}
     for name, rows in sorted(zip(names, groups[1:], strict=True), key=lambda pair: pair[0]):
@@ -167,32 +161,15 @@ def _report_unweighed(
     left = sizes.take(index)
     bare = np.isnan(left.dn) & np.isnan(left.dtoc) & np.isnan(left.h) & np.isnan(left.crown)
     if bare.any():
-        report_no_measurement(place(trees, index[bare]), log)
+        log.error("no_measurement", place(trees, index[bare]))
     if bare.all():
         return
     at, names = place(trees, index[~bare]), listing(one.name for one in sets) + (f" (--model {model})" if model else "")
     needs = dict.fromkeys("+".join(sorted(route.equation.variables)) for route in routes_for(species, sets, model))
     if needs:
-        log.error(
-            "missing_measurement",
-            "The equations for {species} in {sets} need one of: {needs}. These trees lack that.",
-            "Fill in the sizes, fit the missing heights with --fit-heights, or add a set, "
-            "as in --equations {first},montero.",
-            at,
-            species=species.name,
-            sets=names,
-            needs=listing(needs),
-            first=sets[0].name,
-        )
+        log.error("missing_measurement", at, species=species.name, sets=names, needs=listing(needs), first=sets[0].name)
     else:
-        log.error(
-            "no_equation",
-            "There is no equation for {species} in {sets}.",
-            "Add a set that has one to --equations (`dasos models` lists them), or give an equation file of your own.",
-            at,
-            species=species.name,
-            sets=names,
-        )
+        log.error("no_equation", at, species=species.name, sets=names)
 
 
 def _conversion(route: Route) -> str | None:
@@ -200,21 +177,3 @@ def _conversion(route: Route) -> str | None:
         return None
     relation = route.conversion
     return f"dtoc={relation.text}" if route.derives == "dtoc" else f"dn=(dtoc-{relation.intercept_cm})/{relation.slope}"
-
-
-def report_missing_species(at: Place, log: Log) -> None:
-    log.error(
-        "missing_species",
-        "A live tree has no species.",
-        'Fill it in, name the column with --map species=COLUMN, or give one for all with --set "species=NAME".',
-        at,
-    )
-
-
-def report_no_measurement(at: Place, log: Log) -> None:
-    log.error(
-        "no_measurement",
-        "A live tree has no diameter, height or crown.",
-        "Fill in a size, mark the tree dead or missing, or name the column with --map (as in --map dbh_cm=D).",
-        at,
-    )

@@ -54,11 +54,5 @@ def impute_heights(
                 curve_of[index[gaps]] = len(curves)
                 curves.append(curve)
         if (np.isnan(heights[index]) & ((sizes.dn[index] > 0) | (sizes.dtoc[index] > 0))).any():
-            log.warn(
-                "no_height_curve",
-                "No height curve was fitted for {species}, so its trees with no height keep none.",
-                "A curve needs at least {least} trees with both sizes, and heights that rise with diameter.",
-                species=species,
-                least=MIN_TREES,
-            )
+            log.warn("no_height_curve", species=species, least=MIN_TREES)
     return heights, curves, curve_of

@@ -17,28 +17,14 @@ def shade_factors(biomass: TreeBiomass, cover_pct: Floats, own_fd: float | None,
         if not light_classes(species) or equation.set_name != "plantation" or equation.model not in ("1", "2", "4"):
             without.add(species.name)
         elif np.isnan(cover_pct[own]).any():
-            log.error(
-                "no_canopy_cover",
-                "Light factors need the canopy cover of every plot with {species}.",
-                "Add canopy_cover_pct to the plots, or give it with --set.",
-                species=species.name,
-            )
+            log.error("no_canopy_cover", species=species.name)
         else:
             for cover in np.unique(cover_pct[own]):
                 with log.catching():
                     factors[own & (cover_pct == cover)] = light_factor(
                         species, cover, own_fd, log, equation.model != "2", equation.model != "1"
                     )
-    log.warn(
-        "light_factors_applied",
-        "Light factors were applied, although measured sizes already show the effect of shade.",
-        "Compare with the result without them, which is given too.",
-    )
+    log.warn("light_factors_applied")
     if without:
-        log.warn(
-            "no_light_factor",
-            "There is no light factor for the species or the model of: {species}.",
-            "They were left as measured.",
-            species=listing(sorted(without)),
-        )
+        log.warn("no_light_factor", species=listing(sorted(without)))
     return factors

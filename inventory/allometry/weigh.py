@@ -7,7 +7,7 @@ import numpy as np
 from inventory.allometry.flags import POOR_R2, YOUNG_CM, YOUNG_YEARS, Flag
 from inventory.allometry.routes import Route
 from inventory.allometry.sizes import Inputs
-from inventory.base.problems import DataError, refusal
+from inventory.base.problems import refusal
 from inventory.catalogue.equations import Component
 from inventory.catalogue.factors import carbon_fraction, group_root_ratio, root_ratio
 from inventory.catalogue.species import Species
@@ -37,7 +37,7 @@ def weigh(route: Route, species: Species, inputs: Inputs, age_years: Floats) -> 
         if component and component.carbon_fraction is not None:
             return component.carbon_fraction
         if fraction is None:
-            raise _no_factor(species)
+            raise refusal("no_root_or_carbon_factor", species=species.name)
         mark(Flag.GROUP_CARBON_FRACTION, fraction.borrowed)
         return fraction.value()
 
@@ -53,7 +53,7 @@ def weigh(route: Route, species: Species, inputs: Inputs, age_years: Floats) -> 
     if not equation.part("below"):
         ratio = root_ratio(species)
         if ratio is None:
-            raise _no_factor(species)
+            raise refusal("no_root_or_carbon_factor", species=species.name)
         mark(Flag.GROUP_ROOT_RATIO, ratio.borrowed)
         ratios = ratio.formula({"age": age_years})
         if ratio.formula.variables and (group := group_root_ratio(species)):
@@ -85,12 +85,3 @@ def _falls(components: tuple[Component, ...], values: dict[str, Floats], agb_kg:
         larger = values | {name: values[name] * _ONE_PERCENT_LARGER for name in grown}
         falls |= sum(np.maximum(component.formula(larger), 0) for component in components) < agb_kg
     return falls
-
-
-def _no_factor(species: Species) -> DataError:
-    return refusal(
-        "no_root_or_carbon_factor",
-        "The catalogue has no root ratio or carbon fraction for {species}.",
-        "In your equation file give its `group`, or a row with part `below` and a carbon_fraction on every row.",
-        species=species.name,
-    )

@@ -28,24 +28,14 @@ def parse_number(cell: Cell, decimal: str, grouping: bool = True) -> float | Non
             return float(text.replace(",", "."))
         if decimal and grouping:
             return float(text.replace(either[1], ""))
-        raise refusal(
-            "ambiguous_number",
-            "In '{value}' the separator could mark decimals or thousands.",
-            "Say which mark the file uses for decimals, with --decimal point or --decimal comma.",
-            value=text,
-        )
+        raise refusal("ambiguous_number", value=text)
     if _PLAIN.fullmatch(text):
         return float(text.replace(",", "."))
     if grouping and (grouped := _GROUPED.fullmatch(text)) and grouped[1] != decimal:
         return float(text.replace(grouped[1], "").replace(",", "."))
     if text.lower() in BLANK_WORDS:
         return None
-    raise refusal(
-        "not_a_number",
-        "'{value}' is not a number.",
-        "Write one plain number, or leave the cell blank.",
-        value=shorten(text),
-    )
+    raise refusal("not_a_number", value=shorten(text))
 
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:

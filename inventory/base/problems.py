@@ -1,6 +1,7 @@
 """Coded errors and warnings. Each says what is wrong, where, and what to do.
 
-Texts are kept as templates and translated when shown. `docs/errors.md` lists every code.
+Callers give a key of the catalogue (see `wording`) and values, and it is translated when shown.
+`docs/errors.md` lists every code.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -10,6 +11,7 @@ from typing import Any, Literal
 
 from inventory.base.language import _
 from inventory.base.text import listing
+from inventory.base.wording import fill, wording_of
 from sampling.errors import DasosError, SamplingError
 
 Severity = Literal["error", "warning"]
@@ -68,11 +70,11 @@ class Problem:
 
     @property
     def cause(self) -> str:
-        return _(self.text, **self.values, count=self.place.count)
+        return fill(self.text, {**self.values, "count": self.place.count})
 
     @property
     def remedy(self) -> str:
-        return _(self.advice, **self.values, count=self.place.count)
+        return fill(self.advice, {**self.values, "count": self.place.count})
 
     @property
     def message(self) -> str:
@@ -94,6 +96,9 @@ class Problem:
     @staticmethod
     def from_json(data: list[Any]) -> "Problem":
         code, severity, text, advice, values, place = data
+        # An earlier release's remedy gives way to today's, which has a translation and names its options.
+        if (today := wording_of(code)) and today.cause == text:
+            advice = today.remedy
         return Problem(code, severity, text, advice, values, Place(**place | {"rows": tuple(place["rows"])}))
 
     def to_dict(self) -> dict[str, Any]:
@@ -124,9 +129,15 @@ class DataError(DasosError):
         return "\n".join(f"[{problem.code}] {problem.message}" for problem in self.problems)
 
 
-def refusal(code: str, text: str, remedy: str, /, at: Place = NOWHERE, **values: object) -> DataError:
+def worded(key: str, severity: Severity, at: Place, values: Mapping[str, object]) -> Problem:
+    wording = wording_of(key)
+    assert wording, key
+    return Problem(key.partition(":")[0], severity, wording.cause, wording.remedy, values, at)
+
+
+def refusal(key: str, /, at: Place = NOWHERE, **values: object) -> DataError:
     """An error to raise at once, where nothing more can be learnt by going on."""
-    return DataError([Problem(code, "error", text, remedy, values, at)])
+    return DataError([worded(key, "error", at, values)])
 
 
 def problems_of(error: DasosError) -> tuple[Problem, ...]:
@@ -143,11 +154,11 @@ class Log:
         self._found: dict[object, Problem] = {}
         self.extend(problems)
 
-    def error(self, code: str, text: str, remedy: str, /, at: Place = NOWHERE, **values: object) -> None:
-        self.extend([Problem(code, "error", text, remedy, values, at)])
+    def error(self, key: str, /, at: Place = NOWHERE, **values: object) -> None:
+        self.extend([worded(key, "error", at, values)])
 
-    def warn(self, code: str, text: str, remedy: str, /, at: Place = NOWHERE, **values: object) -> None:
-        self.extend([Problem(code, "warning", text, remedy, values, at)])
+    def warn(self, key: str, /, at: Place = NOWHERE, **values: object) -> None:
+        self.extend([worded(key, "warning", at, values)])
 
     def extend(self, problems: Iterable[Problem]) -> None:
         for problem in problems:
@@ -185,13 +196,3 @@ class Log:
     def stop_on_errors(self) -> None:
         if self.errors:
             raise DataError(self.errors)
-
-
-def missing_extra(package: str, extra: str) -> DataError:
-    return refusal(
-        "needs_extra",
-        "This needs the optional package {package}.",
-        "Install dasos with the extra [{extra}].",
-        package=package,
-        extra=extra,
-    )

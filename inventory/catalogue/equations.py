@@ -124,13 +124,7 @@ def equation_sets(names: Sequence[str | EquationSet]) -> tuple[EquationSet, ...]
     """The sets in order; `none` gives no set. Files must have been read already."""
     for name in names:
         if isinstance(name, str) and name not in SET_NAMES:
-            raise refusal(
-                "unknown_equation_set",
-                "'{name}' is neither a set of equations nor a file.",
-                "Use {sets}, or the path of your own equation file.",
-                name=name,
-                sets=listing(BUILT_IN),
-            )
+            raise refusal("unknown_equation_set", name=name, sets=listing(BUILT_IN))
     return tuple(built_in_set(name) if isinstance(name, str) else name for name in names if name != "none")
 
 

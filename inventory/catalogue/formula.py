@@ -60,9 +60,6 @@ def parse_formula(text: str, variables: Collection[str], at: Place = NOWHERE) ->
     if formula is None or not formula.variables <= set(variables):
         raise refusal(
             "bad_formula",
-            "The formula '{formula}' cannot be read.",
-            "Use up to {most} characters of numbers with a decimal point, + - * / ^ ( ), < >, "
-            "the functions {functions} and the variables {variables}.",
             at,
             formula=shorten(text),
             most=MAX_LENGTH,

@@ -18,18 +18,8 @@ def light_factor(
     if row is None:
         return 1.0
     if diameter and row["fd"] == "lost" and not own_fd:
-        raise refusal(
-            "lost_light_factor",
-            "The diameter factor of {species} under 20 to 70 % cover is illegible in the source.",
-            "Take it from Tabla 8 of the original, and give it with --light-fd.",
-            species=species.name,
-        )
+        raise refusal("lost_light_factor", species=species.name)
     if diameter and row["evidence"] == "inferred":
-        log.warn(
-            "inferred_coefficient",
-            "The diameter factor of {species} under deep shade is inferred from a damaged source.",
-            "Compare it with Tabla 8 of the original.",
-            species=species.name,
-        )
+        log.warn("inferred_coefficient:light", species=species.name)
     fd = float(own_fd or 1 if row["fd"] == "lost" else row["fd"] or 1)
     return (fd**2 if diameter else 1.0) * (float(row["fh"] or 1) if height else 1.0)

@@ -95,15 +95,7 @@ def candidates(name: str) -> tuple[str, ...]:
 
 def _unresolved(name: str, found: tuple[str, ...], at: Place) -> DataError:
     if found:
-        return refusal(
-            "ambiguous_species",
-            "'{name}' could be any of: {options}.",
-            'Write the full scientific name, or say which with --alias "{name}={first}".',
-            at,
-            name=shorten(name),
-            options=listing(found),
-            first=found[0],
-        )
+        return refusal("ambiguous_species", at, name=shorten(name), options=listing(found), first=found[0])
     scientific, common = _index()
     known = common | scientific
     key = _key(name[:200])
@@ -112,8 +104,6 @@ def _unresolved(name: str, found: tuple[str, ...], at: Place) -> DataError:
     options = list(dict.fromkeys(species for other in close for species in sorted(known[other])))
     return refusal(
         "unknown_species",
-        "The species '{name}' is not in the catalogue. Nearest names: {options}.",
-        'Correct it, or name its species or group with --alias "{name}={first}". `dasos models` lists them.',
         at,
         name=shorten(name),
         options=listing(options, 5) or "–",

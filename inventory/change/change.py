@@ -35,7 +35,7 @@ def change_between(
 ) -> Estimate:
     log = Log()
     if options.auxiliary is not None:
-        raise refusal("change_with_auxiliary", "The regression estimator is for one date.", "Leave out --auxiliary.")
+        raise refusal("change_with_auxiliary")
     measured: list[Measured] = []
     for inventory in (before, after):
         with log.catching():
@@ -47,18 +47,12 @@ def change_between(
     moved = metres_apart(old.frame.plots.iloc[first], new.frame.plots.iloc[second]) > SAME_PLOT_M
     if moved.any() and not paired:
         names = listing(texts(new.frame.plots.iloc[second[moved]], "plot_id"))
-        log.warn(
-            "plots_moved",
-            "These codes are of plots more than {m} m apart, which were not paired: {plots}.",
-            "If they are the same plots, use --paired.",
-            m=SAME_PLOT_M,
-            plots=names,
-        )
+        log.warn("plots_moved", m=SAME_PLOT_M, plots=names)
         first, second = first[~moved], second[~moved]
     if paired is None:
         paired = len(first) > 0 and 2 * len(first) >= min(earlier.n_plots, later.n_plots)
     if paired and not len(first):
-        raise refusal("no_shared_plots", "No plot was measured both times.", "Leave out --paired.")
+        raise refusal("no_shared_plots")
     _report_other_equations(earlier, later, log)
     if earlier.method["strata_ha"] != later.method["strata_ha"]:
         _report_other_strata(paired, log)
@@ -73,20 +67,9 @@ def change_between(
         "n_shared": len(first),
     }
     if paired and any(once):
-        log.warn(
-            "measured_once",
-            "Plots measured only once are left out of the change. Only before: {before}. Only after: {after}.",
-            "Remeasure the lost ones: if they were burnt or cut, the change is too high.",
-            before=listing(once[0], 20) or "–",
-            after=listing(once[1], 20) or "–",
-        )
+        log.warn("measured_once", before=listing(once[0], 20) or "–", after=listing(once[1], 20) or "–")
     elif not paired and len(first):
-        log.warn(
-            "shared_plots_ignored",
-            "{n} plots are in both samples, which were taken as independent all the same.",
-            "That usually overstates the error. --paired uses those plots alone.",
-            n=len(first),
-        )
+        log.warn("shared_plots_ignored", n=len(first))
     method |= {"only_before": once[0], "only_after": once[1]} if paired else {}
     figures, sections = (
         _paired(old, first, new, second, later.headline.variable, options, years, log)
@@ -108,9 +91,6 @@ def _report_other_equations(before: Estimate, after: Estimate, log: Log) -> None
         if any(abs(was[one] / was.total() - now[one] / now.total()) > _OTHER_EQUATION_SHARE for one in was | now):
             log.warn(
                 "equations_changed",
-                "{species} took other equations the second time, so part of its change in biomass is not growth. "
-                "Before: {before}. After: {after}.",
-                "Use one model both times with --model, or fill in heights with --fit-heights.",
                 species=species,
                 before=listing(f"{name} ({n})" for name, n in was.items()),
                 after=listing(f"{name} ({n})" for name, n in now.items()),
@@ -119,17 +99,9 @@ def _report_other_equations(before: Estimate, after: Estimate, log: Log) -> None
 
 def _report_other_strata(paired: bool, log: Log) -> None:
     if paired:
-        log.warn(
-            "strata_changed",
-            "The strata or their areas differ between the two. The change is over the later ones.",
-            "Account apart for any area that was lost or added.",
-        )
+        log.warn("strata_changed")
     else:
-        log.warn(
-            "strata_changed",
-            "The strata or their areas differ between the two. Each total is over its own area.",
-            "So the change in a total is not the change per hectare times one area.",
-        )
+        log.warn("strata_changed:independent")
 
 
 def _paired(
@@ -144,28 +116,12 @@ def _paired(
         else plot_years(new.frame.plots)[second] - plot_years(old.frame.plots)[first]
     )
     if (spans < 0).any():
-        log.warn(
-            "dates_reversed",
-            "Plots whose second date is earlier than their first: {n}.",
-            "Check that BEFORE comes first.",
-            n=int((spans < 0).sum()),
-        )
+        log.warn("dates_reversed", n=int((spans < 0).sum()))
     sizes = old.expansion.stated_m2[first] / new.expansion.stated_m2[second]
     if (resized := (new.expansion.kind[second] == FIXED) & (np.abs(sizes - 1) > 0.02)).any():
-        log.warn(
-            "plots_resized",
-            "These plots have another size the second time, and what that changes is counted as ingrowth or "
-            "mortality: {plots}.",
-            "Check their sizes.",
-            plots=listing(texts(frame.plots[resized], "plot_id")),
-        )
+        log.warn("plots_resized", plots=listing(texts(frame.plots[resized], "plot_id")))
     if (spans >= 0).any() and not (spans > 0).all():
-        log.warn(
-            "no_interval",
-            "Plots with no time between their dates are left out of the change per year: {n}.",
-            "Fill in their dates, or give --years.",
-            n=int((~(spans > 0)).sum()),
-        )
+        log.warn("no_interval", n=int((~(spans > 0)).sum()))
     figures: list[Figure] = []
     sections: dict[str, Any] = {"per_year": [] if (spans > 0).any() else None}
     earlier = dict(old.variables())
@@ -217,11 +173,7 @@ def _independent(
     if options.rule:
         variable, stocks = after[0].headline.variable, []
         if before[0].area_ha != after[0].area_ha:
-            raise refusal(
-                "rule_needs_one_area",
-                "A deduction on the change needs the same area both times.",
-                "Estimate the change over the area that both share.",
-            )
+            raise refusal("rule_needs_one_area")
         for _, survey in (before, after):
             frame, values = survey.plot_values(variable)
             means = estimate_mean(values, sample := plain_sample(frame))

@@ -33,12 +33,7 @@ def components(before: Survey, first: Ints, after: Survey, second: Ints, frame: 
     counted = [(survey.per_ha > 0) & (plot >= 0) for survey, plot in zip(surveys, plots, strict=True)]
     if lost := sum(int((tag[rows] < 0).sum()) for tag, rows in zip((tags.first, tags.second), counted, strict=True)):
         if "tree_id" in before.trees and "tree_id" in after.trees:
-            log.warn(
-                "trees_not_tagged",
-                "Growth, mortality and ingrowth are not given, as live trees lack a tree_id of their own: {n}.",
-                "Tag every tree, with the same tag each time.",
-                n=lost,
-            )
+            log.warn("trees_not_tagged", n=lost)
         return {"components": None, "by_diameter_class": None}
     own = [tag[rows] for tag, rows in zip((tags.first, tags.second), counted, strict=True)]
 

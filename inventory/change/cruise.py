@@ -35,13 +35,7 @@ def draw_cruise(inventory: Inventory, n_plots: int | None, share_pct: float, see
     plots = inventory.plots[measured_plots(inventory.plots, Log())]
     n = n_plots or max(math.ceil(len(plots) * share_pct / 100), LEAST_PLOTS)
     if n > len(plots):
-        raise refusal(
-            "cruise_too_large",
-            "Only {measured} plots are measured, so {n} cannot be drawn.",
-            "Ask for fewer.",
-            measured=len(plots),
-            n=n,
-        )
+        raise refusal("cruise_too_large", measured=len(plots), n=n)
     codes = texts(plots, "plot_id")
     order = np.array(sorted(range(len(codes)), key=lambda row: (natural_key(codes[row]), codes[row])))
     drawn = plots.iloc[order[np.sort(np.random.default_rng(seed).permutation(len(order))[:n])]]
@@ -54,14 +48,9 @@ def compare_cruise(original: Inventory, check: Inventory, options: Options, log:
     (result, first), (_, second) = (estimate_in_full(inventory, options) for inventory in (original, check))
     rows, again = shared_plots(first.frame.plots, second.frame.plots)
     if not len(rows):
-        raise refusal("no_shared_plots", "No plot was measured both times.", "Check the plot codes.")
+        raise refusal("no_shared_plots:cruise")
     if len(again) < len(second.frame.plots):
-        log.warn(
-            "cruise_plots_unmatched",
-            "Plots of the check that are not in the original are left out: {n}.",
-            "Check their codes.",
-            n=len(second.frame.plots) - len(again),
-        )
+        log.warn("cruise_plots_unmatched", n=len(second.frame.plots) - len(again))
     plots = (
         numbered(rows, len(first.frame.plots))[first.plot_of],
         numbered(again, len(second.frame.plots))[second.plot_of],
@@ -69,9 +58,7 @@ def compare_cruise(original: Inventory, check: Inventory, options: Options, log:
     tags = match_tags(first.trees, plots[0], second.trees, plots[1], by_stem=True)
     ours, theirs = paired_rows(tags)
     if any((tag[plot >= 0] < 0).any() for tag, plot in zip((tags.first, tags.second), plots, strict=True)):
-        log.warn(
-            "trees_not_tagged", "Trees with no tree_id of their own are compared only through their plot's totals.", ""
-        )
+        log.warn("trees_not_tagged:cruise")
     renamed = np.array(texts(first.trees, "species"))[ours] != np.array(texts(second.trees, "species"))[theirs]
     return {
         "confidence": options.confidence,

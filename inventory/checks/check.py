@@ -9,7 +9,7 @@ from inventory.checks.history import check_history
 from inventory.checks.shapes import check_shapes
 from inventory.checks.visits import check_visits
 from inventory.estimation.options import Options
-from inventory.estimation.screening import duplicate_tags, report_duplicate_tag
+from inventory.estimation.screening import duplicate_tags
 from inventory.estimation.survey import prepare
 from inventory.records.inventory import Inventory, positions, texts
 
@@ -32,7 +32,7 @@ def findings_of(inventory: Inventory, options: Options, previous: Inventory | No
     check_copies(trees, plot_of, codes, log)
     check_shapes(trees, plot_of, log)
     for _row, at in each(trees, duplicate_tags(trees, plot_of), "tree_id"):
-        report_duplicate_tag(at, log)
+        log.warn("duplicate_tag", at)
     if previous:
         check_history(previous, inventory, log)
     check_digits(trees, plot_of, inventory.plots, log)

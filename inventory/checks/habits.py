@@ -50,13 +50,7 @@ def check_copies(trees: pd.DataFrame, plot_of: Ints, codes: list[str], log: Log)
     for one, other in sorted(pairs)[:500]:
         for own, twin in ((one, other), (other, one)):
             at = place(trees, sized[np.searchsorted(plot, own) : np.searchsorted(plot, own, "right")])
-            log.warn(
-                "copied_plot",
-                "Its trees have the same sizes as those of plot {twin}.",
-                "One of the two was probably copied or entered twice.",
-                replace(at, plot_id=codes[own]),
-                twin=codes[twin],
-            )
+            log.warn("copied_plot", replace(at, plot_id=codes[own]), twin=codes[twin])
 
 
 def check_digits(trees: pd.DataFrame, plot_of: Ints, plots: pd.DataFrame, log: Log) -> None:
@@ -75,8 +69,6 @@ def check_digits(trees: pd.DataFrame, plot_of: Ints, plots: pd.DataFrame, log: L
             if len(own) >= LEAST_VALUES and own.mean() > ROUND_SHARE and bdtrc(own.sum() - 1, len(own), 0.2) < 0.001:
                 log.warn(
                     "digit_preference",
-                    "{pct} % of the {n} values of crew {crew} end in 0 or 5, where 20 % would be expected.",
-                    "They may be rounded or judged by eye. A check cruise would show whether they are biased.",
                     Place(column=column),
                     pct=round(100 * own.mean()),
                     n=len(own),

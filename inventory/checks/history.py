@@ -25,28 +25,9 @@ def check_history(before: Inventory, after: Inventory, log: Log) -> None:
         for row, at in each(
             trees, both_live & (later > 0) & (earlier - later > np.maximum(amount, share * earlier)), column
         ):
-            log.warn(
-                "tree_shrank",
-                "It was {before} and is now {after}.",
-                "Check both records and the tag.",
-                at,
-                before=f"{earlier[row]:g}",
-                after=f"{later[row]:g}",
-            )
+            log.warn("tree_shrank", at, before=f"{earlier[row]:g}", after=f"{later[row]:g}")
     earlier_species, later_species = (np.array(texts(table, "species"), dtype=object) for table in (was, trees))
     for row, at in each(trees, both_live & (earlier_species != later_species), "species"):
-        log.warn(
-            "species_changed",
-            "It was {before} and is now {after}.",
-            "Check both records and the tag.",
-            at,
-            before=earlier_species[row],
-            after=later_species[row],
-        )
+        log.warn("species_changed", at, before=earlier_species[row], after=later_species[row])
     for _, at in each(trees, ~is_live(was) & is_live(trees), "status"):
-        log.warn(
-            "back_to_life",
-            "It was dead or missing and is now alive.",
-            "If it resprouted or was replanted, all is well. Otherwise check the tag.",
-            at,
-        )
+        log.warn("back_to_life", at)

@@ -22,22 +22,9 @@ _MAD_TO_SD = 1.4826
 def check_shapes(trees: pd.DataFrame, plot_of: Ints, log: Log) -> None:
     live, dbh, dtoc, height = is_live(trees), *(numbers(trees, name) for name in ("dbh_cm", "dtoc_cm", "height_m"))
     for row, at in each(trees, (dbh > dtoc) & (dtoc > 0), "dbh_cm"):
-        log.warn(
-            "dbh_above_dtoc",
-            "The dn ({dbh} cm) is larger than the root-collar diameter ({dtoc} cm).",
-            "They may be swapped.",
-            at,
-            dbh=f"{dbh[row]:g}",
-            dtoc=f"{dtoc[row]:g}",
-        )
+        log.warn("dbh_above_dtoc", at, dbh=f"{dbh[row]:g}", dtoc=f"{dtoc[row]:g}")
     for row, at in each(trees, live & (dbh > 0) & (height > 0) & (height < BREAST_HEIGHT_M), "dbh_cm"):
-        log.warn(
-            "dbh_on_short_tree",
-            "A tree {height} m tall has a dn, which is measured at 1.30 m.",
-            "It may be the root-collar diameter, or the height may be wrong.",
-            at,
-            height=f"{height[row]:g}",
-        )
+        log.warn("dbh_on_short_tree", at, height=f"{height[row]:g}")
     flagged = np.zeros(len(trees), dtype=bool)
     species = coded(trees, "species")[0]
     for column, diameter in (("dbh_cm", dbh), ("dtoc_cm", dtoc)):
@@ -61,14 +48,7 @@ def _check_lone_size(trees: pd.DataFrame, column: str, live: Mask, alone: Mask, 
         usual = float(np.median(values[index]))
         size = np.log(values[index] / usual)
         for row, at in each(trees, index[(np.abs(size) > _size_limit(size)) & alone[index]], column):
-            log.warn(
-                "size_outlier",
-                "{value} is far from the usual {usual} of this species.",
-                "Look for a slipped decimal or a wrong unit.",
-                at,
-                value=f"{values[row]:g}",
-                usual=f"{usual:g}",
-            )
+            log.warn("size_outlier", at, value=f"{values[row]:g}", usual=f"{usual:g}")
 
 
 def _size_limit(log_sizes: Floats) -> float:
@@ -102,35 +82,15 @@ def _check_species(trees: pd.DataFrame, index: Ints, column: str, plots: Ints, f
     for (_, at), own in zip(each(trees, index[odd]), np.flatnonzero(odd), strict=False):
         sizes = {"diameter": f"{diameter[own]:g}", "height": f"{height[own]:g}"}
         if swapped[own]:
-            log.warn(
-                "swapped_sizes",
-                "{diameter} cm and {height} m would fit this species if they were swapped.",
-                "Check the field record.",
-                at,
-                **sizes,
-            )
+            log.warn("swapped_sizes", at, **sizes)
         elif slipped[own]:
             report_slip(diameter[own], height[own], at, log)
         else:
-            log.warn(
-                "height_outlier",
-                "{height} m is far from the {expected} m of other trees {diameter} cm thick.",
-                "Check both. A broken top can explain it.",
-                at,
-                expected=f"{np.exp(y[own] - residual[own]):.1f}",
-                **sizes,
-            )
+            log.warn("height_outlier", at, expected=f"{np.exp(y[own] - residual[own]):.1f}", **sizes)
 
 
 def report_slip(diameter: float, height: float, at: Place, log: Log) -> None:
-    log.warn(
-        "unit_slip",
-        "{diameter} cm and {height} m do not go together; one looks ten or a hundred times off.",
-        "Look for a slipped decimal or a wrong unit.",
-        at,
-        diameter=f"{diameter:g}",
-        height=f"{height:g}",
-    )
+    log.warn("unit_slip", at, diameter=f"{diameter:g}", height=f"{height:g}")
 
 
 def _robust_line(x: Floats, y: Floats, plots: Ints) -> tuple[float, Floats]:

@@ -16,20 +16,9 @@ def check_visits(plots: pd.DataFrame, log: Log) -> None:
     fixes = np.array([geopoint(text) or (np.nan, np.nan) for text in texts(plots, "gps")]).reshape(-1, 2)
     distance = metres_between(fixes[:, 0], fixes[:, 1], numbers(plots, "lon"), numbers(plots, "lat"))
     for row, at in each(plots, (distance > FAR_M) & ~is_one_of(plots, "plot_status", "inaccessible"), "gps"):
-        log.warn(
-            "gps_far",
-            "The GPS fix is {m} m from the designed centre.",
-            "The crew may have picked the wrong plot, or moved it.",
-            at,
-            m=round(distance[row]),
-        )
+        log.warn("gps_far", at, m=round(distance[row]))
     for _, at in each(plots, is_one_of(plots, "plot_status", "pending")):
-        log.warn(
-            "plot_not_measured",
-            "The plot was designed and has no record that counts.",
-            "Measure it: leaving out hard or poor plots biases the result.",
-            at,
-        )
+        log.warn("plot_not_measured", at)
     order, strata = numbers(plots, "reserve_order"), np.array(texts(plots, "stratum"))
     used = (order > 0) & ~is_one_of(plots, "plot_status", "reserve")
     skipped = np.zeros(len(plots), dtype=bool)
@@ -37,9 +26,4 @@ def check_visits(plots: pd.DataFrame, log: Log) -> None:
         own = strata == stratum
         skipped |= own & used & (order > order[own & (order > 0) & ~used].min(initial=np.inf))
     for _, at in each(plots, skipped):
-        log.warn(
-            "reserve_out_of_order",
-            "This reserve plot was used before an earlier one of its stratum.",
-            "Choosing among reserve plots biases the result.",
-            at,
-        )
+        log.warn("reserve_out_of_order", at)

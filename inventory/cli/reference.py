@@ -88,9 +88,7 @@ def template(
 
     target, tables = file or out or Path("inventory.xlsx"), []
     if target.exists():
-        raise refusal(
-            "file_exists", "The file exists, and may hold field records.", "Choose another name.", Place(str(target))
-        )
+        raise refusal("file_exists", Place(str(target)))
     if design:
         inventory = read_inputs(design_inputs(load_design(design), Mapping()))
         Log(inventory.problems).stop_on_errors()

@@ -111,12 +111,7 @@ def _clear(folder: Path) -> None:
         with closing(Database(folder / DEFAULT_DATABASE)) as database, database.reading() as connection:
             is_demo = all(project.settings.get("simulated") for project in all_projects(connection))
     if ours and not is_demo:
-        raise refusal(
-            "folder_in_use",
-            "The folder holds work that is not a demo's, and the demo would replace it.",
-            "Name another folder.",
-            Place(str(folder)),
-        )
+        raise refusal("folder_in_use", Place(str(folder)))
     for path in ours:
         try:
             shutil.rmtree(path) if path.is_dir() else path.unlink()

@@ -37,11 +37,7 @@ class Assisted:
         frame, sample = self.frame, self.frame.sample()
         fits = [self._fit(values, stratum, sample.clusters) for stratum in range(len(frame.strata))]
         if any(fit.extrapolates for fit in fits):
-            log.warn(
-                "regression_extrapolates",
-                "The area's mean of a predictor lies outside its range on the field plots.",
-                "Check that both tables hold the same metric in the same unit.",
-            )
+            log.warn("regression_extrapolates")
         means, variances = np.array([fit.mean for fit in fits]), np.array([fit.variance for fit in fits])
         result = Means(frame.weights @ means, np.sqrt(frame.weights**2 @ variances), means, np.sqrt(variances))
         alone = estimate_mean(values[:, 0], sample)
@@ -65,11 +61,7 @@ class Assisted:
 def join_auxiliary(frame: Frame, log: Log) -> Assisted:
     options, plots = frame.options, frame.plots
     if options.auxiliary is None or not options.predictors or options.fpc or options.variance != "simple":
-        raise refusal(
-            "bad_auxiliary_options",
-            "The regression estimator needs --auxiliary and --predictors, and takes neither --fpc nor --variance.",
-            "Change the options.",
-        )
+        raise refusal("bad_auxiliary_options")
     table, codes = options.auxiliary, texts(plots, "plot_id")
     large = _predictors(table, options.predictors, log)
     row_of = np.full(len(plots), -1)
@@ -89,24 +81,14 @@ def join_auxiliary(frame: Frame, log: Log) -> Assisted:
                 np.concatenate([large, field[row_of < 0]]),
             )
     else:
-        raise refusal(
-            "plots_without_predictors",
-            "These field plots have no predictors: {plots}.",
-            "Give each a row with its plot_id in the auxiliary table, or add the predictors to the table of plots.",
-            plots=listing(np.array(codes)[row_of < 0]),
-        )
+        raise refusal("plots_without_predictors", plots=listing(np.array(codes)[row_of < 0]))
     stratum = _strata(table, frame, log)
     clustered = frame.sample().clusters is not None and not options.wall_to_wall
     clusters = coded(table, "cluster")[0] if clustered else None
     if (np.bincount(stratum + 1, minlength=len(frame.strata) + 1)[1:] < np.maximum(frame.sample().units, 2)).any() or (
         clusters is not None and (clusters < 0).any()
     ):
-        log.error(
-            "auxiliary_too_small",
-            "The auxiliary table must cover every stratum with at least as many rows as there are field plots, "
-            "and name clusters if the plots do.",
-            "Add its columns stratum and cluster.",
-        )
+        log.error("auxiliary_too_small")
     log.stop_on_errors()
     return Assisted(frame, field, large, stratum, clusters)
 
@@ -118,13 +100,7 @@ def _predictors(table: pd.DataFrame, names: tuple[str, ...], log: Log) -> Floats
             raise unknown_column(name, table)
         columns.append(numeric_column(table, column, log))
         if (blank := table[column].isna().to_numpy()).any():
-            log.error(
-                "blank_cell",
-                "The row has no {name}.",
-                "Fill it in, or delete the row.",
-                place(table, blank, column),
-                name=name,
-            )
+            log.error("blank_cell", place(table, blank, column), name=name)
     return np.column_stack(columns)
 
 
@@ -135,10 +111,5 @@ def _strata(table: pd.DataFrame, frame: Frame, log: Log) -> Ints:
     names = [*merged, *frame.strata]
     found = positions(match_codes(table, "stratum", names, False, log), "stratum", names)
     if (found < 0).any():
-        log.error(
-            "auxiliary_without_stratum",
-            "Rows of the auxiliary table are in none of the strata: {count}.",
-            "Fill in their stratum.",
-            place(table, found < 0, "stratum"),
-        )
+        log.error("auxiliary_without_stratum", place(table, found < 0, "stratum"))
     return np.array([*(frame.strata.index(merged.get(name, name)) for name in names), -1])[found]

@@ -74,11 +74,7 @@ def _figures(survey: Survey, log: Log) -> tuple[list[Figure], dict[str, Any]]:
     if survey.has_trees:
         survival = figures_of("survival", estimate_ratio(*survey.survival(), sample), survey.species, frame, sample)
         if any(figure.mean and figure.mean > 1 + 1e-9 for figure in survival):
-            log.warn(
-                "survival_above_one",
-                "There are more live plants than planted_per_ha says were planted.",
-                "Check the planting density and the plot size, and whether natural regeneration was counted.",
-            )
+            log.warn("survival_above_one")
         figures += survival
     return figures, gains
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from inventory.base.problems import Log, Place
+from inventory.base.problems import Log
 from inventory.estimation.options import Options
 from inventory.records.inventory import coded, is_live, is_one_of, is_sound, numbers, place, texts
 from inventory.records.rings import Rings, parse_rings
@@ -75,13 +75,7 @@ def expand(
         kind = np.where(np.bincount(plot_of, np.isnan(given), len(plots)) == 0, EXPANDED, kind)
     unsized = (np.bincount(plot_of, np.isnan(factor) & is_live(trees), len(plots)) > 0) & (kind == EXPANDED)
     if (unsized := unsized & is_sound(plots)).any():
-        log.error(
-            "plot_without_size",
-            "Plots with trees but no size: {count}.",
-            "Give area_m2, radius_m, length_m and width_m, planted_per_ha or last_tree_distance_m, "
-            "as a column or as in --set radius_m=10; or use --nested.",
-            place(plots, unsized),
-        )
+        log.error("plot_without_size", place(plots, unsized))
     _check_counted_plots(plots, trees, plot_of, kind, n_plants, log)
     if "distance_m" in trees and not options.nested:
         _report_beyond(trees, numbers(trees, "distance_m") > numbers(plots, "radius_m")[plot_of], log)
@@ -95,20 +89,9 @@ def stated_area(plots: pd.DataFrame, log: Log) -> Floats:
     ways = [np.pi * radius**2, numbers(plots, "length_m") * numbers(plots, "width_m"), numbers(plots, "area_m2")]
     # An area rounded for the table may stand beside the radius; a real difference is a mistake.
     if (clash := np.fmax.reduce(ways) > 1.02 * np.fmin.reduce(ways)).any():
-        log.error(
-            "plot_sizes_disagree",
-            "The plot's area, radius and sides do not agree.",
-            "Keep one way of giving its size.",
-            place(plots, clash),
-        )
+        log.error("plot_sizes_disagree", place(plots, clash))
     if (wide := radius > LARGEST_EASY_RADIUS_M).any():
-        log.warn(
-            "large_radius",
-            "Plots with a radius over {most} m, in which trees are easily missed: {count}.",
-            "Check the radius and its unit.",
-            place(plots, wide, "radius_m"),
-            most=LARGEST_EASY_RADIUS_M,
-        )
+        log.warn("large_radius", place(plots, wide, "radius_m"), most=LARGEST_EASY_RADIUS_M)
     return np.where(np.isnan(ways[2]), np.fmax(ways[0], ways[1]), ways[2])
 
 
@@ -117,19 +100,9 @@ def _level_share(plots: pd.DataFrame, taped: Mask, log: Log) -> Floats:
     slope = np.abs(numbers(plots, "slope_pct"))
     uncorrected = is_one_of(plots, "slope_corrected", "no")
     if (unsaid := taped & (slope >= CORRECT_FROM_PCT) & (coded(plots, "slope_corrected")[0] < 0)).any():
-        log.warn(
-            "slope_assumed_corrected",
-            "Plots on slopes of 10 % or more that were taken as corrected for slope: {count}.",
-            "Say so with slope_corrected = yes, or write no if their sizes were taped along the ground.",
-            place(plots, unsaid, "slope_corrected"),
-        )
+        log.warn("slope_assumed_corrected", place(plots, unsaid, "slope_corrected"))
     if (unknown := taped & uncorrected & np.isnan(slope)).any():
-        log.warn(
-            "slope_unknown",
-            "Plots that were not corrected for slope and have no slope, and were taken as level: {count}.",
-            "Fill in slope_pct.",
-            place(plots, unknown, "slope_pct"),
-        )
+        log.warn("slope_unknown", place(plots, unknown, "slope_pct"))
     return np.where(uncorrected & (slope > 0), 1 / slope_factor(slope), 1.0)
 
 
@@ -140,12 +113,7 @@ def ring_ground(rings: Rings, plots: pd.DataFrame, log: Log) -> Floats:
         if len(text.split()) == len(rings.radii_m):
             inside[row] = [float(part) for part in text.split()]
         elif text:
-            log.error(
-                "rings_disagree",
-                "ring_inside_fractions does not have one figure for each ring of --nested.",
-                "Use the same --nested as the design.",
-                place(plots, np.array([row])),
-            )
+            log.error("rings_disagree", place(plots, np.array([row])))
             break
     return inside
 
@@ -156,16 +124,10 @@ def _ring_factors(
     dbh = numbers(trees, "dbh_cm", 0.0 if rings.dbh_from_cm[0] == 0 else np.nan)
     needed = needed & is_live(trees) & is_sound(trees)
     if (unknown := needed & np.isnan(dbh)).any():
-        report_nested_without_dbh(place(trees, unknown, "dbh_cm"), log)
+        log.error("nested_without_dbh", place(trees, unknown, "dbh_cm"))
     ring = np.searchsorted(rings.dbh_from_cm, np.nan_to_num(dbh, nan=-1), side="right") - 1
     if (small := needed & (dbh < rings.dbh_from_cm[0])).any():
-        log.warn(
-            "below_smallest_ring",
-            "Trees under {least} cm, which belong to no ring and are not counted: {count}.",
-            "To count them, add a ring to --nested or give their trees_per_ha.",
-            place(trees, small, "dbh_cm"),
-            least=rings.dbh_from_cm[0],
-        )
+        log.warn("below_smallest_ring", place(trees, small, "dbh_cm"), least=rings.dbh_from_cm[0])
     radius = np.array(rings.radii_m)[ring]
     _report_beyond(trees, (ring >= 0) & (numbers(trees, "distance_m") > radius), log)
     inside = ring_ground(rings, plots, log)[plot_of, ring]
@@ -174,12 +136,7 @@ def _ring_factors(
 
 def _report_beyond(trees: pd.DataFrame, beyond: Mask, log: Log) -> None:
     if beyond.any():
-        log.warn(
-            "beyond_radius",
-            "Trees recorded farther from the centre than their radius, and kept: {count}.",
-            "Check their distances. Remove them if they are really outside.",
-            place(trees, beyond, "distance_m"),
-        )
+        log.warn("beyond_radius", place(trees, beyond, "distance_m"))
 
 
 def _check_counted_plots(
@@ -187,33 +144,8 @@ def _check_counted_plots(
 ) -> None:
     """Plots that have a number of plants instead of an area."""
     if (positions := kind == POSITIONS).any() and is_live(trees)[positions[plot_of]].all():
-        log.warn(
-            "no_failures_recorded",
-            "Plots with planted_per_ha and no size are read as planting positions, "
-            "and none has a dead or missing plant.",
-            "Failed positions must be recorded, or stems and biomass are too high. If the plots have an area, give it.",
-        )
+        log.warn("no_failures_recorded")
     if (nearest := kind == NEAREST).any():
-        log.warn(
-            "nearest_plants_bias",
-            "Plots whose density comes from the distance to the nearest plants, which is biased by their pattern: "
-            "{count}.",
-            "If the planting density is known, give planted_per_ha and record failed positions. See docs/measured.md.",
-            place(plots, nearest),
-        )
+        log.warn("nearest_plants_bias", place(plots, nearest))
     if (alone := nearest & (n_plants > 0) & (n_plants < 2)).any():
-        log.error(
-            "too_few_nearest",
-            "A density cannot be estimated from the distance to a single plant.",
-            "Record at least two, or give planted_per_ha.",
-            place(plots, alone),
-        )
-
-
-def report_nested_without_dbh(at: Place, log: Log) -> None:
-    log.error(
-        "nested_without_dbh",
-        "In a concentric plot a live tree needs its dn, which says what ring it belongs to.",
-        "Fill it in, or give the tree's trees_per_ha.",
-        at,
-    )
+        log.error("too_few_nearest", place(plots, alone))

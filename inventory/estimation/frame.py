@@ -106,16 +106,12 @@ def measured_plots(plots: pd.DataFrame, log: Log) -> Mask:
     if (pending := is_one_of(plots, "plot_status", "pending")).any():
         log.warn(
             "plots_pending",
-            "Plots with no record yet are left out: {count} ({plots}).",
-            "If one was visited and had no trees, set its plot_status to measured: it then counts as zero.",
             replace(place(plots, pending), plot_id=None),
             plots=listing(texts(plots[pending], "plot_id"), 20),
         )
     if (inaccessible := is_one_of(plots, "plot_status", "inaccessible")).any():
         log.warn(
             "plots_inaccessible",
-            "Inaccessible plots are left out: {count} ({plots}).",
-            "The result takes their ground to be like the rest. Replace them with reserve plots, in order.",
             replace(place(plots, inaccessible), plot_id=None),
             plots=listing(texts(plots[inaccessible], "plot_id"), 20),
         )
@@ -125,22 +121,11 @@ def measured_plots(plots: pd.DataFrame, log: Log) -> Mask:
 def build_frame(inventory: Inventory, plots: pd.DataFrame, sampled_m2: Floats, options: Options, log: Log) -> Frame:
     names, areas = texts(inventory.strata, "stratum"), numbers(inventory.strata, "area_ha")
     if len(names) > 1 and (unknown := np.isnan(areas) & is_sound(inventory.strata)).any():
-        log.error(
-            "stratum_without_area",
-            "These strata have no area: {strata}.",
-            "Give a table of strata with area_ha (--strata), or treat all plots as one stratum with --area-ha.",
-            strata=listing(np.array(names)[unknown]),
-        )
+        log.error("stratum_without_area", strata=listing(np.array(names)[unknown]))
     merged = dict(zip(names, names, strict=True))
     for group in options.merge_strata:
         if len(set(group)) < 2 or any(merged.get(name) != name for name in group):
-            log.error(
-                "bad_merge",
-                "The strata {group} cannot be merged.",
-                "Name two or more of {strata}, each in one group only.",
-                group=listing(group),
-                strata=listing(names, 20),
-            )
+            log.error("bad_merge", group=listing(group), strata=listing(names, 20))
         merged |= {name: "+".join(group) for name in group if name in merged}
     strata = sorted(set(merged.values()), key=lambda name: (natural_key(name), name))
     index = {name: number for number, name in enumerate(strata)}
@@ -154,43 +139,15 @@ def check_frame(frame: Frame, log: Log) -> None:
     draws, strata = frame.sample().draws, np.array(frame.strata)
     pair = ",".join(strata[np.argsort(draws)[[0, -1]]])
     if (draws == 0).any():
-        log.warn(
-            "stratum_not_measured",
-            "There is no project figure, because these strata have no measured plot: {strata}.",
-            "Measure plots there, or leave the strata out of the project.",
-            strata=listing(strata[draws == 0]),
-        )
+        log.warn("stratum_not_measured", strata=listing(strata[draws == 0]))
     if (draws == 1).any() and len(strata) > 1:
-        log.warn(
-            "single_plot_stratum",
-            "There is no standard error, for the project either, because these strata have one plot: {strata}.",
-            'Measure a second plot, or merge with a similar stratum, as in --merge-strata "{pair}".',
-            strata=listing(strata[draws == 1]),
-            pair=pair,
-        )
+        log.warn("single_plot_stratum", strata=listing(strata[draws == 1]), pair=pair)
     elif (draws == 1).any():
-        log.warn(
-            "single_plot",
-            "There is no standard error, because there is only one plot ({strata}).",
-            "Measure a second plot.",
-            strata=texts(frame.plots, "plot_id")[0] if strata[0] == ALL_PLOTS else strata[0],
-        )
+        log.warn("single_plot", strata=texts(frame.plots, "plot_id")[0] if strata[0] == ALL_PLOTS else strata[0])
     if np.isnan(frame.area_ha):
-        log.warn(
-            "no_area", "There are no totals, because the area is not known.", "Give it with --area-ha or --strata."
-        )
+        log.warn("no_area")
     fractions = frame.sampled_fractions()
     if frame.options.fpc and not (fractions < 1).all():
-        log.error(
-            "fpc_impossible",
-            "The finite-population correction needs the area of every plot and stratum, "
-            "and plots that cover less than their stratum.",
-            "Give those areas, or leave out --fpc.",
-        )
+        log.error("fpc_impossible")
     elif (fractions > 1).any():
-        log.warn(
-            "plots_exceed_stratum",
-            "The plots cover more ground than their stratum has: {strata}.",
-            "Check both areas and their units.",
-            strata=listing(strata[fractions > 1]),
-        )
+        log.warn("plots_exceed_stratum", strata=listing(strata[fractions > 1]))

@@ -52,14 +52,7 @@ class Options:
             if isinstance(getattr(self, name), str):
                 object.__setattr__(self, name, tuple(getattr(self, name).split(",")))
         for name, options in wrong.items():
-            raise refusal(
-                "bad_option",
-                "{name} cannot be '{value}'.",
-                "Use: {options}.",
-                name=name,
-                value=getattr(self, name),
-                options=options,
-            )
+            raise refusal("bad_option", name=name, value=getattr(self, name), options=options)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything but the auxiliary table, with equation files by name."""

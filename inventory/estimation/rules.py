@@ -38,16 +38,12 @@ def deduction(
 ) -> dict[str, Any]:
     """`half` is the half-width at 90 % with its arithmetic. The arithmetic is per hectare, and in symbols only."""
     if baseline and rule != "cdm-ar-tool14":
-        raise refusal(
-            "baseline_needs_cdm", "Only cdm-ar-tool14 has a deduction for a baseline.", "Leave out --baseline."
-        )
+        raise refusal("baseline_needs_cdm")
     width, steps = half[0], [f"E = {half[1]}"]
     uncertainty = round(100 * width / abs(mean), DECIMALS) if mean else math.nan
     taken = conservative = math.nan
     if math.isnan(uncertainty):
-        log.warn(
-            "no_deduction", "The deduction cannot be computed, as there is no standard error or the mean is zero.", ""
-        )
+        log.warn("no_deduction")
         steps = []
     elif rule == "cdm-ar-tool14":
         share = next(share for limit, share in CDM_SHARES if uncertainty <= limit)
@@ -59,7 +55,7 @@ def deduction(
     elif mean < 0:  # a loss is no removal, and shrinking it would not be conservative
         taken, conservative = 0.0, mean
         steps += [f"u = {width:.6g} / {-mean:.6g} = {uncertainty:.2f} %"]
-        log.warn("no_removal", "The change is a loss, so there is no removal to deduct from.", "")
+        log.warn("no_removal")
     else:
         taken = 100.0 if uncertainty > 100 else max(uncertainty - THRESHOLD_PCT, 0.0)
         conservative = mean * (1 - taken / 100)
@@ -70,11 +66,7 @@ def deduction(
             f"{mean:.6g} · (1 − {taken / 100:.4f}) = {conservative:.6g}",
         ]
     if uncertainty > 100:
-        log.warn(
-            "error_exceeds_estimate",
-            "The interval includes zero, so the rule leaves nothing to credit.",
-            "Measure more plots.",
-        )
+        log.warn("error_exceeds_estimate")
     return {
         "rule": rule,
         "name": RULE_NAMES[rule],

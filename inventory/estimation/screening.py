@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from inventory.allometry.routes import BREAST_HEIGHT_M
-from inventory.base.problems import Log, Place
+from inventory.base.problems import Log
 from inventory.records.inventory import coded, is_live, is_one_of, numbers, place
 from sampling.arrays import Ints, Mask
 
@@ -15,38 +15,18 @@ SLENDERNESS = (0.04, 5.0)
 def screen_trees(trees: pd.DataFrame, plot_of: Ints, log: Log) -> None:
     live, height = is_live(trees), numbers(trees, "height_m")
     if (twins := duplicate_tags(trees, plot_of)).any():
-        report_duplicate_tag(place(trees, twins, "tree_id"), log)
+        log.warn("duplicate_tag", place(trees, twins, "tree_id"))
     if "count" in trees and (both := (numbers(trees, "count") > 1) & (numbers(trees, "trees_per_ha") > 0)).any():
-        log.warn(
-            "count_times_trees_per_ha",
-            "Rows with both a count and a trees_per_ha, which were multiplied together: {count}.",
-            "If trees_per_ha is already that of all the row's trees, leave one column out with --ignore.",
-            place(trees, both, "trees_per_ha"),
-        )
+        log.warn("count_times_trees_per_ha", place(trees, both, "trees_per_ha"))
     later_stem = (coded(trees, "stem_id")[0] >= 0) & ~is_one_of(trees, "stem_id", "1")
     if (loose := later_stem & (coded(trees, "tree_id")[0] < 0)).any():
-        log.warn(
-            "stem_without_tree",
-            "Stems with no tree_id, each counted as a tree of its own: {count}.",
-            "Write the tree's number on each of its stems.",
-            place(trees, loose, "tree_id"),
-        )
+        log.warn("stem_without_tree", place(trees, loose, "tree_id"))
     if (odd := live & odd_shapes(trees)).any():
-        log.warn(
-            "odd_shape",
-            "Trees whose height is hardly possible for their diameter: {count}.",
-            "Look for a slipped decimal or a wrong unit. They are counted as recorded.",
-            place(trees, odd),
-        )
+        log.warn("odd_shape", place(trees, odd))
     if "dbh_cm" in trees:
         dbh = numbers(trees, "dbh_cm")
         if (unknown := live & np.isnan(dbh) & ~(height < BREAST_HEIGHT_M)).any() and (dbh > 0).any():
-            log.warn(
-                "basal_area_unknown",
-                "There is no basal area where live trees of 1.30 m or more have no dn: {count}.",
-                "Measure dn on all of them if basal area is needed.",
-                place(trees, unknown, "dbh_cm"),
-            )
+            log.warn("basal_area_unknown", place(trees, unknown, "dbh_cm"))
 
 
 def duplicate_tags(trees: pd.DataFrame, plot_of: Ints) -> Mask:
@@ -73,12 +53,3 @@ def odd_shapes(trees: pd.DataFrame) -> Mask:
                 & ((height < SLENDERNESS[0] * diameter) | (height - base > SLENDERNESS[1] * diameter))
             )
     return odd
-
-
-def report_duplicate_tag(at: Place, log: Log) -> None:
-    log.warn(
-        "duplicate_tag",
-        "Rows that repeat a tree_id within their plot, each counted as a tree: {count}.",
-        "Delete a row that was entered twice. Give the stems of one tree a stem_id.",
-        at,
-    )

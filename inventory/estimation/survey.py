@@ -139,18 +139,14 @@ def prepare(inventory: Inventory, options: Options, log: Log) -> Survey:
     if not options.nested and (designed := coded(inventory.plots, "nested")[1]):
         options = replace(options, nested=designed[0])
         if len(designed) > 1:
-            log.error(
-                "rings_differ",
-                "The plots have different rings in their column `nested`.",
-                "Give each tree its trees_per_ha.",
-            )
+            log.error("rings_differ")
     measured = measured_plots(inventory.plots, log)
     requested, measured = requested_variables(inventory, options.variables, measured, log)
     plots, trees = inventory.plots[measured], inventory.trees
     plot_of = positions(trees, "plot_id", texts(plots, "plot_id"))
     if (plot_of < 0).any():  # these were reported when read; going on without them finds the other errors
         if not log.errors:
-            log.error("tree_not_counted", "Some trees belong to no measured plot.", "Check their plot codes.")
+            log.error("tree_not_counted")
         trees, plot_of, requested = trees[plot_of >= 0], plot_of[plot_of >= 0], []
     plants = numbers(trees, "count", 1.0)
     if ((tree := stem_groups(trees)) >= 0).any():
@@ -165,24 +161,14 @@ def prepare(inventory: Inventory, options: Options, log: Log) -> Survey:
     if "plot_id" in trees:
         screen_trees(trees, plot_of, log)
         if len(plots) and not len(trees):
-            log.warn(
-                "no_tree_rows",
-                "There is not one tree, so every plot counts as zero.",
-                "Check that the trees were given.",
-            )
+            log.warn("no_tree_rows")
         if sets := equation_sets(options.equations):
             model = None if options.model is None else str(options.model)
             biomass = tree_biomass(trees, sets, log, age_years=ages, model=model, fit_heights=options.fit_heights)
     elif not options.variables:
-        log.error(
-            "no_trees",
-            "There is no table of trees.",
-            "Give one with --trees, or name a column of the plots with --variable.",
-        )
+        log.error("no_trees")
     if not len(plots) and not log.errors:
-        log.error(
-            "no_measured_plot", "No plot has been measured.", "Add the field records, or set plot_status to measured."
-        )
+        log.error("no_measured_plot")
     shade: Floats | float = 1.0
     if biomass and options.light_factors:
         shade = shade_factors(biomass, numbers(plots, "canopy_cover_pct")[plot_of], options.light_fd, log)

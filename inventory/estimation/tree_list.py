@@ -37,7 +37,7 @@ class BiomassResult:
 def weigh_list(trees: pd.DataFrame, options: Options, log: Log) -> BiomassResult:
     sets = equation_sets(options.equations)
     if not sets:
-        raise refusal("no_equations", "Biomass needs a set of equations.", "Leave out --equations none.")
+        raise refusal("no_equations")
     screen_trees(trees, coded(trees, "plot_id")[0], log)
     model = None if options.model is None else str(options.model)
     weighed = tree_biomass(

@@ -36,12 +36,7 @@ def requested_variables(
             if has_trees and name in STANDARD:
                 if not find_column(inventory.trees, name) and not find_column(inventory.plots, name):
                     continue
-                raise refusal(
-                    "variable_name_taken",
-                    "'{name}' is the name of a standard variable.",
-                    "Rename your column.",
-                    name=name,
-                )
+                raise refusal("variable_name_taken", name=name)
             found.append(_variable(inventory, name, measured, log))
     if found and not has_trees:
         measured = measured & ~np.isnan([variable.values for variable in found]).all(axis=0)
@@ -52,21 +47,13 @@ def _variable(inventory: Inventory, name: str, measured: Mask, log: Log) -> Vari
     if column := find_column(inventory.trees, name):
         values = numeric_column(inventory.trees, column, log)
         if (blank := is_live(inventory.trees) & inventory.trees[column].isna().to_numpy()).any():
-            log.error(
-                "blank_variable",
-                "A live tree has no {name}.",
-                "Fill it in, with 0 if it is zero.",
-                place(inventory.trees, blank, column),
-                name=name,
-            )
+            log.error("blank_variable", place(inventory.trees, blank, column), name=name)
         return Variable(name, True, values)
     if column := find_column(inventory.plots, name):
         values = numeric_column(inventory.plots, column, log)
         if (blank := measured & np.isnan(values)).any():
             log.warn(
                 "blank_plot_value",
-                "Plots with no {name} are left out of its estimate: {count} ({plots}).",
-                "Write 0 for a plot that was measured and had none.",
                 place(inventory.plots, blank, column),
                 name=name,
                 plots=listing(texts(inventory.plots[blank], "plot_id")),
@@ -77,13 +64,7 @@ def _variable(inventory: Inventory, name: str, measured: Mask, log: Log) -> Vari
 
 def unknown_column(name: str, *tables: pd.DataFrame) -> DataError:
     names = dict.fromkeys(column for table in tables for column in table if column not in (FILE, ROW, FAULTY))
-    return refusal(
-        "unknown_column",
-        "There is no column '{name}'.",
-        "The columns are: {columns}.",
-        name=name,
-        columns=listing(names, 30),
-    )
+    return refusal("unknown_column", name=name, columns=listing(names, 30))
 
 
 def find_column(table: pd.DataFrame, name: str) -> str | None:
@@ -112,7 +93,5 @@ def numeric_column(table: pd.DataFrame, column: str, log: Log) -> Floats:
                     )
         values = np.array([*parsed, None], dtype=np.float64)[codes]
     if (huge := np.abs(values) > 1e30).any():
-        log.error(
-            "huge_value", "The value is too large to be a measurement.", "Correct it.", place(table, huge, column)
-        )
+        log.error("huge_value", place(table, huge, column))
     return values

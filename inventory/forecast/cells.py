@@ -59,12 +59,7 @@ def weigh_cells(grid: CellGrid, area_ha: float | None, log: Log) -> WeighedCells
     if (
         blank := np.isnan(density + numbers(table, "area_m2")) | (wooded & ~((height > 0) & (age > 0) & (names != "")))
     ).any():
-        log.error(
-            "incomplete_cell",
-            "Cells lack their area or their stems, or have stems but no height, age or species: {count}.",
-            "Each needs area_m2, count or density_per_ha, height_m, age_years and species. See `dasos cells --help`.",
-            place(table, blank),
-        )
+        log.error("incomplete_cell", place(table, blank))
     log.stop_on_errors()
     index, agb, biomass, co2 = np.full(len(table), np.nan), *np.zeros((3, len(table)))
     heights = {}

@@ -47,13 +47,7 @@ def forecast(stands: Sequence[Stand], age_years: float, notes: Sequence[Problem]
     if not (stands and 1 <= age_years <= MOST_YEARS and all(stand.density_per_ha > 0 for stand in stands)) or (
         len(stands) > 1 and not all(stand.area_ha for stand in stands)
     ):
-        raise refusal(
-            "bad_forecast",
-            "A forecast needs an age from 1 to {most} years, a density above zero and, for several stands, "
-            "their areas.",
-            "Check them.",
-            most=MOST_YEARS,
-        )
+        raise refusal("bad_forecast", most=MOST_YEARS)
     log, ages = Log(notes), np.append(np.arange(1.0, math.ceil(age_years)), age_years)
     grown = []
     for stand in stands:

@@ -51,12 +51,7 @@ class MeasuredStratum:
         heights = survey.biomass.sizes.h if survey.biomass else numbers(survey.trees, "height_m")
         rows = np.flatnonzero(weights > 0)
         if not len(rows) or not (heights[rows] > 0).all():
-            raise refusal(
-                "heights_missing",
-                "Not every live tree in {stratum} has a height, so the stand's height is unknown.",
-                "Measure them, or use --fit-heights.",
-                stratum=self.name,
-            )
+            raise refusal("heights_missing", stratum=self.name)
         if kind == "dominant":
             rows = rows[np.lexsort((-heights[rows], survey.plot_of[rows]))]
             before = np.cumsum(survey.per_ha[rows]) - survey.per_ha[rows]
@@ -66,12 +61,7 @@ class MeasuredStratum:
 
     def known_age(self) -> float:
         if not self.age_years > 0:
-            raise refusal(
-                "age_missing",
-                "The age of {stratum} is unknown.",
-                "Give age_years in the strata or plots, or with --set, or give --planted-year.",
-                stratum=self.name,
-            )
+            raise refusal("age_missing", stratum=self.name)
         return self.age_years
 
 
@@ -86,9 +76,6 @@ def _report_gap(stratum: MeasuredStratum, stands: list[Stand], log: Log) -> None
     if abs(modelled - measured) > _WIDE_GAP * measured:
         log.warn(
             "model_far_from_measured",
-            "At the age of measurement the model gives {model} t/ha above ground in {stratum}, "
-            "where {measured} were measured.",
-            "The projection is not adjusted to the measurement, and is probably off in the same direction.",
             model=f"{modelled / 1000:.3g}",
             measured=f"{measured / 1000:.3g}",
             stratum=stratum.name,
@@ -104,13 +91,7 @@ def measured_stands(survey: Survey, planted_year: float | None, log: Log) -> lis
         planted = survey.planted_per_ha[stratum.plots]
         density = float(planted.mean()) if len(planted) and (planted > 0).all() else stems
         if stems and stems < 0.9 * density:
-            log.warn(
-                "low_survival",
-                "The model takes the planting density, and only {pct} % of it is alive in {stratum}.",
-                "The projection is probably too high.",
-                pct=round(100 * stems / density),
-                stratum=stratum.name,
-            )
+            log.warn("low_survival", pct=round(100 * stems / density), stratum=stratum.name)
         skipped += [stratum.name] * (not stems)
         for name in survey.species:
             if not (share := float(stratum.per_ha(name).sum()) / (stems or 1)):
@@ -134,11 +115,6 @@ def measured_stands(survey: Survey, planted_year: float | None, log: Log) -> lis
         with log.catching():
             _report_gap(stratum, [stand for stand in stands if stand.stratum == stratum.name], log)
     if skipped:
-        log.warn(
-            "not_projected",
-            "These have no live trees or no site curve, and their area is left out of the projection: {names}.",
-            "",
-            names=listing(skipped, 20),
-        )
+        log.warn("not_projected", names=listing(skipped, 20))
     log.stop_on_errors()
     return stands

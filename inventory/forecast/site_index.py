@@ -116,79 +116,23 @@ class SiteModel:
         """Errors where there is no figure, and warnings where it is doubtful."""
         kg, name = self.agb_kg_ha(site_index_m, density, age), self.species
         if (wrong := np.isnan(site_index_m)).any():
-            log.error(
-                "height_off_the_curves",
-                "No site curve of {species} passes through that height at that age.",
-                "Check the height, its unit and the age.",
-                at(wrong),
-                species=name,
-            )
+            log.error("height_off_the_curves", at(wrong), species=name)
         if (wrong := np.isnan(kg) & ~np.isnan(site_index_m)).any():
-            log.error(
-                "stand_model_falls",
-                "At this site index and age, the model of {species} gives less biomass on a better site or at a "
-                "greater age.",
-                "It cannot be used here. Measure the trees, or use --method climark.",
-                at(wrong),
-                species=name,
-            )
+            log.error("stand_model_falls", at(wrong), species=name)
         if (wrong := self.agb_kg_ha(site_index_m, density * 1.001, age) < kg).any():
-            log.warn(
-                "falls_with_density",
-                "At this density and age, the model of {species} gives less biomass for more trees.",
-                "Treat the figure with care.",
-                at(wrong),
-                species=name,
-            )
+            log.warn("falls_with_density", at(wrong), species=name)
         if (wrong := density > float(self.stand["explodes_over_per_ha"] or "inf")).any():
-            log.warn(
-                "explodes_with_density",
-                "The model of {species} rises steeply with density, to figures that no stand holds.",
-                "Compare it with a measured stand before using it.",
-                at(wrong),
-                species=name,
-            )
+            log.warn("explodes_with_density", at(wrong), species=name)
         if (wrong := density >= float(self.stand["holds_under_per_ha"] or "inf")).any():
-            log.warn(
-                "density_beyond_model",
-                "The model of {species} holds only under {most} stems/ha.",
-                "Treat the figure with care.",
-                at(wrong),
-                species=name,
-                most=self.stand["holds_under_per_ha"],
-            )
+            log.warn("density_beyond_model", at(wrong), species=name, most=self.stand["holds_under_per_ha"])
         if self.curve["rises_without_limit"] and (wrong := age > UNBOUNDED_YEARS).any():
-            log.warn(
-                "curve_without_ceiling",
-                "The site curve of {species} has no ceiling, and is not credible past {years} years.",
-                "Keep to younger ages.",
-                at(wrong),
-                species=name,
-                years=UNBOUNDED_YEARS,
-            )
+            log.warn("curve_without_ceiling", at(wrong), species=name, years=UNBOUNDED_YEARS)
         elif (wrong := age > YOUNG_YEARS).any():
-            report_too_old(at(wrong), log)
-
-
-def report_too_old(at: Place, log: Log) -> None:
-    log.warn(
-        "age_beyond_model",
-        "These models are for young plantations, up to {years} years, and they never level off.",
-        "Keep to younger ages.",
-        at,
-        years=YOUNG_YEARS,
-    )
+            log.warn("age_beyond_model", at(wrong), years=YOUNG_YEARS)
 
 
 def site_model(species: Species, at: Place = NOWHERE) -> SiteModel:
     curve, stand = species.own_row("site_curves"), species.own_row("stand_biomass")
     if not (curve and stand):
-        raise refusal(
-            "no_site_curve",
-            "There is no site curve for {species}.",
-            "There are curves for: {covered}.",
-            at,
-            species=species.name,
-            covered=listing(by_species("site_curves"), 30),
-        )
+        raise refusal("no_site_curve", at, species=species.name, covered=listing(by_species("site_curves"), 30))
     return SiteModel(species.name, curve, stand)

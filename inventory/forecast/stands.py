@@ -14,7 +14,7 @@ from inventory.catalogue.files import Row, by_species, cite, rows
 from inventory.catalogue.formula import parse_formula
 from inventory.catalogue.light import light_classes, light_factor
 from inventory.catalogue.species import Species, resolve_species
-from inventory.forecast.site_index import YOUNG_YEARS, report_too_old, site_model
+from inventory.forecast.site_index import YOUNG_YEARS, site_model
 from sampling.arrays import Floats
 
 _PER_TREE = "climark/co2_per_tree"
@@ -65,20 +65,9 @@ def grow(stand: Stand, ages: Floats, log: Log) -> Growth:
     has_height = stand.height_m or stand.at_age_years or stand.site_index_m
     method = stand.method or ("site-index" if has_height else "ex-ante" if _ex_ante_rows(species) else "climark")
     if not stand.method and method == "climark" and species.own_row("site_curves") and species.own_row(_PER_TREE):
-        log.warn(
-            "no_height_given",
-            "With no height for {species}, CLIMARK's average for Catalonia was used, "
-            "which knows nothing of the site or of competition.",
-            "Give --height-m with --at-age, or --site-index, for the model of its own site.",
-            species=species.name,
-        )
+        log.warn("no_height_given", species=species.name)
     if stand.canopy_cover_pct and stand.canopy_cover_pct >= 20 and not (method == "ex-ante" and light_classes(species)):
-        log.warn(
-            "no_light_factor",
-            "Light factors go with the ex ante models only, so the canopy was not taken into account for {species}.",
-            "",
-            species=species.name,
-        )
+        log.warn("no_light_factor:forecast", species=species.name)
     if method == "climark":
         nothing = np.full(len(ages), np.nan)
         about = {
@@ -90,13 +79,7 @@ def grow(stand: Stand, ages: Floats, log: Log) -> Growth:
         return Growth(nothing, nothing, co2_per_tree(species, ages, log) * stand.density_per_ha, about=about)
     agb, heights, about = (_by_site_index if method == "site-index" else _ex_ante)(stand, species, ages, log)
     if agb[-1] > _IMPLAUSIBLE_KG_HA:
-        log.warn(
-            "implausible_biomass",
-            "The model gives {t} t/ha above ground for {species}, more than real plantations hold.",
-            "Do not rely on it.",
-            t=f"{agb[-1] / 1000:.0f}",
-            species=species.name,
-        )
+        log.warn("implausible_biomass", t=f"{agb[-1] / 1000:.0f}", species=species.name)
     biomass, co2 = whole_stand(species, agb, ages)
     return Growth(agb, biomass, co2, heights, {"species": species.name, "method": method, **about})
 
@@ -114,12 +97,7 @@ def _by_site_index(
 ) -> tuple[Floats, Floats | None, dict[str, Any]]:
     model = site_model(species)
     if bool(stand.site_index_m) == bool(stand.height_m) or bool(stand.height_m) != bool(stand.at_age_years):
-        raise refusal(
-            "height_needs_age",
-            "The site-index models need the {kind} height with its age, or the site index.",
-            "Give --height-m with --at-age, or --site-index.",
-            kind=_(model.curve["height"]),
-        )
+        raise refusal("height_needs_age", kind=_(model.curve["height"]))
     known = (
         (stand.site_index_m, model.index_age) if stand.site_index_m else (stand.height_m or 0, stand.at_age_years or 0)
     )
@@ -149,28 +127,11 @@ def _ex_ante(stand: Stand, species: Species, ages: Floats, log: Log) -> tuple[Fl
     row = _choose(stand, species, set(values), log)
     agb = parse_formula(row["formula"], ("t", "N", "pp", "tm"))({**values, "t": ages})
     if not (np.isfinite(agb[-1]) and agb[-1] >= 0 and (np.diff(agb) >= 0).all()):
-        raise refusal(
-            "model_out_of_bounds",
-            "Model {model} gives no sound figure for these inputs.",
-            "Check the density and the climate.",
-            model=row["model"],
-        )
+        raise refusal("model_out_of_bounds", model=row["model"])
     if row["evidence"]:
-        log.warn(
-            "inferred_coefficient",
-            "Model {model} has a coefficient inferred from a damaged source: {formula}.",
-            "Compare it with the original.",
-            model=row["model"],
-            formula=row["formula"],
-        )
+        log.warn("inferred_coefficient:stand", model=row["model"], formula=row["formula"])
     if float(row["r2"]) < POOR_R2:
-        log.warn(
-            "poor_fit",
-            "Model {model} explains only {pct} % of the differences between the plantations that it was fitted to.",
-            "Expect yours to differ widely from it.",
-            model=row["model"],
-            pct=round(100 * float(row["r2"])),
-        )
+        log.warn("poor_fit:stand", model=row["model"], pct=round(100 * float(row["r2"])))
     _check_ranges(stand, species, float(ages[-1]), log)
     factor = light_factor(species, stand.canopy_cover_pct or 0, stand.light_fd, log)
     return (
@@ -189,20 +150,12 @@ def _ex_ante(stand: Stand, species: Species, ages: Floats, log: Log) -> tuple[Fl
 def _choose(stand: Stand, species: Species, given: set[str], log: Log) -> Row:
     """The zone's model if a zone is named, else the climate one if its inputs are there, else the base one."""
     if not (own := _ex_ante_rows(species)):
-        raise refusal(
-            "no_ex_ante_model",
-            "There is no ex ante model for {species}.",
-            "There are models for: {covered}.",
-            species=species.name,
-            covered=listing(by_species("ex_ante")),
-        )
+        raise refusal("no_ex_ante_model", species=species.name, covered=listing(by_species("ex_ante")))
     zones = [row for row in own if row["kind"] == "zone"]
     wanted = [row for row in zones if stand.zone in (row["model"], row["model"].partition("-")[2])]
     if stand.zone and not wanted:
         raise refusal(
             "unknown_zone",
-            "{species} has no zone '{zone}'.",
-            "Its zones are: {zones}.",
             species=species.name,
             zone=stand.zone,
             zones="; ".join(f"{row['model'][-1]} ({row['zone']})" for row in zones),
@@ -213,21 +166,11 @@ def _choose(stand: Stand, species: Species, given: set[str], log: Log) -> Row:
         if row["kind"] == "climate" and parse_formula(row["formula"], ("t", "N", "pp", "tm")).variables <= given | {"t"}
     ]
     if given - {"N"} and not climate and not wanted:
-        log.warn(
-            "climate_not_used",
-            "{species} has no model for the climate figures that were given, so they play no part.",
-            "`dasos models` shows what each model takes.",
-            species=species.name,
-        )
+        log.warn("climate_not_used", species=species.name)
     for row in (*wanted, *climate):
         if float(row["density_from"] or 0) <= stand.density_per_ha < float(row["density_under"] or "inf"):
             return row
-        log.warn(
-            "density_beyond_model",
-            "Model {model} does not hold at this density, so a less specific one was used.",
-            "",
-            model=row["model"],
-        )
+        log.warn("density_beyond_model:fallback", model=row["model"])
     return own[0]
 
 
@@ -242,8 +185,6 @@ def _check_ranges(stand: Stand, species: Species, age: float, log: Log) -> None:
         if (value := values[row["variable"]]) is not None and not float(row["low"]) <= value <= float(row["high"]):
             log.warn(
                 "outside_sampled_range",
-                "{name} = {value} is outside the {low} to {high} that were sampled for {species}.",
-                "The authors advise against using the model there.",
                 name=row["variable"],
                 value=f"{value:.4g}",
                 low=row["low"],
@@ -251,40 +192,18 @@ def _check_ranges(stand: Stand, species: Species, age: float, log: Log) -> None:
                 species=species.name,
             )
     if not any(row["variable"] == "age_years" for row in ranges):
-        log.warn(
-            "ranges_unknown",
-            "The sampled ages and densities of {species} are illegible in the source, so they were not checked.",
-            "",
-            species=species.name,
-        )
+        log.warn("ranges_unknown", species=species.name)
     if age > YOUNG_YEARS:
-        report_too_old(NOWHERE, log)
+        log.warn("age_beyond_model", NOWHERE, years=YOUNG_YEARS)
 
 
 def co2_per_tree(species: Species, ages: Floats, log: Log) -> Floats:
     """Tonnes of CO2 in one planted tree with its roots, joining the table's five-yearly figures by straight lines."""
     if not (row := species.own_row(_PER_TREE)):
-        raise refusal(
-            "no_forecast_model",
-            "CLIMARK's table of CO2 per tree does not have {species}.",
-            "Give a height if the species has a site curve. The table has: {covered}.",
-            species=species.name,
-            covered=listing(by_species(_PER_TREE), 60),
-        )
+        raise refusal("no_forecast_model", species=species.name, covered=listing(by_species(_PER_TREE), 60))
     if ages[-1] > _PER_TREE_AGES[-1]:
-        raise refusal(
-            "age_beyond_table",
-            "CLIMARK's table ends at {years} years.",
-            "Ask for a lower age.",
-            years=_PER_TREE_AGES[-1],
-        )
+        raise refusal("age_beyond_table", years=_PER_TREE_AGES[-1])
     tonnes: Floats = np.interp(ages, [0, *_PER_TREE_AGES], [0, *(float(row[f"t_at_{age}"]) for age in _PER_TREE_AGES)])
     if tonnes[-1] < _COARSE_T or ages[-1] < _PER_TREE_AGES[0]:
-        log.warn(
-            "coarse_table",
-            "CLIMARK's table starts at 10 years and is rounded to 0.01 t a tree, "
-            "which is coarse for {species} at this age.",
-            "",
-            species=species.name,
-        )
+        log.warn("coarse_table", species=species.name)
     return tonnes

@@ -7,7 +7,7 @@ from typing import Any
 from inventory.base.problems import Log, Place, refusal
 from inventory.impact import emissions, sequestration
 from inventory.impact.biodiversity import biodiversity
-from inventory.impact.climark import Mix, Section, Term, lacking, mix_of
+from inventory.impact.climark import Mix, Section, Term, mix_of
 from inventory.impact.states import Load, StandState, density_index, state_of
 from inventory.impact.water import planting_water, thinning_water
 
@@ -38,14 +38,14 @@ def _stand(stand: Section, load: Load, log: Log) -> dict[str, Any]:
     states = {name: state_of(stand[name], mix, load, log) for name in _STATES if name in stand}
     before, after = (states.get(name, StandState()) for name in _STATES[:2])
     if not (mix := mix or before.mix):
-        raise lacking("stands", "species")
+        raise refusal("scenario_incomplete", what="stands", keys="species")
     area, water, life = stand["area_ha"], None, None
     if "planting" in stand:
         water = planting_water(stand["planting"]["kind"], stand["years"], log)
     elif "water" in stand:
         areas = before.needed("basal_area_m2_ha", "before"), after.needed("basal_area_m2_ha", "after")
         if not min(areas) > 0:
-            raise lacking("water", "basal_area_m2_ha > 0")
+            raise refusal("scenario_incomplete", what="water", keys="basal_area_m2_ha > 0")
         water = thinning_water(mix, stand["water"]["humidity_index"], *areas, stand["years"], log)
     if measures := dict(stand.get("biodiversity", {})):
         bare = stand.get("planting", {}).get("kind") in ("forest", "agroforestry")
@@ -73,11 +73,7 @@ def _terms(stand: Section, mix: Mix, states: dict[str, StandState], log: Log) ->
         if name in stand or (name == "managed_end" and "unmanaged_end" in stand)
     ]
     if len(ways) > 1 or ("planting" in stand and "water" in stand):
-        raise refusal(
-            "counted_twice",
-            "A stand takes one of [annex], [managed_end] and [planting], and a planting takes no [water].",
-            "Keep one, or describe two stands.",
-        )
+        raise refusal("counted_twice")
     before, after = (states.get(name, StandState()) for name in _STATES[:2])
     terms = []
     if ways == ["managed_end"]:
@@ -93,18 +89,13 @@ def _terms(stand: Section, mix: Mix, states: dict[str, StandState], log: Log) ->
     terms += emissions.products(stand["products"], mix, before, after) if "products" in stand else []
     terms += emissions.fire(stand, mix, before, after, log) if "fire" in stand else []
     if not all(math.isfinite(term.co2_t_ha) for term in terms):
-        raise lacking("stands", "species + density_per_ha")
+        raise refusal("scenario_incomplete", what="stands", keys="species + density_per_ha")
     if (
         terms
         and ways != ["planting"]
         and (absent := [name for name in ("work", "products", "transport") if name not in stand])
     ):
-        log.warn(
-            "emissions_left_out",
-            "The balance leaves out the emissions of: {sections}.",
-            "Add those sections, or the balance is too high.",
-            sections=", ".join(absent),
-        )
+        log.warn("emissions_left_out", sections=", ".join(absent))
     return sorted(terms, key=lambda term: CAPSULES.index(term.capsule))
 
 

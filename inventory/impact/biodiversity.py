@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from inventory.base.problems import Log
+from inventory.base.problems import Log, refusal
 from inventory.catalogue.files import rows
-from inventory.impact.climark import lacking, matching
+from inventory.impact.climark import matching
 
 STAND_FACTORS, CONTEXT_FACTORS = "ABCDEFG", "HIJ"
 SCORES = (0, 1, 2, 5)
@@ -16,16 +16,12 @@ def biodiversity(scores: dict[str, int], measures: dict[str, float], forestation
     measures = dict(measures)
     if measures.get("openings") and scores["G"] == 2:
         if "open_area_pct" not in measures:
-            raise lacking("biodiversity", "open_area_pct")
+            raise refusal("scenario_incomplete", what="biodiversity", keys="open_area_pct")
         measures["openings"] = measures["open_area_pct"] < 1  # a 2 may also mean that too much is open
     if measures.get("new_genera") == 1 and forestation:
         measures = {}  # the method gives nothing for a planting of one species
     elif measures.get("new_genera") == 1 and scores["A"] in (0, 2):
-        log.warn(
-            "one_new_genus",
-            "The method puts one new genus in brackets: it gains only if it takes the stand to the next IBP class.",
-            "Check that it does.",
-        )
+        log.warn("one_new_genus")
     gains: dict[str, dict[str, Any]] = {}
     for row in rows("climark/ibp_gains"):  # within a factor, from the least gain to the most
         if int(row["score"]) == scores[row["factor"]] and measures.get(row["measure"], 0) >= int(row["at_least"]):

@@ -46,14 +46,7 @@ def matching(table: str, **wanted: str) -> list[Row]:
 
 
 def not_covered(what: str, value: object, covered: list[str]) -> DataError:
-    return refusal(
-        "outside_method",
-        "CLIMARK does not cover the {what} '{value}' here.",
-        "It covers: {covered}.",
-        what=what,
-        value=value,
-        covered=listing(dict.fromkeys(covered), 40),
-    )
+    return refusal("outside_method", what=what, value=value, covered=listing(dict.fromkeys(covered), 40))
 
 
 def mix_of(basal_areas: dict[str, float]) -> Mix:
@@ -62,13 +55,3 @@ def mix_of(basal_areas: dict[str, float]) -> Mix:
         species = resolve_species(name)
         mix[species] = mix.get(species, 0) + area / sum(basal_areas.values())
     return mix
-
-
-def lacking(what: str, keys: str) -> DataError:
-    return refusal(
-        "scenario_incomplete",
-        "[{what}] needs {keys}.",
-        "Add it to the scenario; `dasos impact example` writes commented ones.",
-        what=what,
-        keys=keys,
-    )

@@ -3,7 +3,7 @@
 from inventory.base.language import N_
 from inventory.base.problems import Log, refusal
 from inventory.catalogue.factors import CO2_PER_CARBON
-from inventory.impact.climark import Mix, Section, Term, constant, lacking, matching
+from inventory.impact.climark import Mix, Section, Term, constant, matching
 from inventory.impact.sequestration import mixed_carbon_fraction
 from inventory.impact.states import StandState
 
@@ -49,7 +49,9 @@ def product_shares(section: Section) -> dict[str, float]:
         row = matching("products", treatment=section["treatment"])[0]
         return {use: float(row[f"{use}_pct"]) / 100 for use in own}
     if "treatment" in section or abs(sum(own.values()) - 100) > 1e-6:
-        raise lacking("products", "treatment | structures_pct + pallets_pct + energy_pct = 100")
+        raise refusal(
+            "scenario_incomplete", what="products", keys="treatment | structures_pct + pallets_pct + energy_pct = 100"
+        )
     return {use: pct / 100 for use, pct in own.items()}
 
 
@@ -64,9 +66,7 @@ def products(section: Section, mix: Mix, before: StandState, after: StandState) 
         )
         tonnes = was - left
     if tonnes < 0:
-        raise refusal(
-            "nothing_cut", "The stand has more wood after the cut than before.", "Check [before] and [after]."
-        )
+        raise refusal("nothing_cut")
     returned = shares["energy"] + shares["pallets"] * (1 - recycled)
     inputs = {
         "dry_t_ha": tonnes,
@@ -112,11 +112,7 @@ def fire(stand: Section, mix: Mix, before: StandState, after: StandState, log: L
     section, years = stand["fire"], min(constant("fire_effective_years"), stand["years"])
     chance, terms = section["annual_probability"], []
     if chance * years > 1:
-        log.warn(
-            "fire_too_likely",
-            "At this probability the method counts more than one fire in the period.",
-            "annual_probability is a fraction: 0.004 for 0.4 %.",
-        )
+        log.warn("fire_too_likely")
     agb = before.needed("agb_t_ha", "before"), after.needed("agb_t_ha", "after")
     for vegetation in ("conifers", "broadleaves"):
         if share := sum(

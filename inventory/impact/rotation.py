@@ -35,24 +35,13 @@ def parse_schedule(text: str) -> dict[int, float]:
     if not all(age >= 0 and 1 <= stems < 1e6 for age, stems in steps) or not all(
         a[0] < b[0] and a[1] >= b[1] for a, b in pairwise(steps)
     ):
-        raise refusal(
-            "bad_schedule",
-            "'{text}' is not a thinning schedule.",
-            "Write rising ages with falling stems per hectare, as in 0:500,30:350,60:250.",
-            text=text,
-        )
+        raise refusal("bad_schedule", text=text)
     return dict(steps)
 
 
 def formulas_of(species: Species) -> Formulas:
     if species.name not in by_species("stand_models"):
-        raise refusal(
-            "no_stand_model",
-            "There is no stand model for {species}.",
-            "There are models for: {covered}.",
-            species=species.name,
-            covered=listing(by_species("stand_models")),
-        )
+        raise refusal("no_stand_model", species=species.name, covered=listing(by_species("stand_models")))
     return Formulas(species.name)
 
 
@@ -62,21 +51,14 @@ def measured_start(
     """A plan's site index and starting stand, from one stratum of an inventory."""
     strata = survey.frame.strata
     if stratum not in strata and (stratum or len(strata) > 1):
-        raise refusal(
-            "which_stratum", "The inventory has these strata: {strata}.", "Choose one.", strata=listing(strata, 30)
-        )
+        raise refusal("which_stratum", strata=listing(strata, 30))
     stand, formulas = (
         MeasuredStratum(survey, strata.index(stratum) if stratum else 0, planted_year),
         formulas_of(species),
     )
     age, height, weights = stand.known_age(), stand.height_m(species.name, "dominant"), stand.per_ha()
     if stand.per_ha(species.name).sum() < _PURE_SHARE * weights.sum():
-        log.warn(
-            "mixed_stand",
-            "The model is for pure stands, and all the trees were taken as {species}.",
-            "",
-            species=species.name,
-        )
+        log.warn("mixed_stand", species=species.name)
     basal_area = float(weights[weights > 0] @ survey.basal_area_m2()[weights > 0])
     index = formulas("height", H1=height, t1=age, t2=formulas("index_age"))
     return {
@@ -93,8 +75,6 @@ def compare_rotations(species: Species, plan: Plan, rotation: int, method: str, 
     if method not in formulas.rows:
         raise refusal(
             "no_biomass_method",
-            "The paper gives no {method} for {species}.",
-            "Use: {methods}.",
             method=method,
             species=species.name,
             methods=listing(name for name in formulas.rows if name.startswith("M")),
@@ -103,12 +83,7 @@ def compare_rotations(species: Species, plan: Plan, rotation: int, method: str, 
     plan = _completed(plan, model.STARTS_FROM_STAND, log)
     states: list[State] = list(model.develop(formulas, plan))
     if not states or not states[0].age < rotation < plan.last_age or states[-1].height_m <= states[0].height_m:
-        raise refusal(
-            "bad_rotations",
-            "The model needs a growing stand, a rotation longer than the stand's first age, "
-            "and an extended one longer still.",
-            "Check the site index, --rotation and --extended.",
-        )
+        raise refusal("bad_rotations")
     series = _series(species, states, formulas, method, plan)
     _advise(plan, rotation, states, formulas, log)
     baseline, extended = _summary(series[:rotation]), _summary(series)
@@ -126,11 +101,7 @@ def compare_rotations(species: Species, plan: Plan, rotation: int, method: str, 
 def _completed(plan: Plan, starts_from_stand: bool, log: Log) -> Plan:
     if not starts_from_stand:
         if plan.start_basal_area:
-            log.warn(
-                "static_model",
-                "This model is static: it takes the stand's density, and computes its own basal area.",
-                "",
-            )
+            log.warn("static_model")
         if plan.start_density:
             later = {
                 age: stems
@@ -142,11 +113,7 @@ def _completed(plan: Plan, starts_from_stand: bool, log: Log) -> Plan:
     earlier = [stems for age, stems in plan.schedule.items() if age <= (plan.start_age or 0)]
     plan = replace(plan, start_density=plan.start_density or (earlier[-1] if earlier else None))
     if not (plan.start_age and plan.start_density and plan.start_basal_area):
-        raise refusal(
-            "start_needed",
-            "This model carries a real stand forward, so it needs one to start from.",
-            "Give --start-age, --start-density and --start-basal-area, or --from.",
-        )
+        raise refusal("start_needed")
     return plan
 
 
@@ -203,42 +170,16 @@ def _summary(series: list[dict[str, Any]]) -> dict[str, Any]:
 
 
 def _advise(plan: Plan, rotation: int, states: list[State], formulas: Formulas, log: Log) -> None:
-    log.warn(
-        "early_years_drawn",
-        "The model starts at age {age}. Earlier years are a straight line from zero, and are part of the means.",
-        "",
-        age=states[0].age,
-    )
+    log.warn("early_years_drawn", age=states[0].age)
     if names := [name for name, row in formulas.used.items() if row["evidence"] == "inferred"]:
-        log.warn(
-            "inferred_coefficient",
-            "These formulas are inferred from a damaged source: {names}.",
-            "Compare them with the original. docs/methods.md shows them.",
-            names=listing(names),
-        )
+        log.warn("inferred_coefficient:rotation", names=listing(names))
     if names := [name for name, row in formulas.used.items() if row["evidence"] == "one source"]:
-        log.warn(
-            "one_source",
-            "The paper omits the coefficients of these formulas, which rest on one transcription: {names}.",
-            "Compare them with the original. docs/methods.md shows them.",
-            names=listing(names),
-        )
+        log.warn("one_source:rotation", names=listing(names))
     low, high = _SITE_INDICES_M
     if not low <= plan.site_index_m <= high or plan.last_age > min(_MOST_AGE, rotation * (1 + _MOST_EXTENSION)):
-        log.warn(
-            "outside_model_range",
-            "The model is given for site indices of {low} to {high} m, and its authors advise against long extensions.",
-            "Treat the result with care.",
-            low=low,
-            high=high,
-        )
+        log.warn("outside_model_range", low=low, high=high)
     done = {state.age for state in states if state.unthinned}
     if idle := [
         age for age in list(plan.schedule)[not plan.start_age :] if age >= (plan.start_age or 0) + 1 and age not in done
     ]:
-        log.warn(
-            "thinning_skipped",
-            "The thinnings at these ages remove nothing, or fall outside the years modelled: {ages}.",
-            "",
-            ages=listing(idle),
-        )
+        log.warn("thinning_skipped", ages=listing(idle))

@@ -10,7 +10,7 @@ from inventory.catalogue.factors import CO2_PER_CARBON, carbon_fraction
 from inventory.catalogue.files import rows
 from inventory.catalogue.species import Species, resolve_species
 from inventory.forecast.stands import co2_per_tree
-from inventory.impact.climark import Mix, Section, Term, constant, lacking, matching, not_covered
+from inventory.impact.climark import Mix, Section, Term, constant, matching, not_covered
 from inventory.impact.states import StandState
 
 SEQUESTERED = N_("sequestered")
@@ -32,12 +32,8 @@ def from_annex(stand: Section, mix: Mix, log: Log) -> list[Term]:
         resolve_species(entry["species"]) if "species" in entry else next(iter(mix)): entry for entry in stand["annex"]
     }
     if set(entries) != set(mix) or len(entries) != len(stand["annex"]):
-        raise lacking("annex", " + ".join(species.name for species in mix))
-    log.warn(
-        "inferred_coefficient",
-        "The annex gives its unit as t/ha/year. It is read as tonnes of carbon, as its formula implies.",
-        "",
-    )
+        raise refusal("scenario_incomplete", what="annex", keys=" + ".join(species.name for species in mix))
+    log.warn("inferred_coefficient:annex")
     _check_period(stand["years"], log)
     return [_annex_term(species, share, entries[species], stand) for species, share in mix.items()]
 
@@ -50,14 +46,7 @@ def _annex_term(species: Species, share: float, entry: Section, stand: Section) 
     found = matching("annex", species=name, **quality, itinerary=entry["itinerary"], treatment=entry["treatment"])
     occurrence = entry.get("occurrence", 1 if len({row["difference"] for row in found}) == 1 else 0)
     if not 1 <= occurrence <= len(found):
-        raise refusal(
-            "which_treatment",
-            "The itinerary {itinerary} has '{treatment}' {n} times.",
-            "Say which with occurrence = 1, 2 and so on.",
-            itinerary=entry["itinerary"],
-            treatment=entry["treatment"],
-            n=len(found),
-        )
+        raise refusal("which_treatment", itinerary=entry["itinerary"], treatment=entry["treatment"], n=len(found))
     row = found[occurrence - 1]
     inputs = {key: row[key] for key in ("species", "site_quality", "itinerary", "treatment")}
     rate = float(row["difference"])
@@ -92,11 +81,7 @@ def from_stands(stand: Section, mix: Mix, states: dict[str, StandState], log: Lo
     before, after = states["before"], states["after"]
     _check_period(stand["years"], log)
     if stand.get("debris_decay") == "beech":
-        log.warn(
-            "inferred_coefficient",
-            "Beech debris decays at k = 0.054, which CLIMARK's Table 4 follows; its Table 3 prints 0.078.",
-            "",
-        )
+        log.warn("inferred_coefficient:debris")
     fraction, emitted = mixed_carbon_fraction(mix), debris_emitted(stand["years"], stand.get("debris_decay"))
     dying_roots = sum(share for species, share in mix.items() if _RESPROUTING not in species.lineage)
     cut = (
@@ -149,10 +134,4 @@ def from_planting(stand: Section, mix: Mix, log: Log) -> list[Term]:
 
 def _check_period(years: float, log: Log) -> None:
     if not _PERIOD_YEARS[0] <= years <= _PERIOD_YEARS[1]:
-        log.warn(
-            "unusual_period",
-            "The method's period is the time to the next treatment, usually {low} to {high} years.",
-            "Check `years`.",
-            low=_PERIOD_YEARS[0],
-            high=_PERIOD_YEARS[1],
-        )
+        log.warn("unusual_period", low=_PERIOD_YEARS[0], high=_PERIOD_YEARS[1])

@@ -13,7 +13,7 @@ from inventory.catalogue.equations import built_in_set
 from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.options import Options
 from inventory.estimation.survey import Survey
-from inventory.impact.climark import Mix, Section, constant, lacking, mix_of, not_covered
+from inventory.impact.climark import Mix, Section, constant, mix_of, not_covered
 from inventory.records.inventory import Inventory
 from sampling.estimators import estimate_mean
 
@@ -35,7 +35,9 @@ class StandState:
 
     def needed(self, name: str, section: str) -> float:
         if math.isnan(value := getattr(self, name)):
-            raise lacking(section, f"{name} | density_per_ha + dbh_cm + height_m | source")
+            raise refusal(
+                "scenario_incomplete", what=section, keys=f"{name} | density_per_ha + dbh_cm + height_m | source"
+            )
         return float(value)
 
 
@@ -74,12 +76,7 @@ def _measured(section: Section, load: Load, log: Log) -> StandState:
     result, survey = estimate_in_full(*load(section))
     stratum = section.get("stratum")
     if stratum and stratum not in survey.frame.strata:
-        raise refusal(
-            "which_stratum",
-            "The inventory has these strata: {strata}.",
-            "Choose one.",
-            strata=listing(survey.frame.strata, 30),
-        )
+        raise refusal("which_stratum", strata=listing(survey.frame.strata, 30))
     log.extend(problem for problem in result.warnings if problem.code != "no_area")
     means = {
         (f.variable, f.species): math.nan if f.mean is None else f.mean

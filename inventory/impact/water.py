@@ -25,12 +25,7 @@ def thinning_water(
             float(row["slope"]) * math.log(area) + float(row["intercept"]) for area in (ba_before, ba_after)
         )
         if before < 0:
-            log.warn(
-                "water_deficit",
-                "Before thinning, {species} is in a water deficit. Only what rises above zero is counted.",
-                "",
-                species=species.name,
-            )
+            log.warn("water_deficit", species=species.name)
         regression = f"{row['slope']}·ln(G)+{row['intercept']}"
         lines.append(
             {
@@ -43,19 +38,9 @@ def thinning_water(
             }
         )
     if ba_after > ba_before:
-        log.warn(
-            "basal_area_rises",
-            "The basal area after is larger than before, so water is lost.",
-            "Check that they are not swapped.",
-        )
+        log.warn("basal_area_rises")
     if not _BASAL_AREAS[0] <= min(ba_before, ba_after) <= max(ba_before, ba_after) <= _BASAL_AREAS[1]:
-        log.warn(
-            "outside_sampled_range",
-            "A basal area is outside the {low} to {high} m²/ha that the regressions were fitted to.",
-            "Treat the result with care.",
-            low=_BASAL_AREAS[0],
-            high=_BASAL_AREAS[1],
-        )
+        log.warn("outside_sampled_range:water", low=_BASAL_AREAS[0], high=_BASAL_AREAS[1])
     first = sum(line["share"] * line["gain_m3_ha"] for line in lines)
     inputs = {"humidity_index": humidity_index, "ba_before": ba_before, "ba_after": ba_after, "years": years}
     return {"first_year_m3_ha": first, "total_m3_ha": first * years / 2, "inputs": inputs, "species": lines}
@@ -64,13 +49,7 @@ def thinning_water(
 def planting_water(kind: str, years: float, log: Log) -> dict[str, Any]:
     """A loss: nothing until year ten, and then rising in a straight line to its full yearly amount."""
     if not _LOSS_YEARS[0] <= years <= _LOSS_YEARS[1]:
-        log.warn(
-            "unusual_period",
-            "The method gives the loss of water for a planting of {low} to {high} years.",
-            "Treat the result with care.",
-            low=_LOSS_YEARS[0],
-            high=_LOSS_YEARS[1],
-        )
+        log.warn("unusual_period:water", low=_LOSS_YEARS[0], high=_LOSS_YEARS[1])
     yearly, start = constant(f"water_loss_{kind}"), constant("water_loss_from_year")
     inputs = {"planting": kind, "loss_in_last_year_m3_ha": yearly, "years": years}
     return {

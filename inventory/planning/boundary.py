@@ -19,8 +19,6 @@ class Boundary:
         for name, (interior, edge) in zip(self.strata, pieces, strict=True):
             names = ("interior", "edge") if name == ALL_PLOTS else (name, f"{name}-edge")
             if names[1] in self.strata:
-                raise refusal(
-                    "edge_name_taken", "There is a stratum called {name} already.", "Rename it.", name=names[1]
-                )
+                raise refusal("edge_name_taken", name=names[1])
             strata |= {own: Region(part) for own, part in zip(names, (interior, edge), strict=True) if part.area > 1}
         return Boundary(strata, self.epsg)

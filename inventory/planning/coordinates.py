@@ -7,7 +7,7 @@ import shapely
 from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import ProjError
 
-from inventory.base.problems import DataError, Log, Place, refusal
+from inventory.base.problems import Log, Place, refusal
 from sampling.arrays import Floats
 from sampling.frames import Geometry
 
@@ -36,18 +36,13 @@ def to_metric(
 ) -> tuple[Geometry, int]:
     """The geometries in a system in metres that keeps areas true, and its EPSG code. `epsg` overrules the file."""
     if not epsg and not declared:
-        raise refusal(
-            "no_crs",
-            "The file names no coordinate system.",
-            "State it with --epsg, as in --epsg 25830 for ETRS89 / UTM 30N.",
-            at,
-        )
+        raise refusal("no_crs", at)
     try:
         source = CRS.from_user_input(epsg or declared).to_2d()
     except ProjError as error:
-        raise _impossible(str(epsg or declared)[:60], at) from error
+        raise refusal("impossible_crs", at, name=str(epsg or declared)[:60]) from error
     if not (source.is_geographic or source.is_projected):
-        raise _impossible(source.name, at)
+        raise refusal("impossible_crs", at, name=source.name)
     corners = shapely.total_bounds(geometries).reshape(2, 2)
     like_degrees = bool((np.abs(corners) <= [180, 90]).all())
     degrees = transform(corners, source, WGS84)
@@ -61,13 +56,9 @@ def to_metric(
         ).all()
     )
     if like_degrees != source.is_geographic or not np.isfinite(degrees).all() or outside:
-        raise _impossible(source.name, at)
+        raise refusal("impossible_crs", at, name=source.name)
     if source.datum and "European Datum 1950" in source.datum.name:
-        log.warn(
-            "ed50",
-            "Longitudes and latitudes from ED50 are good to about 1.5 m, as Spain's conversion grid is not installed.",
-            "Convert the boundary to ETRS89 first if that matters.",
-        )
+        log.warn("ed50")
     in_metres = source.is_projected and source.axis_info[0].unit_conversion_factor == 1
     if code and in_metres and _distortion(code, degrees) <= _MOST_AREA_DISTORTION:
         return geometries, code
@@ -75,19 +66,9 @@ def to_metric(
     zone = int((lon + 180) // 6) % 60 + 1
     working = (25800 if 28 <= zone <= 37 and lat > 35 else 32600 if lat >= 0 else 32700) + zone
     if not (distortion := _distortion(working, degrees)) <= 10 * _MOST_AREA_DISTORTION:
-        raise refusal(
-            "boundary_too_wide",
-            "The boundary spans too much of the globe for one metric system.",
-            "Look for a stray polygon, or plan each region apart.",
-            at,
-        )
+        raise refusal("boundary_too_wide", at)
     if distortion > _MOST_AREA_DISTORTION:
-        log.warn(
-            "area_distortion",
-            "The boundary is wide, so its areas may be off by up to {pct} %.",
-            "Plan each region apart.",
-            pct=f"{100 * distortion:.1f}",
-        )
+        log.warn("area_distortion", pct=f"{100 * distortion:.1f}")
     return reproject(geometries, source, working), working
 
 
@@ -106,13 +87,3 @@ def _distortion(epsg: int, degrees: Floats) -> float:
             worst, abs(shapely.Polygon(drawn).area / true_m2 - 1) if np.isfinite(drawn).all() and true_m2 else np.inf
         )
     return worst
-
-
-def _impossible(name: str, at: Place) -> DataError:
-    return refusal(
-        "impossible_crs",
-        "The coordinates cannot be in '{name}'.",
-        "State their true system with --epsg, as in --epsg 25830 for ETRS89 / UTM 30N or --epsg 4326 for degrees.",
-        at,
-        name=name,
-    )

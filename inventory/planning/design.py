@@ -124,11 +124,7 @@ def _plots_wanted(boundary: Boundary, options: DesignOptions, log: Log) -> list[
         given = {index.match(name): n for name, n in options.allocation.items()}
         if set(given) != set(boundary.strata):
             raise refusal(
-                "allocation_mismatch",
-                "The allocation is for the strata {given}, and the boundary has {strata}.",
-                "Use the same names, and say which field holds them with --strata-field.",
-                given=listing(options.allocation, 20),
-                strata=listing(boundary.strata, 20),
+                "allocation_mismatch", given=listing(options.allocation, 20), strata=listing(boundary.strata, 20)
             )
         numbers = [given[name] for name in boundary.strata]
     elif options.spacing_m:
@@ -139,15 +135,7 @@ def _plots_wanted(boundary: Boundary, options: DesignOptions, log: Log) -> list[
         raise layouts.too_many_nodes(sum(numbers))
     for name, area, n in zip(boundary.strata, areas, numbers, strict=True):
         if n * options.plot_area_m2 > area:
-            log.error(
-                "stratum_too_small",
-                "The stratum {stratum} has {area} m², too little for {n} plots of {plot} m².",
-                "Use fewer or smaller plots, merge it with another stratum, or measure all its trees.",
-                stratum=name,
-                area=f"{area:.0f}",
-                n=n,
-                plot=f"{options.plot_area_m2:.0f}",
-            )
+            log.error("stratum_too_small", stratum=name, area=f"{area:.0f}", n=n, plot=f"{options.plot_area_m2:.0f}")
     log.stop_on_errors()
     return numbers
 
@@ -159,21 +147,11 @@ def _layout(
         return layouts.random_layout(region, n, rng)
     grid = layouts.grid_by_spacing(region, options.spacing_m, options.rotation_deg, rng) if options.spacing_m else None
     if grid and len(grid.points) < LEAST_PER_STRATUM:
-        log.warn(
-            "grid_tightened",
-            "The stratum {stratum} got a finer grid, so that it has two plots and an error.",
-            "",
-            stratum=name,
-        )
+        log.warn("grid_tightened", stratum=name)
         grid = None
     grid = grid or layouts.grid_by_number(region, n, options.rotation_deg, rng)
     if options.shapes and (grid.spacing_m or math.inf) < options.shapes[-1].span_m:
-        log.warn(
-            "plots_overlap",
-            "Neighbouring plots overlap in the stratum {stratum}.",
-            "A tree in two plots is measured in both. Smaller plots would save that work.",
-            stratum=name,
-        )
+        log.warn("plots_overlap", stratum=name)
     return grid
 
 
@@ -210,21 +188,8 @@ def _advise(options: DesignOptions, log: Log) -> None:
     shape = options.shapes[-1] if options.shapes and not options.nested else None
     if isinstance(shape, Circle):
         if shape.radius_m > LARGEST_EASY_RADIUS_M:
-            log.warn(
-                "large_radius",
-                "Trees are easily missed beyond {most} m from the centre.",
-                "Use more and smaller plots.",
-                most=LARGEST_EASY_RADIUS_M,
-            )
+            log.warn("large_radius:design", most=LARGEST_EASY_RADIUS_M)
     elif shape and options.row_spacing_m and abs(math.remainder(shape.width_m, options.row_spacing_m)) > 0.01:
-        log.warn(
-            "width_cuts_rows",
-            "The plot's width is not a whole number of rows, so its sides cannot both lie midway between rows.",
-            "Use a multiple of the row spacing.",
-        )
+        log.warn("width_cuts_rows")
     if options.layout == "nearest" and not options.planted_per_ha:
-        log.warn(
-            "nearest_plants_bias",
-            "A density from the nearest plants is biased by their pattern and by edges.",
-            "If the planting distances are known, give --row-spacing-m and --plant-spacing-m. See docs/measured.md.",
-        )
+        log.warn("nearest_plants_bias:design")

@@ -46,51 +46,26 @@ class DesignOptions:
             if isinstance(value, int | float) and not (
                 0 <= value < (2**63 if one.name == "seed" else 1e6) and (value >= 0.01 or zero_allowed)
             ):
-                log.error(
-                    "bad_design_value",
-                    "{name} cannot be {value}.",
-                    "Give a number above zero, in the unit of its name.",
-                    name=one.name,
-                    value=value,
-                )
+                log.error("bad_design_value", name=one.name, value=value)
         if self.layout not in LAYOUTS or self.plant_rows not in (1, 2) or self.reserve_pct > 200:
-            log.error(
-                "bad_layout", "The layout, its rows or its reserve are not possible.", "See `dasos design --help`."
-            )
+            log.error("bad_layout")
         if sum(map(bool, (self.n_plots, self.spacing_m, self.allocation))) != 1 or (
             self.spacing_m and self.layout == "random"
         ):
-            log.error(
-                "design_needs_amount",
-                "It is not clear how many plots to lay.",
-                "Give one of --plots, --allocation or, for a grid, --spacing-m.",
-            )
+            log.error("design_needs_amount")
         sizes = sum(map(bool, (self.radius_m, self.side_m, self.length_m or self.width_m, self.nested)))
         if (
             sizes > (0 if self.counts_plants else 1)
             or bool(self.length_m) != bool(self.width_m)
             or (self.plants and not self.counts_plants)
         ):
-            log.error(
-                "design_needs_one_size",
-                "The plot's size is given in more than one way, or in one that does not suit the layout.",
-                "Give one of --radius-m, --side-m, --length-m with --width-m, or --nested; for transect and nearest, "
-                "--plants.",
-            )
+            log.error("design_needs_one_size")
         if self.layout == "transect" and not self.planted_per_ha:
-            log.error(
-                "design_needs_spacings",
-                "A transect needs the planting distances.",
-                "Give --row-spacing-m and --plant-spacing-m.",
-            )
+            log.error("design_needs_spacings")
         if (self.layout == "nearest" and self.n_plants < 2) or (
             self.layout == "transect" and self.n_plants % self.plant_rows
         ):
-            log.error(
-                "bad_plant_count",
-                "That number of plants does not suit the layout.",
-                "Take two or more nearest plants, and an even number across two rows.",
-            )
+            log.error("bad_plant_count")
         log.stop_on_errors()
 
     @property

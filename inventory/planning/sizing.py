@@ -36,11 +36,7 @@ class Expected:
     def population(self) -> Population:
         weights = np.ones(1) if len(self.strata) == 1 else self.areas_ha / self.areas_ha.sum()
         if not (mean := float(weights @ self.means)):
-            raise refusal(
-                "zero_mean",
-                "The mean is zero, so an error cannot be a percentage of it.",
-                "Give the means that you expect.",
-            )
+            raise refusal("zero_mean")
         return Population(weights, self.sds, np.nan_to_num(self.costs, nan=1.0), mean)
 
 
@@ -54,7 +50,7 @@ def from_pilot(pilot: Inventory, options: Options, log: Log) -> Expected:
     result = estimate_in_full(pilot, replace(options, fpc=False, variance="simple", rule=None))[0]
     log.extend(result.warnings)
     if result.method["n_clusters"]:
-        log.warn("pilot_in_clusters", "The pilot was drawn in clusters, so the plan counts clusters and not plots.", "")
+        log.warn("pilot_in_clusters")
     return from_estimate(result, options.variables[-1] if options.variables else result.headline.variable)
 
 
@@ -63,13 +59,7 @@ def from_estimate(result: Estimate, variable: str) -> Expected:
     own = [f for f in result.estimates if f.variable == variable and f.species is None]
     own = own[1:] or own
     if unknown := [f.stratum or ALL_PLOTS for f in own if f.se is None]:
-        raise refusal(
-            "pilot_too_small",
-            "The spread of {variable} is unknown in: {strata}.",
-            "Each stratum needs two measured plots. Measure more, or use --merge-strata.",
-            variable=variable,
-            strata=listing(unknown),
-        )
+        raise refusal("pilot_too_small", variable=variable, strata=listing(unknown))
     names = [f.stratum or ALL_PLOTS for f in own]
     areas = [result.method["strata_ha"][name] for name in names]
     means, sds = [f.mean for f in own], [(f.se or 0) * math.sqrt((f.df or 0) + 1) for f in own]
@@ -97,11 +87,7 @@ def plan_size(expected: Expected, request: SizeRequest, log: Log) -> dict[str, A
         "neyman" if request.method == "ar-tool03" else request.allocation or ("cost" if has_costs else "neyman")
     )
     if allocation == "cost" and not has_costs:
-        raise refusal(
-            "no_costs",
-            "Allocation by cost needs the cost of a plot in each stratum.",
-            "Add a column `cost` to --strata.",
-        )
+        raise refusal("no_costs")
     shares, target = population.shares(allocation), (request.error_pct or math.nan) / 100
     possible = expected.areas_ha * 10_000 / (request.plot_area_m2 or math.nan)
     if request.n_plots:
@@ -112,20 +98,11 @@ def plan_size(expected: Expected, request: SizeRequest, log: Log) -> dict[str, A
         units = smallest_sample(population, target, confidence, allocation, request.assurance)
     error = population.error(units, confidence) if units.min() >= LEAST_PER_STRATUM else math.nan
     if request.method == "ar-tool03" and not error <= target:
-        log.warn(
-            "tool03_falls_short",
-            "AR-TOOL03's plan misses the target under the estimator that will judge it, or leaves a stratum one plot.",
-            "Leave out --method for the smallest plan that meets it.",
-        )
+        log.warn("tool03_falls_short")
     surviving = math.prod(1 - loss / 100 for loss in request.mortality_pct)
     final = units if request.n_plots else np.ceil(np.round(units / surviving, 9)).astype(int)
     if (final > possible).any():
-        log.warn(
-            "plan_exceeds_stratum",
-            "The plots would cover all of: {strata}.",
-            "Measure every tree there instead.",
-            strata=listing(np.array(expected.strata)[final > possible]),
-        )
+        log.warn("plan_exceeds_stratum", strata=listing(np.array(expected.strata)[final > possible]))
     return {
         "n_plots": int(final.sum()),
         "n_before_mortality": int(units.sum()),

@@ -65,8 +65,6 @@ def target(name: str) -> Match:
     if not found:
         raise refusal(
             "unknown_field",
-            "'{name}' is not one of our columns.",
-            "Our name goes on the left, as in height_m=HT. The columns are: {names}.",
             name=shorten(name),
             names=listing(dict.fromkeys(name for fields in FIELDS.values() for name in fields), 99),
         )

@@ -12,18 +12,14 @@ from inventory.records.inventory import FAULTY, FILE, ROW, categorical, coded, f
 def keep_distinct(table: pd.DataFrame, key: str, log: Log) -> pd.DataFrame:
     """Log an error for each row whose key is blank or repeated, and go on with the others."""
     if key not in table:
-        report_missing_column(key, file_of(table), log)
+        log.error("missing_column", Place(file_of(table)), name=key)
         log.stop_on_errors()
     codes = coded(table, key)[0]
     if (blank := codes < 0).any():
-        log.error(
-            "blank_cell", "The row has no {name}.", "Fill it in, or delete the row.", place(table, blank, key), name=key
-        )
+        log.error("blank_cell", place(table, blank, key), name=key)
     if (repeated := pd.Index(codes).duplicated() & ~blank).any():
         log.error(
             "repeated_code",
-            "These codes stand on more than one row: {codes}.",
-            "Give each its own code, or keep one row. Two records of one plot are never added together.",
             place(table, np.isin(codes, codes[repeated]), key),
             codes=listing(dict.fromkeys(texts(table[repeated], key))),
         )
@@ -41,9 +37,6 @@ def match_codes(table: pd.DataFrame, column: str, known: list[str], typed: bool,
     if unclear := [label for label in doubtful if len(index.like(label)) > 1]:
         log.error(
             "ambiguous_code",
-            "'{code}' could be any of: {options}.",
-            "Write the codes in full, in cells formatted as text. In KoboToolbox, "
-            "store numbers as text when exporting.",
             place(table, codes == labels.index(unclear[0]), column),
             code=unclear[0],
             options=listing(index.like(unclear[0])),
@@ -54,8 +47,6 @@ def match_codes(table: pd.DataFrame, column: str, known: list[str], typed: bool,
         return table
     log.warn(
         "code_matched",
-        "Codes were matched that differ only in leading zeros, letter case, accents or spaces: {pairs}.",
-        "",
         Place(column=column),
         pairs=listing((f"{theirs} = {ours}" for theirs, ours in changed.items()), 4),
     )
@@ -71,8 +62,6 @@ def lift(table: pd.DataFrame, key: str, columns: list[str], log: Log) -> pd.Data
         if (differs := (groups[column].transform("nunique") > 1).to_numpy()).any():
             log.error(
                 "inconsistent_value",
-                "{name} differs between rows of the same {key}: {codes}.",
-                "Make it the same on all of them. If two plots share a code, give each its own.",
                 place(table, differs, column),
                 name=column,
                 key=key,
@@ -98,22 +87,6 @@ def add_columns(
             loser, winner = winner, loser
         differs = (loser.notna() & winner.notna() & (loser != winner)).to_numpy()
         if differs.any() and column not in (FILE, ROW, FAULTY, "plot_status") and (column in kept or not quiet):
-            log.warn(
-                "tables_disagree",
-                "Two tables give a different {name} for: {codes}.",
-                "The table given with --plots, --strata or --trees, or the stored design, was followed.",
-                name=column,
-                codes=listing(index[differs]),
-            )
+            log.warn("tables_disagree", name=column, codes=listing(index[differs]))
         joined[column] = winner.where(winner.notna(), loser).infer_objects()
     return pd.DataFrame(joined).reset_index(drop=True)
-
-
-def report_missing_column(name: str, file: str | None, log: Log) -> None:
-    log.error(
-        "missing_column",
-        "The table has no column for {name}.",
-        "Add one, or name yours with --map {name}=COLUMN.",
-        Place(file),
-        name=name,
-    )

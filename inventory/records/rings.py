@@ -26,10 +26,5 @@ def parse_rings(text: str) -> Rings:
         pairs = []
     rising = all(a[0] < b[0] and a[1] < b[1] for a, b in pairwise(pairs))
     if not (pairs and rising and all(0 <= d < 600 and 0 < r <= 500 for d, r in pairs)):
-        raise refusal(
-            "bad_rings",
-            "'{text}' does not describe concentric plots.",
-            "Write ifn, or rising pairs of smallest diameter (cm) and radius (m), as in 7.5:5,22.5:15.",
-            text=text,
-        )
+        raise refusal("bad_rings", text=text)
     return Rings(tuple(d for d, _ in pairs), tuple(r for _, r in pairs))

@@ -11,6 +11,7 @@ import pandas as pd
 
 from inventory.allometry.flags import Flag
 from inventory.base.language import speaking
+from inventory.base.wording import as_flag, naming_options
 from inventory.catalogue.equations import COLUMNS
 from inventory.catalogue.factors import carbon_fraction, group_root_ratio, root_ratio
 from inventory.estimation.options import options_settings
@@ -38,7 +39,7 @@ def make_bundle(subject: Subject, result: Estimate, survey: Survey) -> tuple[byt
         "python": platform.python_version(),
         **{name: version(name) for name in ("numpy", "pandas", "scipy")},
     }
-    with speaking("en"):
+    with speaking("en"), naming_options(as_flag):
         files = {
             "README.txt": (Path(__file__).parent / "templates" / "bundle.txt").read_bytes(),
             **inventory_files(subject.inventory),

@@ -86,35 +86,11 @@ def compare_tables(name: str, stated: bytes, ours: bytes, kind: str, log: Log) -
 def _report(kind: str, at: Place, what: str, stated: object, ours: object, log: Log) -> None:
     values = {"what": what, "stated": _shown(stated), "ours": _shown(ours)}
     if kind == "coefficient":
-        log.error(
-            "coefficient_differs",
-            "{what} is {stated} in the bundle, and {ours} in the catalogue.",
-            "Ask why it was changed.",
-            at,
-            **values,
-        )
+        log.error("coefficient_differs", at, **values)
     elif kind == "input":
-        report_input(at, what, values["stated"], values["ours"], log)
+        log.error("input_differs", at, what=what, stated=values["stated"], ours=values["ours"])
     else:
-        log.error(
-            "result_differs",
-            "{what} is {stated} in the bundle, and {ours} when recomputed.",
-            "Either the result or the data behind it was changed.",
-            at,
-            **values,
-        )
-
-
-def report_input(at: Place, what: str, stated: str, ours: str, log: Log) -> None:
-    log.error(
-        "input_differs",
-        "{what} is {stated} here, and {ours} in the original under inputs/.",
-        "No recorded correction explains it.",
-        at,
-        what=what,
-        stated=stated,
-        ours=ours,
-    )
+        log.error("result_differs", at, **values)
 
 
 def _shown(value: object) -> str:

@@ -10,6 +10,7 @@ import shapely
 from inventory.base.language import _
 from inventory.base.problems import Problem
 from inventory.base.progress import step
+from inventory.base.wording import as_flag, naming_options
 from inventory.catalogue.files import references
 from inventory.checks.check import findings_of
 from inventory.estimation.estimate import estimate_in_full
@@ -51,6 +52,7 @@ class Report:
     def tree_results(self) -> pd.DataFrame:
         return tree_results(self.survey)
 
+    @naming_options(as_flag)  # whoever reads the files has no page before them
     def file(self, name: str) -> bytes:
         if name == "audit.zip":
             return self._bundle[0]

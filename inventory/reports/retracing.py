@@ -14,7 +14,7 @@ from inventory.readers.exports.rows import RecordReader
 from inventory.readers.exports.submissions import read_submission
 from inventory.readers.inventories.inputs import Inputs, read_inputs
 from inventory.records.columns import SIZES
-from inventory.reports.comparing import compare_tables, report_input, same, table_rows
+from inventory.reports.comparing import compare_tables, same, table_rows
 from inventory.writers.tables import inventory_files
 
 _CORRECTION = re.compile(r"#([0-9]+) (\w+): .* → (.*)")
@@ -27,12 +27,7 @@ def retrace(files: dict[str, bytes], n_plots: int, log: Log) -> int:
     with suppress(KeyError, TypeError, AttributeError, ValueError):  # an unreadable trail traces nothing, and says so
         traced = _from_files(files, n_plots, log) if "inputs/reading.json" in files else _from_submissions(files, log)
     if traced < n_plots:
-        log.warn(
-            "not_retraced",
-            "{n} plots were not read again from their originals, as they came through an import.",
-            "Compare them with the files under inputs/ by hand.",
-            n=n_plots - traced,
-        )
+        log.warn("not_retraced", n=n_plots - traced)
     return traced
 
 
@@ -97,7 +92,9 @@ def _compare_trees(
     log: Log,
 ) -> None:
     if len(stated) != len(sent):
-        report_input(Place("trees.csv", plot_id=plot), "n", str(len(stated)), str(len(sent)), log)
+        log.error(
+            "input_differs", Place("trees.csv", plot_id=plot), what="n", stated=str(len(stated)), ours=str(len(sent))
+        )
         return
     for position, ((row, tree), original) in enumerate(zip(stated, sent, strict=True), 1):
         values = {name: original.get(name, "") for name in _COMPARED} | {
@@ -110,10 +107,10 @@ def _compare_trees(
                 *([tree.get(name, "")] if value == "" and name in mapping.constants else []),
             ]
             if not any(same(tree.get(name, ""), one) for one in allowed):
-                report_input(
+                log.error(
+                    "input_differs",
                     Place("trees.csv", (row,), name, 1, plot, tree.get("tree_id")),
-                    name,
-                    tree.get(name) or "–",
-                    str(value) or "–",
-                    log,
+                    what=name,
+                    stated=tree.get(name) or "–",
+                    ours=str(value) or "–",
                 )

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from inventory.base.language import _, speaking
-from inventory.base.problems import DataError, Log, Place, Problem, refusal
+from inventory.base.problems import Log, Place, Problem, refusal
 from inventory.base.progress import step
 from inventory.base.text import listing
 from inventory.catalogue.equations import BUILT_IN
@@ -58,18 +58,9 @@ def verify(bundle: str | Path, expect: str | None = None) -> Verification:
     files = _members(file, log)
     fingerprint = sha256(files[MANIFEST])
     if expect is None:
-        log.warn(
-            "fingerprint_not_checked",
-            "Hashes prove nothing by themselves: whoever changes a file can redo them.",
-            "Get the fingerprint from the project by another route, and give it with --expect.",
-        )
+        log.warn("fingerprint_not_checked")
     elif "".join(expect.split()).lower().removeprefix("sha256:") != fingerprint:
-        log.error(
-            "wrong_fingerprint",
-            "The bundle's fingerprint is {found}, not the one expected.",
-            "This is not the bundle that was declared.",
-            found=fingerprint,
-        )
+        log.error("wrong_fingerprint", found=fingerprint)
     _check_hashes(files, file, log)
     headline, traced = None, 0
     with log.catching():
@@ -86,7 +77,7 @@ def verify(bundle: str | Path, expect: str | None = None) -> Verification:
             recomputed = result_files(result, survey)
         for name, ours in sorted(recomputed.items(), key=lambda item: item[0] == "results.json"):
             if name not in files:
-                _report_missing(name, log)
+                log.error("file_missing", Place(name))
             elif name == "results.json":
                 compare_json(_json(files, name, file), json.loads(ours), log)
             else:
@@ -101,33 +92,24 @@ def _members(file: File, log: Log) -> dict[str, bytes]:
     members = [member for member in archive.infolist() if not member.is_dir()]
     for name, count in Counter(member.filename for member in members).items():
         if count > 1:
-            log.error("file_twice", "The bundle holds two files of this name.", "Ask for it again.", Place(name))
+            log.error("file_twice", Place(name))
     files = {member.filename: read_member(archive, member, file) for member in members}
     if MANIFEST not in files:
-        raise not_a_bundle(file, MANIFEST)
+        raise refusal("not_a_bundle", file.at, name=MANIFEST)
     return files
 
 
 def _check_hashes(files: dict[str, bytes], file: File, log: Log) -> None:
     manifest = _json(files, MANIFEST, file)
     if not isinstance(manifest.get("format"), int) or not isinstance(listed := manifest.get("sha256"), dict):
-        raise not_a_bundle(file, MANIFEST)
+        raise refusal("not_a_bundle", file.at, name=MANIFEST)
     if manifest["format"] > FORMAT:
-        raise refusal("newer_bundle", "The bundle was made by a newer release of dasos.", "Upgrade dasos.", file.at)
+        raise refusal("newer_bundle", file.at)
     for name in dict.fromkeys([*listed, *files]):
         if name not in files:
-            _report_missing(name, log)
+            log.error("file_missing", Place(name))
         elif name != MANIFEST and listed.get(name) != sha256(files[name]):
-            log.error(
-                "file_changed",
-                "The file is not the one that the manifest lists.",
-                "It was changed or added after the bundle was made.",
-                Place(name),
-            )
-
-
-def _report_missing(name: str, log: Log) -> None:
-    log.error("file_missing", "The bundle lacks this file.", "Ask for it again.", Place(name))
+            log.error("file_changed", Place(name))
 
 
 def _options(files: dict[str, bytes], file: File, log: Log) -> Options:
@@ -139,16 +121,11 @@ def _options(files: dict[str, bytes], file: File, log: Log) -> Options:
         if set(own) & set(BUILT_IN) or any(
             name not in (*BUILT_IN, "none") for name in options.equations if isinstance(name, str)
         ):
-            raise not_a_bundle(file, "options.json")
+            raise refusal("not_a_bundle", file.at, name="options.json")
     except (TypeError, KeyError, AttributeError, ValueError) as error:
-        raise not_a_bundle(file, "options.json") from error
+        raise refusal("not_a_bundle", file.at, name="options.json") from error
     if own:
-        log.warn(
-            "own_equations",
-            "These equations are the project's own, so there is no catalogue to check them against: {names}.",
-            "Compare coefficients.csv with the sources that it cites.",
-            names=listing(own),
-        )
+        log.warn("own_equations", names=listing(own))
     return (
         replace(options, auxiliary=read_auxiliary(File("auxiliary.csv", files["auxiliary.csv"]), _EXACT))
         if "auxiliary.csv" in files
@@ -162,15 +139,5 @@ def _json(files: dict[str, bytes], name: str, file: File) -> dict[str, Any]:
     except (KeyError, ValueError, RecursionError):
         data = None
     if not isinstance(data, dict):
-        raise not_a_bundle(file, name)
+        raise refusal("not_a_bundle", file.at, name=name)
     return data
-
-
-def not_a_bundle(file: File, name: str) -> DataError:
-    return refusal(
-        "not_a_bundle",
-        "This is not a whole audit bundle: {name} is missing or cannot be read.",
-        "Give the audit.zip that `dasos report` wrote.",
-        file.at,
-        name=name,
-    )

@@ -14,7 +14,7 @@ from inventory.base.language import N_
 from inventory.base.problems import DataError, refusal
 from inventory.store import schema, scratch
 from inventory.store.database import Database, now
-from inventory.store.projects import checked_name, name_taken
+from inventory.store.projects import checked_name
 from inventory.store.schema import memberships, users
 from inventory.store.tokens import hashed
 
@@ -89,14 +89,14 @@ def use_link(database: Database, token: str, name: str, password: str | None) ->
     with database.writing() as connection:
         grants = link_grants(connection, token)
         if grants is None or (password is None and "project" not in grants):
-            raise refusal("link_used", "This link has been used or has expired.", "Ask for a new one.")
+            raise refusal("link_used")
         name = grants.get("reset") or _login_name(checked_name(name))
         if "reset" in grants:
             connection.execute(users.update().filter_by(name=name), changes)
             scratch.drop(connection, f"login:name:{hashed(name)}")
         elif changes:
             if find_user(connection, name):
-                raise name_taken(name)
+                raise refusal("name_taken", name=name)
             connection.execute(
                 users.insert(), changes | {"name": name, "created_at": now(), "administrator": not grants}
             )
@@ -115,12 +115,7 @@ def log_in(database: Database, name: str, password: str, address: str) -> User:
     with database.writing() as connection:
         tried = {key: int(scratch.get(connection, key) or 0) for key in counters}
         if any(tried[key] >= most for key, most in counters.items()):
-            raise refusal(
-                "too_many_logins",
-                "There have been too many failed attempts.",
-                "Wait {minutes} minutes.",
-                minutes=WAIT.seconds // 60,
-            )
+            raise refusal("too_many_logins", minutes=WAIT.seconds // 60)
         for key, count in tried.items():
             scratch.put(connection, key, b"%d" % (count + 1), WAIT)
         stored, user = (
@@ -129,7 +124,7 @@ def log_in(database: Database, name: str, password: str, address: str) -> User:
         )
     # An unknown name takes as long as a wrong password.
     if not check_password_hash(stored or _decoy(), password) or user is None:
-        raise refusal("wrong_login", "The name or the password is wrong.", "")
+        raise refusal("wrong_login")
     by_name, by_address = counters
     with database.writing() as connection:
         scratch.drop(connection, by_name)
@@ -158,12 +153,7 @@ def members_of(connection: Connection, project_id: int) -> dict[str, str]:
 
 
 def unknown_user(connection: Connection) -> DataError:
-    return refusal(
-        "unknown_user",
-        "There is no such account.",
-        "The accounts are: {names}.",
-        names=", ".join(user_names(connection)) or "–",
-    )
+    return refusal("unknown_user", names=", ".join(user_names(connection)) or "–")
 
 
 def _login_name(name: str) -> str:
@@ -172,12 +162,7 @@ def _login_name(name: str) -> str:
 
 def _credentials(password: str) -> dict[str, Any]:
     if len(password) < LEAST_PASSWORD:
-        raise refusal(
-            "short_password",
-            "A password needs at least {least} characters.",
-            "A few words together will do.",
-            least=LEAST_PASSWORD,
-        )
+        raise refusal("short_password", least=LEAST_PASSWORD)
     return {"password_hash": generate_password_hash(password), "stamp": secrets.token_hex(8)}
 
 

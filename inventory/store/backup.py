@@ -20,12 +20,7 @@ _TABLES = [table for table in schema.metadata.tables.values() if table is not sc
 def back_up(database: Database, target: Path) -> dict[str, int]:
     """Copy one consistent snapshot, while others go on writing. The file appears only when it is whole."""
     if target.exists():
-        raise refusal(
-            "backup_exists",
-            "The file exists, and a backup never replaces one.",
-            "Choose another name.",
-            Place(str(target)),
-        )
+        raise refusal("backup_exists", Place(str(target)))
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=target.parent) as folder:
@@ -52,12 +47,7 @@ def _copy(source: Database, target: Database) -> dict[str, int]:
     counts = {}
     with source.reading() as old, target.writing() as new:
         if any(new.scalar(select(func.count()).select_from(table)) for table in (schema.projects, schema.users)):
-            raise refusal(
-                "database_not_empty",
-                "The database has projects or accounts already.",
-                "Restore into a new one, with --db.",
-                target.at,
-            )
+            raise refusal("database_not_empty", target.at)
         new.execute(schema.secrets.delete())
         for table in _TABLES:
             counts[table.name] = 0

@@ -11,7 +11,7 @@ from typing import Any
 from sqlalchemy import URL, Connection, create_engine, event, exc, func, inspect, make_url, select, text
 
 from inventory.base.choices import DEFAULT_DATABASE
-from inventory.base.problems import DataError, Place, missing_extra, refusal
+from inventory.base.problems import Place, refusal
 from inventory.base.resources import resource
 from inventory.base.text import shorten
 from inventory.store.schema import HEAD
@@ -32,13 +32,13 @@ class Database:
         self.path = Path(self.url.database or "") if self.url.get_backend_name() == "sqlite" else None
         self.at = Place(str(self.path) if self.path else self.url.set(query={}).render_as_string(hide_password=True))
         if self.path and not create and not self.path.is_file():
-            raise no_database(self.at)
+            raise refusal("no_project", self.at)
         try:
             self.engine = create_engine(
                 self.url, pool_size=8, max_overflow=24, pool_pre_ping=not self.path, hide_parameters=True
             )
         except ImportError as error:
-            raise missing_extra("psycopg", "postgres") from error
+            raise refusal("needs_extra", package="psycopg", extra="postgres") from error
         if self.path:
             event.listen(self.engine, "connect", _prepare_sqlite)
         # SQLite's own wait for the write lock sleeps and retries; threads queue here instead.
@@ -83,8 +83,6 @@ class Database:
         except (exc.DBAPIError, exc.TimeoutError) as error:
             raise refusal(
                 "database_unavailable",
-                "The database cannot be used: {reason}.",
-                "Check its address, its disk and that it is a dasos database, then try again. Nothing was changed.",
                 self.at,
                 reason=shorten(" ".join(str(getattr(error, "orig", error)).split()), 160),
             ) from error
@@ -102,36 +100,17 @@ class Database:
         with self.writing() as connection:
             found = _revision(connection)
             if found is None and inspect(connection).get_table_names():
-                raise refusal(
-                    "foreign_database",
-                    "The database holds tables that dasos did not make.",
-                    "Give dasos an empty one.",
-                    self.at,
-                )
+                raise refusal("foreign_database", self.at)
             if found and found not in {
                 script.revision for script in ScriptDirectory.from_config(config).walk_revisions()
             }:
-                raise refusal(
-                    "newer_database",
-                    "The database was made by a newer release of dasos.",
-                    "Upgrade dasos. Nothing was changed.",
-                    self.at,
-                )
+                raise refusal("newer_database", self.at)
             if found and found != HEAD and self.path:
                 aside = self.path.with_name(f"{self.path.name}.before-{HEAD}")
                 with closing(sqlite3.connect(self.path)) as source, closing(sqlite3.connect(aside)) as copy:
                     source.backup(copy)
             config.attributes["connection"] = connection
             command.upgrade(config, "head")
-
-
-def no_database(at: Place) -> DataError:
-    return refusal(
-        "no_project",
-        "There is no stored project here.",
-        "Give a SOURCE, name a database with --db, or make a project with `dasos init`.",
-        at,
-    )
 
 
 def _url(address: str) -> URL:
@@ -144,11 +123,7 @@ def _url(address: str) -> URL:
     if url.get_backend_name() in ("postgres", "postgresql"):
         return url.set(drivername="postgresql+psycopg")
     if url.drivername != "sqlite" or not url.database:
-        raise refusal(
-            "bad_database_url",
-            "The database's address is not understood.",
-            "Give a file, or postgresql://user:password@host/name.",
-        )
+        raise refusal("bad_database_url")
     return url
 
 

@@ -28,7 +28,7 @@ from inventory.store.originals import keep_submission
 from inventory.store.projects import Project, campaigns_of, designed, find_campaign
 from inventory.store.receiving import arrival_of
 from inventory.store.table_imports import from_tables
-from inventory.store.vetting import Vetter, report_conflicts, report_held
+from inventory.store.vetting import Vetter
 
 # These say that the mapping is wrong and not one record, so a file that has them is refused and can be imported again.
 _OF_THE_MAPPING = {
@@ -116,9 +116,9 @@ def import_inputs(
                 keep_submission(connection, project.id, file, who)
             ledger.flush()
     if held := report.plots[HELD]:
-        report_held(listing(held), log)
+        log.warn("records_held", plots=listing(held))
     if conflicts := report.plots["conflict"]:
-        report_conflicts(listing(conflicts), log)
+        log.warn("unsettled_conflict", plots=listing(conflicts))
     report.campaigns = [one.name for one in every if any(arrival.campaign == one.number for arrival in arrivals)]
     report.warnings = log.problems
     return report

@@ -294,5 +294,5 @@ def problems_from(text: str) -> list[Problem]:
 
 def _back_from_rejection() -> tuple[Problem, ...]:
     log = Log()
-    log.error("was_rejected", "The record had been rejected, and has come again.", "Approve it if it is now right.")
+    log.error("was_rejected")
     return log.problems

@@ -22,7 +22,6 @@ from inventory.store.content import trees_table
 from inventory.store.ledger import ACCEPTED, APPROVED, CHOSEN, CORRECTED, HELD, REJECTED, WITHDRAWN
 from inventory.store.projects import Campaign, Project, designed
 from inventory.store.schema import IN_FORCE, records, versions
-from inventory.store.vetting import report_conflicts, report_held
 
 _r, _v = records.c, versions.c
 
@@ -80,12 +79,12 @@ def _decisions(connection: Connection, project: Project, campaign: Campaign) -> 
 def _waiting(rows: Sequence[Any], seconds: list[Any], log: Log) -> list[Decision]:
     held = [row for row in rows if row.state == HELD]
     if held:
-        report_held(_plots(held), log)
+        log.warn("records_held", plots=_plots(held))
     counted = {row.plot_code for row in rows if row.state == ACCEPTED}
     if rejected := [row for row in rows if row.state == REJECTED and row.plot_code not in counted]:
-        log.warn("rejected_record", "Rejected or deleted records are left out: {plots}.", "", plots=_plots(rejected))
+        log.warn("rejected_record:stored", plots=_plots(rejected))
     if open_ := seconds + [row for row in rows if row.conflict and row.state == ACCEPTED]:
-        report_conflicts(_plots(open_), log)
+        log.warn("unsettled_conflict", plots=_plots(open_))
     reasons = (
         (N_("Held for review: it failed a check"), held),
         (N_("A second record of the plot, awaiting a decision"), seconds),

@@ -14,7 +14,7 @@ from inventory.estimation.options import Options, options_from_settings
 from inventory.readers.columns.mapping import Mapping
 from inventory.records.inventory import Inventory, filled_rows, is_one_of
 from inventory.store import schema
-from inventory.store.database import Database, no_database, now
+from inventory.store.database import Database, now
 
 NAME_LENGTH = 80
 
@@ -46,14 +46,8 @@ class Campaign:
 
 def checked_name(name: str) -> str:
     if not 0 < len(name := name.strip()) <= NAME_LENGTH or not name.isprintable():
-        raise refusal(
-            "bad_name", "A name needs 1 to {most} characters, on one line.", "Choose another.", most=NAME_LENGTH
-        )
+        raise refusal("bad_name", most=NAME_LENGTH)
     return name
-
-
-def name_taken(name: str) -> Exception:
-    return refusal("name_taken", "The name '{name}' is in use.", "Choose another.", name=name)
 
 
 def create_project(
@@ -67,7 +61,7 @@ def create_project(
     """`design` gives the strata and the plots to be visited; `outlines` are the strata's, as WKB."""
     Log(design.problems).stop_on_errors()
     if not len(design.plots):
-        raise refusal("no_plots", "The design has no plots.", "Give them with --design or --plots.")
+        raise refusal("no_plots")
     name = checked_name(name)
     # Whether a plot was measured is for its records to say.
     waiting = design.plots.assign(
@@ -75,7 +69,7 @@ def create_project(
     )
     with database.writing() as connection:
         if connection.scalar(select(schema.projects.c.id).where(schema.projects.c.name == name)):
-            raise name_taken(name)
+            raise refusal("name_taken", name=name)
         number = (connection.scalar(select(func.max(schema.projects.c.id))) or 0) + 1
         connection.execute(
             schema.projects.insert(),
@@ -107,7 +101,7 @@ def all_projects(connection: Connection) -> list[Project]:
 def project_by_id(connection: Connection, project_id: int) -> Project:
     row = connection.execute(select(schema.projects).where(schema.projects.c.id == project_id)).first()
     if row is None:
-        raise refusal("unknown_project", "There is no project {number}.", "", number=project_id)
+        raise refusal("unknown_project", number=project_id)
     return Project(row.id, row.name, json.loads(row.settings))
 
 
@@ -115,14 +109,9 @@ def find_project(database: Database, name: str | None) -> Project:
     with database.reading() as connection:
         projects = all_projects(connection)
     if not projects:
-        raise no_database(database.at)
+        raise refusal("no_project", database.at)
     if len(found := [project for project in projects if name in (None, project.name)]) != 1:
-        raise refusal(
-            "which_project",
-            "The database has these projects: {names}.",
-            "Choose one with --project.",
-            names=listing((p.name for p in projects), 30),
-        )
+        raise refusal("which_project", names=listing((p.name for p in projects), 30))
     return found[0]
 
 
@@ -163,13 +152,7 @@ def find_campaign(connection: Connection, project: Project, name: str | None = N
     """By name, or the latest."""
     campaigns = campaigns_of(connection, project)
     if not (found := [campaign for campaign in campaigns if name in (None, campaign.name)]):
-        raise refusal(
-            "unknown_campaign",
-            "There is no campaign '{name}'.",
-            "The campaigns are: {names}.",
-            name=name,
-            names=listing((c.name for c in campaigns), 30),
-        )
+        raise refusal("unknown_campaign", name=name, names=listing((c.name for c in campaigns), 30))
     return found[-1]
 
 
@@ -177,7 +160,7 @@ def add_campaign(connection: Connection, project: Project, name: str) -> Campaig
     """A new visit of the same plots. Records go to it from now on, unless their form was filled for an earlier one."""
     name, earlier = checked_name(name), campaigns_of(connection, project)
     if any(campaign.name == name for campaign in earlier):
-        raise name_taken(name)
+        raise refusal("name_taken", name=name)
     campaign = Campaign(len(earlier) + 1, name, now())
     connection.execute(schema.campaigns.insert(), {"project_id": project.id, **vars(campaign)})
     return campaign

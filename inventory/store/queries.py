@@ -6,11 +6,11 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Select, exists, func, select
 
+from inventory.base.problems import refusal
 from inventory.store.content import changes, tree_rows
 from inventory.store.ledger import ACCEPTED, CONFLICT, HELD, SUPERSEDED, problems_from
 from inventory.store.originals import attachments_of
 from inventory.store.projects import Project, campaigns_of, designed
-from inventory.store.review import unknown_record
 from inventory.store.schema import IN_FORCE, campaigns, records, submissions, versions
 
 MOST_CHANGES = 20
@@ -72,7 +72,7 @@ def record_detail(connection: Connection, project_id: int, number: int) -> dict[
         else None
     )
     if row is None:
-        raise unknown_record(number)
+        raise refusal("unknown_record", number=number)
     sent = (submissions.c.project_id == _v.project_id) & (submissions.c.sha256 == _v.submission)
     query = (
         select(versions, submissions.c.name.label("file"))

@@ -57,13 +57,7 @@ class Reviewer:
         """Settle a conflict: this version counts, and any other record of the plot in the campaign is rejected."""
         with self._deciding(number) as (ledger, history):
             if version is not None and not 1 <= version <= len(history.versions):
-                raise refusal(
-                    "unknown_version",
-                    "The record has no version {version}.",
-                    "`dasos records {record}` lists them.",
-                    version=version,
-                    record=number,
-                )
+                raise refusal("unknown_version", version=version, record=number)
             history.row["conflict"] = False
             self._put_in_force(ledger, history, CHOSEN, version or history.row["version"])
             own = records.c
@@ -88,12 +82,7 @@ class Reviewer:
                 else name in FIELDS["trees"] and name != "plot_id" and 1 <= row <= len(trees)
             )
             if not fits or name in ("stratum", "stratum_area_ha"):
-                raise refusal(
-                    "cannot_correct",
-                    "The record has no {name} to correct there.",
-                    "A tree's value needs the tree's row, and a plot's value none.",
-                    name=name,
-                )
+                raise refusal("cannot_correct", name=name)
             value = parse_cell(
                 text, match.field, match.unit, Style("," if "," in text else ".", "day-first", grouping=False)
             )
@@ -111,7 +100,7 @@ class Reviewer:
             state = stored.state if stored.state != HELD or errors or unread else ACCEPTED
             was = {"plot": json.loads(stored.plot), "trees": tree_rows(stored.tree_columns, stored.trees)}
             if not (detail := next(changes(was, {"plot": plot, "trees": trees}), "")):
-                raise refusal("nothing_changed", "That is the value that it has already.", "Give another.")
+                raise refusal("nothing_changed")
             content = replace(content_of(plot, trees), digest=stored.digest)
             ledger.decide(
                 history,
@@ -139,25 +128,16 @@ class Reviewer:
     @contextmanager
     def _deciding(self, number: int) -> Iterator[tuple[Ledger, History]]:
         if not 0 < len(self.reason.strip()) <= REASON_LENGTH or "\0" in self.reason:
-            raise refusal(
-                "reason_needed",
-                "A decision needs a reason, of up to {most} characters.",
-                "Say why, for the verifier.",
-                most=REASON_LENGTH,
-            )
+            raise refusal("reason_needed", most=REASON_LENGTH)
         with self.database.writing(self.project.id) as connection:
             ledger = Ledger(connection, self.project.id, self.who)
             ledger.load([number])
             if number not in ledger.histories:
-                raise unknown_record(number)
+                raise refusal("unknown_record", number=number)
             if self.seen not in (None, len(ledger.histories[number].versions)):
-                raise refusal("record_changed", "The record changed while you were looking at it.", "Look at it again.")
+                raise refusal("record_changed")
             yield ledger, ledger.histories[number]
             ledger.flush()
-
-
-def unknown_record(number: int) -> DataError:
-    return refusal("unknown_record", "There is no record {number}.", "`dasos records` lists them.", number=number)
 
 
 def _renamed(trees: list[Row], vetter: Vetter) -> list[Row]:

@@ -27,7 +27,7 @@ def stored_subject(
     def originals() -> dict[str, bytes]:
         with database.reading() as connection:
             if change_mark(connection, project.id) != mark:
-                raise refusal("records_changed", "Records arrived or changed while this was being made.", "Try again.")
+                raise refusal("records_changed")
             return trail_files(connection, project, chosen, with_attachments=False)
 
     def previous() -> Inventory | None:

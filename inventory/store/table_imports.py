@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from inventory.allometry.biomass import report_no_measurement, species_members
+from inventory.allometry.biomass import species_members
 from inventory.base.problems import Log
 from inventory.base.text import listing
 from inventory.catalogue.equations import equation_sets
 from inventory.estimation.expansion import stated_area
 from inventory.readers.columns.binding import constants_of
-from inventory.readers.inventories.assemble import Tables, assemble, report_constant_not_applied
+from inventory.readers.inventories.assemble import Tables, assemble
 from inventory.readers.inventories.inputs import Inputs
 from inventory.records.columns import SIZES
 from inventory.records.headers import target
@@ -32,7 +32,7 @@ from inventory.records.joins import keep_distinct, match_codes
 from inventory.store.content import Row, contents_of
 from inventory.store.ledger import REJECTED, Arrival, Ledger
 from inventory.store.projects import Campaign
-from inventory.store.vetting import Vetter, report_undesigned
+from inventory.store.vetting import Vetter
 
 
 @dataclass(frozen=True)
@@ -48,22 +48,11 @@ class TableImport:
         for other in (one for one in campaigns if one.number != self.campaign):
             if codes := [one.content.plot_code for one in self.arrivals if _same_visit(one, ledger, other.number)]:
                 found = Log()
-                found.error(
-                    "of_another_campaign",
-                    "These plots have the same date or the same trees in the campaign {name}: {plots}.",
-                    "Say which campaign they belong to, with --campaign.",
-                    name=other.name,
-                    plots=listing(codes),
-                )
+                found.error("of_another_campaign", name=other.name, plots=listing(codes))
                 log.extend(replace(p, severity="warning") if chosen else p for p in found.problems)
         stored = {code: ledger.of_key(_key(self.campaign, code)) for code in self.waiting}
         if codes := [code for code, history in stored.items() if history and history.row["state"] != REJECTED]:
-            log.warn(
-                "record_kept",
-                "The file gives these plots as not measured, and their stored records still count: {plots}.",
-                "Reject the records if they should not.",
-                plots=listing(codes),
-            )
+            log.warn("record_kept", plots=listing(codes))
 
 
 def _key(campaign: int, code: str) -> str:
@@ -89,7 +78,9 @@ def from_tables(
     inventory = assemble(replace(tables, strata=None), replace(inputs.mapping, constants=others), 1.0, log)
     plots = match_codes(inventory.plots, "plot_id", list(vetter.by_code), tables.typed_codes, log)
     if (unknown := positions(plots, "plot_id", list(vetter.by_code)) < 0).any():
-        report_undesigned(listing(texts(plots[unknown], "plot_id")), place(plots, unknown, "plot_id"), log)
+        log.error(
+            "plot_not_in_project", place(plots, unknown, "plot_id"), plots=listing(texts(plots[unknown], "plot_id"))
+        )
     keep_distinct(plots, "plot_id", log)
     stated_area(plots, log)
     _vet_trees(inventory.trees, vetter, log)
@@ -97,18 +88,13 @@ def from_tables(
     _compare_strata(tables, vetter, strata, log)
     visited = ~is_one_of(plots, "plot_status", "pending", "reserve")
     if tables.trees is None and visited.any():
-        log.warn(
-            "no_trees_given",
-            "No table of trees was given, so these plots are read as having none: {plots}.",
-            "Give it with --trees. To change a stored plot's value, use `dasos review correct`.",
-            plots=listing(texts(plots[visited], "plot_id")),
-        )
+        log.warn("no_trees_given", plots=listing(texts(plots[visited], "plot_id")))
     rows = filled_rows(plots[visited].drop(columns="stratum"))
     for name, value in constants.items():
         known = [row.get(name, vetter.by_code[row["plot_id"]].get(name)) for row in rows]
         rows = [row | {name: value} if own is None else row for row, own in zip(rows, known, strict=True)]
         if (other := np.array([own not in (None, value) for own in known], dtype=bool)).any():
-            report_constant_not_applied(name, value, place(plots[visited], other, name), log)
+            log.warn("constant_not_applied", place(plots[visited], other, name), name=name, value=value)
     plot_of = positions(inventory.trees, "plot_id", texts(inventory.plots[visited], "plot_id"))
     names = texts(inventory.trees[:1], FILE) or texts(plots[:1], FILE)
     file = next((file for file in inputs.files if names and names[0].startswith(file.name)), inputs.files[0])
@@ -125,11 +111,7 @@ def _compare_strata(tables: Tables, vetter: Vetter, strata: list[Row], log: Log)
     resized = given is not None and dict(zip(texts(given, "stratum"), numbers(given, "area_ha"), strict=True)) != stored
     pairs = zip(texts(plots, "plot_id"), texts(plots, "stratum"), strict=True)
     if resized or any(own in stored and own != vetter.by_code.get(code, {}).get("stratum", own) for code, own in pairs):
-        log.warn(
-            "strata_not_imported",
-            "The file's strata differ from the project's, which were kept.",
-            "To use other strata, give --strata to the estimate.",
-        )
+        log.warn("strata_not_imported")
 
 
 def _vet_trees(trees: pd.DataFrame, vetter: Vetter, log: Log) -> None:
@@ -137,4 +119,4 @@ def _vet_trees(trees: pd.DataFrame, vetter: Vetter, log: Log) -> None:
         live = is_live(trees) & is_sound(trees)
         species_members(trees, np.flatnonzero(live), sets, log)
         if (bare := live & ~np.any([numbers(trees, name) > 0 for name in SIZES], axis=0)).any():
-            report_no_measurement(place(trees, bare), log)
+            log.error("no_measurement", place(trees, bare))

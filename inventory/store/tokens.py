@@ -12,7 +12,7 @@ from inventory.base.problems import refusal
 from inventory.base.text import listing
 from inventory.store import schema
 from inventory.store.database import Database, now
-from inventory.store.projects import Project, checked_name, name_taken
+from inventory.store.projects import Project, checked_name
 
 CREW = "crew"
 _own, _project = schema.tokens.c, schema.projects.c
@@ -42,7 +42,7 @@ def add_token(database: Database, project: Project, name: str, role: str) -> str
     name, token = checked_name(name), secrets.token_hex(24)
     with database.writing(project.id) as connection:
         if any(one["name"] == name and not one["revoked_at"] for one in list_tokens(connection, project, role == CREW)):
-            raise name_taken(name)
+            raise refusal("name_taken", name=name)
         connection.execute(
             schema.tokens.insert(),
             {"hash": hashed(token), "project_id": project.id, "name": name, "role": role, "created_at": now()},
@@ -68,13 +68,7 @@ def revoke_token(database: Database, project: Project, name: str, crews: bool) -
         )
         if not connection.execute(schema.tokens.update().where(*live), {"revoked_at": now()}).rowcount:
             names = [one["name"] for one in list_tokens(connection, project, crews) if not one["revoked_at"]]
-            raise refusal(
-                "unknown_token",
-                "Nothing called '{name}' is active.",
-                "These are: {names}.",
-                name=name,
-                names=listing(names, 30) or "–",
-            )
+            raise refusal("unknown_token", name=name, names=listing(names, 30) or "–")
 
 
 def bearer_of(database: Database, token: str) -> Bearer | None:

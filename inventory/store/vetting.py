@@ -6,17 +6,15 @@ from functools import cached_property
 
 import pandas as pd
 
-from inventory.allometry.biomass import report_missing_species, report_no_measurement
 from inventory.base.problems import Log, Place, Problem
 from inventory.base.text import fold
 from inventory.catalogue.equations import EquationSet
 from inventory.catalogue.species import candidates, resolve_species
-from inventory.estimation.expansion import report_nested_without_dbh, stated_area
+from inventory.estimation.expansion import stated_area
 from inventory.readers.columns.binding import constants_of
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.exports.records import Record
 from inventory.readers.exports.rows import RecordReader, Visit
-from inventory.readers.inventories.assemble import report_inaccessible_with_trees
 from inventory.records.codes import CodeIndex
 from inventory.records.columns import SIZES
 from inventory.store.content import Content, Row, content_of
@@ -100,9 +98,9 @@ class Vetter:
         """What would stop an estimate. Rows are counted within the record."""
         log, design = Log(), self.by_code.get(plot.get("plot_id", ""))
         if design is None:
-            report_undesigned(plot.get("plot_id", ""), Place(), log)
+            log.error("plot_not_in_project", Place(), plots=plot.get("plot_id", ""))
         if plot.get("plot_status") == "inaccessible" and trees:
-            report_inaccessible_with_trees(Place(), log)
+            log.error("inaccessible_with_trees")
         if len(plot.keys() & {"area_m2", "radius_m", "length_m"}) > 1:
             stated_area(pd.DataFrame([plot]), log)
         whole = (design or {}) | plot
@@ -111,59 +109,27 @@ class Vetter:
             if tree.get("status", "live") != "live" or "faulty" in tree:
                 continue
             if "species" not in tree:
-                report_missing_species(_at(number, tree), log)
+                log.error("missing_species", _at(number, tree))
             elif not self._is_known(tree["species"]) and len(log.errors) < 20:
                 with log.catching():
                     resolve_species(self.mapping.species_name(tree["species"]), _at(number, tree))
             if not any(map(tree.get, SIZES)):
-                report_no_measurement(_at(number, tree), log)
+                log.error("no_measurement", _at(number, tree))
             elif (
                 nested
                 and "dbh_cm" not in tree
                 and "trees_per_ha" not in tree
                 and not str(whole.get("nested")).startswith("0:")
             ):
-                report_nested_without_dbh(_at(number, tree), log)
+                log.error("nested_without_dbh", _at(number, tree))
         if (
             trees
             and "plants" in whole
             and "planted_per_ha" not in whole
             and ("last_tree_distance_m" not in whole or len(trees) < 2)
         ):
-            log.error(
-                "nearest_incomplete",
-                "A plot of nearest plants needs two or more, and the distance to the farthest.",
-                "Fill in last_tree_distance_m.",
-            )
+            log.error("nearest_incomplete")
         return log.errors
-
-
-def report_undesigned(codes: str, at: Place, log: Log) -> None:
-    log.error(
-        "plot_not_in_project",
-        "The project's design has no plot '{plots}'.",
-        "Correct the plot's code.",
-        at,
-        plots=codes,
-    )
-
-
-def report_held(plots: str, log: Log) -> None:
-    log.warn(
-        "records_held",
-        "Records that failed a check are stored, and held out of the estimate: {plots}.",
-        "Review them in the web pages, or with `dasos records`.",
-        plots=plots,
-    )
-
-
-def report_conflicts(plots: str, log: Log) -> None:
-    log.warn(
-        "unsettled_conflict",
-        "These plots have two records, or two versions of one. The first counts until someone decides: {plots}.",
-        "Choose in the web pages, or with `dasos review choose`.",
-        plots=plots,
-    )
 
 
 def _at(number: int, tree: Row) -> Place:

@@ -46,7 +46,7 @@ def fetch_pages(remote: Remote) -> list[File]:
     """The replies, byte for byte. Credentials come from the environment, and go to this server only."""
     address = remote.address
     if address.startswith("http:") and not is_loopback(address):
-        raise refusal("insecure_url", "Credentials are not sent over plain http.", "Use the server's https address.")
+        raise refusal("insecure_url")
     central = remote.service == "central"
     query = (
         f"?$expand=*&$count=true&$top={PAGE_SIZE}"
@@ -75,12 +75,7 @@ def fetch_pages(remote: Remote) -> list[File]:
 
 def _secret(name: str) -> str:
     if not (value := os.environ.get(name, "").strip()):
-        raise refusal(
-            "no_credentials",
-            "The environment variable {name} is not set.",
-            "Set it. docs/server.md lists what each service needs.",
-            name=name,
-        )
+        raise refusal("no_credentials", name=name)
     return value
 
 
@@ -122,10 +117,4 @@ def _body(reply: httpx.Response) -> bytes:
 
 
 def _failed(url: httpx.URL, reason: str) -> DataError:
-    return refusal(
-        "pull_failed",
-        "The server did not give the records ({reason}). Nothing was imported.",
-        "For 401 or 403 check the credentials, and for 404 the project and form. Otherwise try again later.",
-        Place(str(url.copy_with(query=None))),
-        reason=reason,
-    )
+    return refusal("pull_failed", Place(str(url.copy_with(query=None))), reason=reason)

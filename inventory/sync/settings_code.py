@@ -20,12 +20,7 @@ def checked_url(url: str) -> str:
     except ValueError:
         sound = False
     if not sound or parts.query or parts.fragment or parts.username or not url.isprintable() or " " in url.strip():
-        raise refusal(
-            "bad_url",
-            "'{url}' is not a server's address.",
-            "Write it as http://192.168.1.20:8080 or https://example.org.",
-            url=shorten(url.rpartition("@")[2]),
-        )
+        raise refusal("bad_url", url=shorten(url.rpartition("@")[2]))
     return url.strip().rstrip("/")
 
 
@@ -36,12 +31,7 @@ def is_loopback(url: str) -> bool:
 
 def warn_if_loopback(url: str, log: Log) -> None:
     if is_loopback(url):
-        log.warn(
-            "loopback_address",
-            "A phone cannot reach {url}, which means this computer only.",
-            "Start the server with --host 0.0.0.0, and use this computer's address on the network.",
-            url=url,
-        )
+        log.warn("loopback_address", url=url)
 
 
 def crew_url(server: str, token: str) -> str:

@@ -40,13 +40,7 @@ def write_file(path: Path, data: bytes) -> None:
 
 
 def cannot_write(path: Path, error: OSError) -> DataError:
-    return refusal(
-        "cannot_write",
-        "The file cannot be written: {reason}.",
-        "Close it if another program has it open, or choose another place.",
-        Place(str(path)),
-        reason=error.strerror or error,
-    )
+    return refusal("cannot_write", Place(str(path)), reason=error.strerror or error)
 
 
 def write_files(folder: Path, files: Mapping[str, bytes]) -> list[str]:
@@ -58,9 +52,4 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> list[str]:
 def refuse_to_replace(folder: Path, files: dict[str, bytes]) -> None:
     """Crews may be working from the plots in a folder, and new ones would have the same codes in other places."""
     if (old := folder / "plots.csv").is_file() and old.read_bytes() != files["plots.csv"]:
-        raise refusal(
-            "design_exists",
-            "The folder holds other plots.",
-            "Choose another folder, or replace them with --force.",
-            Place(str(old)),
-        )
+        raise refusal("design_exists", Place(str(old)))

@@ -36,7 +36,7 @@ class Draft:
 def start_draft(choices: dict[str, Any]) -> Draft:
     files = [uploaded(part) for part in request.files.getlist("files") if part.filename]
     if not files:
-        raise refusal("no_file", "No file was chosen.", "Choose one.")
+        raise refusal("no_file")
     draft = Draft(secrets.token_hex(8), files, choices)
     with state().database.writing() as connection:
         scratch.put(

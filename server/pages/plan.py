@@ -121,11 +121,7 @@ def _plan(draft: Draft, values: dict[str, str], log: Log) -> Plan:
         typed_number(values, "n_plots", 2),
     )
     if not (cv and error and "seed" in layout and all(name in layout for name in sizes if name != "plants")):
-        raise refusal(
-            "plan_incomplete",
-            "The variation, the target error, the plot's size and the seed are needed.",
-            "Fill them in.",
-        )
+        raise refusal("plan_incomplete")
     size = SizeRequest(
         error_pct=error,
         n_plots=int(plots or 0) or None,

@@ -104,7 +104,7 @@ def _role() -> str | None:
 def _member() -> None:
     name = request.form["name"]
     if name == g.user.name:
-        raise refusal("own_role", "Nobody changes their own role.", "Ask another manager.")
+        raise refusal("own_role")
     with state().database.writing() as connection:
         if name not in accounts.members_of(connection, g.project.id):
             abort(404)

@@ -15,11 +15,13 @@ from werkzeug.exceptions import HTTPException, ServiceUnavailable
 from inventory.base.language import LANGUAGES, N_, _, speaking
 from inventory.base.problems import problems_of
 from inventory.base.progress import watching
+from inventory.base.wording import naming_options
 from inventory.readers.columns.values import Style, parse_cell
 from inventory.records.columns import Field
 from inventory.store.accounts import LEADER, MANAGER, ROLES, VERIFIER, find_user
 from inventory.store.projects import campaigns_of, find_campaign, project_by_id
 from sampling.errors import DasosError
+from server.pages.controls import as_control
 from server.state import UPLOAD_BYTES, state, status_of
 
 View = Callable[..., ResponseReturnValue]
@@ -51,6 +53,7 @@ def _begin() -> None:
     g.scope.enter_context(
         speaking(chosen if chosen in LANGUAGES else request.accept_languages.best_match(LANGUAGES, "es"))
     )
+    g.scope.enter_context(naming_options(as_control))
     if "name" in session:
         with state().database.reading() as connection:
             user = find_user(connection, session["name"])

@@ -18,11 +18,6 @@ from server.state import state
 
 blueprint = Blueprint("upload", __name__, url_prefix="/projects/<int:project_id>/upload")
 MOST_SHOWN = 120
-# Their usual remedy is a flag, and here it is a field of the page.
-_SETTLED_HERE = (
-    "unknown_value", "unknown_species", "ambiguous_species", "no_measurement", "ambiguous_column", "missing_column",
-    "ambiguous_number", "ambiguous_date", "unit_assumed", "unused_columns", "unit_implausible",
-)  # fmt: skip
 
 
 @blueprint.route("", methods=["GET", "POST"])
@@ -87,7 +82,6 @@ def preview(code: str) -> ResponseReturnValue:
         words=words,
         choices=choices,
         repeats=repeats,
-        settled_here=_SETTLED_HERE,
     )
 
 

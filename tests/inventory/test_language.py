@@ -1,19 +1,15 @@
-from string import Formatter
-
 import pytest
 
 from tests import texts
 from tests.support import ROOT, dasos, write
 
 
-def fields(text):
-    return {name for _, name, _, _ in Formatter().parse(text) if name}
-
-
 def test_every_text_is_in_spanish_with_the_same_placeholders():
     spanish = texts.spanish()
     assert sorted(spanish) == texts.all_texts(), "run python -m tests.texts"
-    assert [text for text, own in spanish.items() if not own or fields(own) != fields(text)] == []
+    assert [
+        text for text, own in spanish.items() if not own or texts.placeholders(own) != texts.placeholders(text)
+    ] == []
 
 
 @pytest.mark.parametrize("name", texts.PAGES)

@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from inventory.base.problems import ROWS_KEPT, DataError, Place, refusal
+from inventory.base.problems import ROWS_KEPT, Place, refusal
 from inventory.readers.cells.encodings import as_utf8
 from inventory.readers.cells.files import File
 from inventory.readers.cells.sheet import (
@@ -102,16 +102,11 @@ def _read_by_row(file: File, data: bytes, delimiter: str, header: int) -> Sheet:
         for row in reader:
             rows.append(row)
     except csv.Error as error:
-        raise _stray_quote(Place(file.name, (len(rows) + 1,))) from error
+        raise refusal("stray_quote", Place(file.name, (len(rows) + 1,))) from error
     width = len(rows[header]) if rows else 0
     long = [number for number, row in enumerate(rows, 1) if number > header and "".join(row[width:]).strip()]
     if long:
-        raise refusal(
-            "ragged_row",
-            "The row has more cells than the header.",
-            "Look for a separator inside a value, such as a decimal comma in a comma-separated file.",
-            Place(file.name, tuple(long[:ROWS_KEPT]), count=len(long)),
-        )
+        raise refusal("ragged_row", Place(file.name, tuple(long[:ROWS_KEPT]), count=len(long)))
     return sheet_from_rows(file.name, file.stem, [row[:width] for row in rows], header)
 
 
@@ -121,10 +116,4 @@ def _refuse_swallowed_rows(sheet: Sheet, delimiter: str) -> None:
     for header, column in zip(sheet.headers, sheet.columns, strict=True):
         for code, value in enumerate(column.values):
             if isinstance(value, str) and "\n" in value and value.count(delimiter) >= least:
-                raise _stray_quote(sheet.at(column.codes == code, header))
-
-
-def _stray_quote(at: Place) -> DataError:
-    return refusal(
-        "stray_quote", "A quotation mark is not closed, so the rows after it cannot be told apart.", "Remove it.", at
-    )
+                raise refusal("stray_quote", sheet.at(column.codes == code, header))

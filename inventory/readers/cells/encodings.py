@@ -3,7 +3,8 @@
 import codecs
 import re
 
-from inventory.readers.cells.files import File, damaged
+from inventory.base.problems import refusal
+from inventory.readers.cells.files import File
 
 _STRAY = re.compile(r"[\udc80-\udcff]")
 
@@ -20,14 +21,14 @@ def as_utf8(file: File) -> bytes:
             data = data.decode("utf-16-le" if head[0] else "utf-16-be").encode()
         data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
         if b"\0" in data:
-            raise damaged(file)
+            raise refusal("damaged_file", file.at)
         if not data.isascii():
             try:
                 data.decode("utf-8")
             except UnicodeDecodeError:
                 data = _not_all_utf8(data).encode()
     except UnicodeError as error:
-        raise damaged(file) from error
+        raise refusal("damaged_file", file.at) from error
     return data
 
 

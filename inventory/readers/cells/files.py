@@ -45,19 +45,11 @@ def load_file(path: str | Path, most: int = limits.FILE_BYTES, name: str = "") -
 
 
 def cannot_read(path: Path, error: OSError) -> DataError:
-    return refusal(
-        "cannot_read",
-        "The file cannot be read: {reason}.",
-        "Check the path, and close the file if a spreadsheet has it open.",
-        Place(str(path)),
-        reason=error.strerror or error,
-    )
+    return refusal("cannot_read", Place(str(path)), reason=error.strerror or error)
 
 
 def too_large(at: Place, most: int) -> DataError:
-    return refusal(
-        "too_large", "The data is larger than the limit of {mib} MiB.", "Split it.", at, mib=most // limits.MIB
-    )
+    return refusal("too_large", at, mib=most // limits.MIB)
 
 
 def is_data_file(name: str) -> bool:
@@ -71,7 +63,7 @@ def open_archive(file: File) -> zipfile.ZipFile:
     try:
         archive = zipfile.ZipFile(io.BytesIO(file.data))
     except ZIP_ERRORS as error:
-        raise damaged(file) from error
+        raise refusal("damaged_file", file.at) from error
     members = archive.infolist()
     if len(members) > limits.ARCHIVE_MEMBERS or sum(member.file_size for member in members) > limits.UNPACKED_BYTES:
         raise too_large(file.at, limits.UNPACKED_BYTES)
@@ -86,7 +78,7 @@ def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo | str, file: F
                 (member if isinstance(member, zipfile.ZipInfo) else archive.getinfo(member)).file_size + 1
             )
     except ZIP_ERRORS as error:
-        raise damaged(file) from error
+        raise refusal("damaged_file", file.at) from error
 
 
 def unpack(file: File) -> list[File]:
@@ -101,9 +93,3 @@ def is_workbook(file: File) -> bool:
     if file.data.startswith(b"PK\x03\x04"):
         return bool({"[Content_Types].xml", "content.xml"} & set(open_archive(file).namelist()))
     return file.data.startswith(b"\xd0\xcf\x11\xe0")
-
-
-def damaged(file: File) -> DataError:
-    return refusal(
-        "damaged_file", "The file is damaged, encrypted or of an unknown kind.", "Export or save it again.", file.at
-    )

@@ -14,7 +14,7 @@ import pyogrio.raw
 import shapely
 
 from inventory.base.numbers import Cell
-from inventory.base.problems import DataError, refusal
+from inventory.base.problems import refusal
 from inventory.base.text import listing
 from inventory.readers.cells.encodings import as_utf8, first_character
 from inventory.readers.cells.files import File, load_file, open_archive, read_member
@@ -58,10 +58,10 @@ def read_layer(files: Sequence[File], layer: str | None = None) -> Layer:
                 np.concatenate([np.empty(0, object), *(part[2] for part in parts)]), on_invalid="fix"
             )
         except (RuntimeError, ValueError, shapely.errors.ShapelyError) as error:
-            raise _not_gis(main) from error
+            raise refusal("not_a_gis_file", main.at) from error
     # GDAL passes over a malformed GeoJSON feature without a word, which would lose its area.
     if suffix == ".geojson" and len(_GEOMETRY_KEY.findall(as_utf8(main))) > len(geometries):
-        raise _not_gis(main)
+        raise refusal("not_a_gis_file", main.at)
     columns: dict[str, list[Cell]] = {str(name): [] for meta, *_ in parts for name in meta["fields"]}
     for meta, _, shapes, values in parts:
         own = dict(zip(meta["fields"], values, strict=True))
@@ -75,7 +75,7 @@ def _choose(files: Sequence[File], layer: str | None) -> list[File]:
         archive, wanted = open_archive(files[0]), GIS_SUFFIXES | _SIDECARS | {".json"}
         members = [m for m in archive.infolist() if _suffix(m.filename) in wanted and "__MACOSX" not in m.filename]
         if not members:
-            raise _not_gis(files[0])
+            raise refusal("not_a_gis_file", files[0].at)
         files = [File(member.filename, read_member(archive, member, files[0])) for member in members]
     mains = [file for file in files if _suffix(file.name) not in _SIDECARS]
     if len(mains) > 1:
@@ -83,7 +83,7 @@ def _choose(files: Sequence[File], layer: str | None) -> list[File]:
             mains[0], [file.stem for file in mains]
         )
     if not mains:
-        raise _not_gis(files[0])
+        raise refusal("not_a_gis_file", files[0].at)
     return [mains[0], *(file for file in files if file.stem == mains[0].stem and _suffix(file.name) in _SIDECARS)]
 
 
@@ -99,11 +99,11 @@ def _lay_down(main: File, sidecars: list[File], folder: Path) -> tuple[str, str]
     elif first_character(main) == b"{":
         data, suffix, prefix = as_utf8(main), ".geojson", "GeoJSON:"
         if re.search(rb'"type"\s*:\s*"(link|url)"', data, re.IGNORECASE):
-            raise _not_gis(main)
+            raise refusal("not_a_gis_file", main.at)
     elif re.match(rb"\s*(<\?xml[^>]*>\s*)?(<!--[^>]*-->\s*)*<kml", data := as_utf8(main)) and b"OGRVRT" not in data:
         data, suffix = re.sub(rb"^\s*<\?xml[^>]*>", b"", data), ".kml"
     else:
-        raise _not_gis(main)
+        raise refusal("not_a_gis_file", main.at)
     (folder / f"layer{suffix}").write_bytes(data)
     return f"{prefix}{folder / f'layer{suffix}'}", suffix
 
@@ -119,19 +119,4 @@ def _cell(value: object) -> Cell:
 
 
 def _refuse_layers(file: File, names: list[str]) -> Any:
-    raise refusal(
-        "which_layer",
-        "The file has these layers: {names}.",
-        "Choose one with --layer.",
-        file.at,
-        names=listing(names, 20),
-    )
-
-
-def _not_gis(file: File) -> DataError:
-    return refusal(
-        "not_a_gis_file",
-        "The file cannot be read as a Shapefile, GeoPackage, GeoJSON, KML or KMZ.",
-        "Save it again in one of those. A Shapefile needs its .shx, .dbf and .prj beside it, or all in one zip.",
-        file.at,
-    )
+    raise refusal("which_layer", file.at, names=listing(names, 20))

@@ -60,7 +60,7 @@ def read_sheet(file: File, table: Table | None, is_header: IsHeader) -> Sheet:
     """The one table in a file: its only sheet, or the sheet with that table's name."""
     sheets = [sheet for sheet in read_sheets(file, is_header) if sheet.headers]
     if not sheets:
-        raise refusal("empty_file", "The file is empty.", "Give a table with a row of headers.", file.at)
+        raise refusal("empty_file", file.at)
     for found in (
         sheets,
         [s for s in sheets if table and table_named(s.title) == table],
@@ -68,10 +68,4 @@ def read_sheet(file: File, table: Table | None, is_header: IsHeader) -> Sheet:
     ):
         if len(found) == 1:
             return found[0]
-    raise refusal(
-        "which_sheet",
-        "It is not clear which sheet to read: {sheets}.",
-        "Name the sheets trees, plots and strata, or save the table in a file of its own.",
-        file.at,
-        sheets=listing(sheet.title for sheet in sheets),
-    )
+    raise refusal("which_sheet", file.at, sheets=listing(sheet.title for sheet in sheets))

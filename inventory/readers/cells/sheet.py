@@ -103,13 +103,7 @@ def sheet_from_rows(name: str, title: str, rows: Sequence[Sequence[Cell]], heade
 
 def check_width(name: str, width: int) -> None:
     if width > limits.COLUMNS:
-        raise refusal(
-            "too_many_columns",
-            "The table has more than {most} columns.",
-            "Delete those that are not needed.",
-            Place(name),
-            most=limits.COLUMNS,
-        )
+        raise refusal("too_many_columns", Place(name), most=limits.COLUMNS)
 
 
 def build_sheet(name: str, title: str, headers: Sequence[Cell], columns: list[Cells], first_row: int) -> Sheet:
@@ -135,7 +129,5 @@ def without_totals(sheet: Sheet, log: Log) -> Sheet:
         undecided &= column.codes < 0
     if not totals.any() or totals.all():
         return sheet
-    log.warn(
-        "totals_row", "A row of totals was left out.", "If it is a real record, change its code.", sheet.at(totals)
-    )
+    log.warn("totals_row", sheet.at(totals))
     return sheet.take(~totals)

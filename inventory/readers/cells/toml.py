@@ -13,10 +13,4 @@ def parse_toml(file: File) -> dict[str, Any]:
     try:
         return tomllib.loads(as_utf8(file).decode().replace("\r\n", "\n").replace("\r", "\n"))
     except (ValueError, RecursionError) as error:
-        raise refusal(
-            "bad_toml",
-            "The file is not valid TOML: {reason}.",
-            "Put texts in double quotes, and write decimals with a point.",
-            file.at,
-            reason=shorten(error, 120),
-        ) from error
+        raise refusal("bad_toml", file.at, reason=shorten(error, 120)) from error

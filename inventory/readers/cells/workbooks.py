@@ -11,7 +11,7 @@ from inventory.base import limits
 from inventory.base.numbers import Cell
 from inventory.base.problems import refusal
 from inventory.base.text import listing
-from inventory.readers.cells.files import File, damaged, open_archive, read_member
+from inventory.readers.cells.files import File, open_archive, read_member
 from inventory.readers.cells.sheet import IsHeader, Sheet, find_header, sheet_from_rows
 
 _COLUMN = re.compile(rb"""\sr=["']([A-Za-z]+)[0-9]""")
@@ -29,7 +29,7 @@ def read_workbook(file: File, is_header: IsHeader) -> list[Sheet]:
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in the Rust reader is not an Exception
-        raise damaged(file) from error
+        raise refusal("damaged_file", file.at) from error
     sheets = []
     for name, grid in grids.items():
         rows = [[cell if isinstance(cell, str | float) else _cell(cell) for cell in row] for row in grid]
@@ -74,18 +74,6 @@ def _inspect(file: File) -> None:
             columns = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters[:8])))
             cells = columns * max((int(row[:12]) for row in set(_ROW.findall(xml))), default=0)
         if cells > limits.WORKBOOK_CELLS:
-            raise refusal(
-                "too_many_cells",
-                "A sheet spans more than {most} cells.",
-                "Delete whatever lies far below or beside the table, or save it as CSV.",
-                file.at,
-                most=limits.WORKBOOK_CELLS,
-            )
+            raise refusal("too_many_cells", file.at, most=limits.WORKBOOK_CELLS)
         if errors := _ERROR_CELL.findall(xml):
-            raise refusal(
-                "formula_error",
-                "These cells hold a formula error such as #N/A: {cells}.",
-                "Correct or clear them.",
-                file.at,
-                cells=listing(cell.decode() for cell in errors),
-            )
+            raise refusal("formula_error", file.at, cells=listing(cell.decode() for cell in errors))

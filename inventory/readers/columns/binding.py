@@ -68,8 +68,6 @@ def bind(
         if len(found) > 1 and found[0][0] == found[1][0] and found[0][2].field.kind not in ("date", "geopoint"):
             log.error(
                 "ambiguous_column",
-                "More than one column could be {name}: {headers}.",
-                'Choose with --map "{name}={first}", or rename the others.',
                 Place(file),
                 name=name,
                 headers=listing(headers[column] for _, column, _ in found),
@@ -95,13 +93,7 @@ def _column(name: str, keys: list[list[str]], paths: bool, file: str) -> int | N
         [column for column, own in enumerate(keys) if wanted[0] in own or own[0] in wanted],
     ):
         if len(found) > 1:
-            raise refusal(
-                "repeated_header",
-                "More than one column is called '{name}'.",
-                "Rename one, or export with the group names in the headers.",
-                Place(file),
-                name=name,
-            )
+            raise refusal("repeated_header", Place(file), name=name)
         if found:
             return found[0]
     return None
@@ -111,13 +103,7 @@ def _unit(match: Match, headers: list[str], file: str) -> str:
     suffixes = (header_key(header).rpartition("_") for header in headers)
     units = {suffix for stem, _, suffix in suffixes if stem and suffix in match.field.units} | {match.unit} - {""}
     if len(units) > 1:
-        raise refusal(
-            "unit_conflict",
-            "The mapping and the header give different units: {units}.",
-            "Name the column's own unit on the left, as in --map dbh_mm=d1_mm.",
-            Place(file, column=listing(headers)),
-            units=listing(sorted(units)),
-        )
+        raise refusal("unit_conflict", Place(file, column=listing(headers)), units=listing(sorted(units)))
     return units.pop() if units else ""
 
 
@@ -125,8 +111,6 @@ def report_assumed_unit(binding: Binding, header: str, file: str, log: Log) -> N
     if len(binding.field.units) > 1 and not binding.unit:
         log.warn(
             "unit_assumed",
-            "The header gives no unit, so it was read as {name}.",
-            'If that is wrong, put the unit in the header, or in a mapping such as --map "{stem}_{other}={header}".',
             Place(file, column=header),
             name=binding.field.name,
             stem=binding.field.stem,
@@ -140,22 +124,7 @@ def report_unused_mapping(mapping: Mapping, used: set[tuple[str, str]], log: Log
     found = {target(ours).field.name for ours, _ in used}
     for ours, theirs in mapping.columns:
         if target(ours).field.name not in found:
-            log.error(
-                "mapped_column_missing",
-                "No table that can hold {ours} has a column '{theirs}'.",
-                "Check its spelling against the header.",
-                ours=ours,
-                theirs=theirs,
-            )
-
-
-def report_keys_only(at: Place, log: Log) -> None:
-    log.warn(
-        "empty_tree_row",
-        "Tree rows with nothing but their keys were skipped: {count}.",
-        "If they are failed plants, give them the status missing.",
-        at,
-    )
+            log.error("mapped_column_missing", ours=ours, theirs=theirs)
 
 
 def constants_of(mapping: Mapping, table: Table, log: Log) -> dict[str, str | float]:

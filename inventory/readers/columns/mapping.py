@@ -141,14 +141,7 @@ def read_mapping(path: str | Path) -> Mapping:
 
 
 def _bad(key: str, at: Place) -> DataError:
-    return refusal(
-        "bad_mapping",
-        "The mapping cannot have '{key}' as it is written.",
-        "It may hold decimal, dates, ignore, [map], [set], [alias], [values.COLUMN] and [repeats.NAME]; "
-        "see docs/columns.md.",
-        at,
-        key=shorten(key),
-    )
+    return refusal("bad_mapping", at, key=shorten(key))
 
 
 def _section(data: Any, key: str, at: Place, allowed: tuple[str, ...] = ()) -> dict[str, Any]:

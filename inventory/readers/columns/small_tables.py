@@ -14,7 +14,6 @@ from inventory.readers.columns.typed import TableReader
 from inventory.records.columns import Field
 from inventory.records.headers import header_key, headers_of
 from inventory.records.inventory import is_sound, place
-from inventory.records.joins import report_missing_column
 
 
 def read_small_table(
@@ -32,16 +31,10 @@ def small_table(
     table = TableReader(mapping, log).typed(sheet, bind(sheet.headers, fields, mapping, log, sheet.name))
     for name in required:
         if name not in table:
-            report_missing_column(name, sheet.name, log)
+            log.error("missing_column", Place(sheet.name), name=name)
         elif (blank := table[name].isna().to_numpy() & is_sound(table)).any():
-            log.error(
-                "blank_cell",
-                "The row has no {name}.",
-                "Fill it in, or delete the row.",
-                place(table, blank, name),
-                name=name,
-            )
+            log.error("blank_cell", place(table, blank, name), name=name)
     if not len(table):
-        log.error("no_rows", "The table has no rows.", "Add them under the headers.", Place(sheet.name))
+        log.error("no_rows", Place(sheet.name))
     log.stop_on_errors()
     return table

@@ -79,13 +79,7 @@ class TableReader:
         if unused := [
             header or "''" for c, header in enumerate(sheet.headers) if c not in taken and sheet.columns[c].values
         ]:
-            self.log.warn(
-                "unused_columns",
-                "These columns are not ones that we know, and play no part unless --variable names them: {headers}.",
-                "If one is a size, a status or a count, name it with --map.",
-                Place(sheet.name),
-                headers=listing(unused, 12),
-            )
+            self.log.warn("unused_columns", Place(sheet.name), headers=listing(unused, 12))
         own = [one for name, one in bound.items() if name in FIELDS["trees"] and name not in KEYS]
         if own and not (filled := sheet.filled(sorted(_columns_of(own)))).all():
             trees["keys_only"] = ~filled
@@ -99,13 +93,7 @@ class TableReader:
         }
         for column in filter(spelt.get, spelt):
             if (blank := trees[column].isna().to_numpy() & usable & is_live(trees)).any():
-                self.log.warn(
-                    "doubtful_blank",
-                    "Rows that leave this blank, unlike the others, took the default, "
-                    "which is live for a status and 1 for a count: {count}.",
-                    "Fill them in.",
-                    place(trees, blank, column),
-                )
+                self.log.warn("doubtful_blank", place(trees, blank, column))
 
     def _column(self, sheet: Sheet, binding: Binding, style: Style, faulty: Mask) -> Any:
         of = binding.field
@@ -132,13 +120,7 @@ class TableReader:
         if len(parsed) == 1:
             return parsed[0]
         if (apart := np.fmax.reduce(parsed) > MOST_READING_RATIO * np.fmin.reduce(parsed)).any():
-            self.log.warn(
-                "readings_disagree",
-                "Trees with one reading over {ratio} times the other, which were averaged all the same: {count}.",
-                "Look for a slipped decimal, or a 0 that means not measured.",
-                sheet.at(apart, of.name),
-                ratio=MOST_READING_RATIO,
-            )
+            self.log.warn("readings_disagree", sheet.at(apart, of.name), ratio=MOST_READING_RATIO)
         return average(parsed)
 
     def _fill_down(self, sheet: Sheet, column: int) -> Sheet:
@@ -147,12 +129,7 @@ class TableReader:
         blank = cells.codes < 0
         if not blank.any() or blank[0] or np.count_nonzero(~blank) != len(cells.values):
             return sheet
-        self.log.warn(
-            "plot_filled_down",
-            "Rows with no plot code were given the one above them: {count}.",
-            "Check that no plot's first row lacks its code.",
-            sheet.at(blank, sheet.headers[column]),
-        )
+        self.log.warn("plot_filled_down", sheet.at(blank, sheet.headers[column]))
         codes = cells.codes[np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))]
         return replace(sheet, columns=[Cells(codes, c.values) if c is cells else c for c in sheet.columns])
 

@@ -32,22 +32,10 @@ def check_units(table: pd.DataFrame, assumed: set[str], log: Log) -> None:
                 name = likelier if likelier in doubtful else doubtful.pop()
                 suspects[name] = _median(numbers(table, name))
     for column, median in suspects.items():
-        log.error(
-            "unit_implausible",
-            "The header gives no unit, and as {name} the values (median {median}) do not look like real ones.",
-            "Put the unit in the header, or state it with --map, as in --map dbh_mm=COLUMN or --map height_cm=COLUMN.",
-            Place(file, column=column),
-            name=column,
-            median=f"{median:g}",
-        )
+        log.error("unit_implausible", Place(file, column=column), name=column, median=f"{median:g}")
     slopes = numbers(table, "slope_pct")
     if np.count_nonzero(slopes > 0) > 1 and np.nanmax(slopes) < 1:
-        log.warn(
-            "slope_as_fraction",
-            "Every slope is under 1 %.",
-            "A cell formatted as a percentage holds 0.4 for 40 %. If so, write 40.",
-            Place(file, column="slope_pct"),
-        )
+        log.warn("slope_as_fraction", Place(file, column="slope_pct"))
 
 
 def _median(values: Floats) -> float:

@@ -51,13 +51,7 @@ def parse_cell(cell: Cell, of: Field, unit: str, style: Style) -> Value:
     if of.kind == "fractions":
         return " ".join(repr(_measure(part, of, "", Style(".")) or 1.0) for part in text.split())
     if len(text) > limits.TEXT_LENGTH:
-        raise refusal(
-            "code_too_long",
-            "'{value}' is longer than {most} characters.",
-            "Shorten it.",
-            value=shorten(text),
-            most=limits.TEXT_LENGTH,
-        )
+        raise refusal("code_too_long", value=shorten(text), most=limits.TEXT_LENGTH)
     return text
 
 
@@ -91,8 +85,6 @@ def _measure(cell: Cell, of: Field, unit: str, style: Style) -> float | None:
     if not (math.isfinite(value) and of.low <= value <= of.high) or (of.positive and value == 0):
         raise refusal(
             "out_of_range",
-            "'{value}' is not possible for {name}, which goes {limits}.",
-            "Correct the value, or put its true unit in the header, as in dbh_mm or height_cm.",
             value=shorten(as_text(cell)),
             name=of.name,
             limits=f"{'>' if of.positive else ''}{of.low:g} … {of.high:g}",
@@ -105,14 +97,7 @@ def _choice(text: str, of: Field, style: Style) -> str:
     found = of.choices.get(style.words.get(of.name, {}).get(word, word))
     if found is None:
         options = list(dict.fromkeys(of.choices.values()))
-        raise refusal(
-            "unknown_value",
-            "'{value}' is not a known {name}.",
-            'Write one of {options}, or say what it means, as in --value "{name}:{value}=…".',
-            value=shorten(text),
-            name=of.name,
-            options=listing(options),
-        )
+        raise refusal("unknown_value", value=shorten(text), name=of.name, options=listing(options))
     return found
 
 
@@ -130,17 +115,10 @@ def _date(cell: Cell, style: Style) -> str | None:
             day, month, year = map(int, short.groups())
             order = style.dates or ("day-first" if day == month else date_order([text]))
             if not order and max(day, month) <= 12:
-                raise refusal(
-                    "ambiguous_date",
-                    "In '{value}' the day could come first or second, so the date was left blank.",
-                    "Say which with --dates day-first or --dates month-first.",
-                    value=text,
-                )
+                raise refusal("ambiguous_date", value=text)
             day, month = (month, day) if order == "month-first" else (day, month)
             return date(year if year > 99 else year + (2000 if year < 70 else 1900), month, day).isoformat()
         if text.lower() in BLANK_WORDS:
             return None
         return datetime.strptime(" ".join(text.split()[:3]), "%b %d, %Y").date().isoformat()  # Briefcase
-    raise refusal(
-        "not_a_date", "'{value}' is not a date, and was left blank.", "Write it as 2026-05-14.", value=shorten(text)
-    )
+    raise refusal("not_a_date", value=shorten(text))

@@ -8,17 +8,10 @@ from typing import Any
 from inventory.base import limits
 from inventory.base.numbers import Cell
 from inventory.base.problems import Log, Place, refusal
+from inventory.base.text import shorten
 from inventory.readers.cells.encodings import as_utf8
-from inventory.readers.cells.files import File, damaged
-from inventory.readers.exports.records import (
-    Node,
-    Record,
-    edit_count,
-    no_repeats,
-    report_encrypted,
-    report_orphan,
-    review,
-)
+from inventory.readers.cells.files import File
+from inventory.readers.exports.records import Node, Record, edit_count, review
 from inventory.readers.exports.tabular import kobo_record
 
 _LINK = "@odata.navigationLink"
@@ -31,7 +24,7 @@ def parse_json(file: File) -> Any:
         # Escapes for NUL and for half a character are valid JSON, and no database or terminal takes them.
         return json.loads(_UNUSABLE.sub(lambda found: found[1] or rb"\ufffd", as_utf8(file)), parse_constant=str)
     except (ValueError, RecursionError) as error:
-        raise damaged(file) from error
+        raise refusal("damaged_file", file.at) from error
 
 
 def read_documents(files: list[File], log: Log) -> list[Record]:
@@ -46,12 +39,7 @@ def read_documents(files: list[File], log: Log) -> list[Record]:
         if not isinstance(rows, list) or not all(
             isinstance(row, dict) and ({"__id", "_id", "_uuid"} & set(row)) for row in rows
         ):
-            raise refusal(
-                "unknown_json",
-                "This JSON is neither an OData reply from ODK Central nor a data reply from KoboToolbox.",
-                "Save the reply of /Submissions?$expand=* or of /data/?format=json as it comes.",
-                file.at,
-            )
+            raise refusal("unknown_json", file.at)
         (odata if "value" in document else kobo).append((file, document, rows))
     tables: dict[str, list[Page]] = defaultdict(list)
     for page in odata:
@@ -70,13 +58,7 @@ def _refuse_partial(pages: list[Page], link: str, count: str) -> None:
     stated = [document[count] for _, document, _ in pages if isinstance(document.get(count), int)]
     continued = [bool(document.get(link)) for _, document, _ in pages]
     if found < max(stated, default=0) or all(continued) or (any(continued) and not stated):
-        raise refusal(
-            "partial_export",
-            "This is only part of a paged reply: it holds {found} records, and there are more.",
-            "Fetch them all with `dasos pull`, or save every page, with its count, in one folder.",
-            pages[0][0].at,
-            found=found,
-        )
+        raise refusal("partial_export", pages[0][0].at, found=found)
 
 
 def read_kobo_object(row: dict[str, Any], at: Place) -> Record:
@@ -119,7 +101,7 @@ def _read_odata(pages: list[Page], log: Log) -> list[Record]:
             if parent_key:
                 children.append((name, str(row.get(parent_key)), node))
             elif system.get("status"):
-                report_encrypted(system["status"], node.at, log)
+                log.error("encrypted_record", node.at, status=shorten(system["status"]))
             elif not system.get("deletedAt"):
                 key, who = str(row.get("__id") or ""), str(system.get("submitterName") or "")
                 instance = str(node.answers.get("meta/instanceID") or key)
@@ -138,10 +120,10 @@ def _read_odata(pages: list[Page], log: Log) -> list[Record]:
         if parent in nodes:
             nodes[parent].repeats.setdefault(name, []).append(node)
         else:
-            report_orphan(parent, node.at, log)
+            log.error("orphan_row", node.at, parent=shorten(parent, 90))
     for node, name in promised:
         if not node.repeats.get(name):
-            raise no_repeats(node.at)
+            raise refusal("export_without_trees", node.at)
 
     return records
 
@@ -154,13 +136,7 @@ def _node(data: dict[str, Any], at: Place, promised: list[tuple[Node, str]], dep
 
 def _gather(data: dict[str, Any], prefix: str, node: Node, promised: list[tuple[Node, str]], depth: int) -> None:
     if depth > limits.NESTING:
-        raise refusal(
-            "too_deep",
-            "The record is nested more than {most} levels deep.",
-            "Check that it is a form's data.",
-            node.at,
-            most=limits.NESTING,
-        )
+        raise refusal("too_deep", node.at, most=limits.NESTING)
     for name, value in data.items():
         if name.endswith(_LINK):
             promised.append((node, name.removesuffix(_LINK)))

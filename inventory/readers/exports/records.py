@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from inventory.base.numbers import Cell
-from inventory.base.problems import DataError, Log, Place, refusal
-from inventory.base.text import fold, shorten
+from inventory.base.problems import Place
+from inventory.base.text import fold
 
 
 @dataclass
@@ -53,36 +53,6 @@ def review(state: object) -> dict[str, Any]:
         "rejected": word in ("rejected", "not_approved", "no_aprobado"),
         "on_hold": word in ("hasissues", "on_hold", "en_espera"),
     }
-
-
-def report_encrypted(status: object, at: Place, log: Log) -> None:
-    log.error(
-        "encrypted_record",
-        "The record is marked '{status}' and holds no answers.",
-        "Export again from Central with the form's passphrase.",
-        at,
-        status=shorten(status),
-    )
-
-
-def report_orphan(parent: object, at: Place, log: Log) -> None:
-    log.error(
-        "orphan_row",
-        "The row belongs to '{parent}', which is not in the export.",
-        "Export all the tables again at one time, with no filter on any of them.",
-        at,
-        parent=shorten(parent, 90),
-    )
-
-
-def no_repeats(at: Place) -> DataError:
-    return refusal(
-        "export_without_trees",
-        "This export leaves out the form's repeats, so it holds no trees.",
-        "From KoboToolbox take the XLSX export. From ODK Central take the CSV zip (all data tables), "
-        "or OData with $expand=*.",
-        at,
-    )
 
 
 def edit_count(value: object) -> int:

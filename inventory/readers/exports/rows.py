@@ -12,7 +12,7 @@ from inventory.base import limits
 from inventory.base.numbers import Cell
 from inventory.base.problems import DataError, Log, Place, Problem
 from inventory.base.text import as_text
-from inventory.readers.columns.binding import Binding, bind, constants_of, report_assumed_unit, report_keys_only
+from inventory.readers.columns.binding import Binding, bind, constants_of, report_assumed_unit
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.columns.values import Style, Value, parse_cell
 from inventory.readers.exports.records import Node, Record
@@ -89,31 +89,18 @@ class RecordReader:
         if record.crew:
             plot.setdefault("crew", record.crew)
         if "plot_id" not in plot:
-            log.error(
-                "record_without_plot", "The record names no plot.", "Name its field with --map plot_id=FIELD.", root.at
-            )
+            log.error("record_without_plot", root.at)
         trees: list[tuple[Row, list[Row], Node]] = []
         found = [name for name, nodes in root.repeats.items() if self._trees(nodes, name, trees, log)]
         if len(found) > 1:
             for name in found:
                 if not self.mapping.repeat(name):
-                    _report_unmapped(name, root.at, log)
+                    log.error("unmapped_repeat", Place(root.at.file), name=name)
         if not trees and {"dbh_cm", "dtoc_cm"} & set(self._load([root], "", "trees", Log())[0][0]):
-            log.error(
-                "trees_outside_repeat",
-                "The record has tree sizes outside any repeat, so its plot would be read as empty.",
-                "Use a form with one record for each plot and a repeat for its trees, or give the trees as a table.",
-                root.at,
-            )
+            log.error("trees_outside_repeat", root.at)
         rows, places = _stems_as_rows(trees)
         if len(rows) > limits.TREES_PER_RECORD:
-            log.error(
-                "too_many_trees",
-                "The record has more than {most} trees.",
-                "Split the plot.",
-                root.at,
-                most=limits.TREES_PER_RECORD,
-            )
+            log.error("too_many_trees", root.at, most=limits.TREES_PER_RECORD)
         return Visit(plot, rows, places, log.problems)
 
     def _trees(self, nodes: list[Node], name: str, trees: list[tuple[Row, list[Row], Node]], log: Log) -> bool:
@@ -135,14 +122,14 @@ class RecordReader:
         )
         if nested or not wanted & set(layout.bound):
             if any(_has_answers(node) for node in nodes):
-                _report_unmapped(name, nodes[0].at, log)
+                log.error("unmapped_repeat", Place(nodes[0].at.file), name=name)
             return []
         kept = []
         for row, node in zip(rows, nodes, strict=True):
             if not _OF_A_TREE.isdisjoint(row) or any(map(_has_answers, _children(node))):
                 kept.append((layout.constants | row, node))
             else:
-                report_keys_only(node.at, log)
+                log.warn("empty_tree_row", node.at)
         return kept
 
     def _load(self, nodes: list[Node], name: str, role: str, log: Log) -> tuple[list[Row], _Layout]:
@@ -236,16 +223,6 @@ def _has_answers(node: Node) -> bool:
     """Whether a row holds anything but photos and the like."""
     own = any(value != "" and not _MEDIA.fullmatch(str(value)) for value in node.answers.values())
     return own or any(map(_has_answers, _children(node)))
-
-
-def _report_unmapped(name: str, at: Place, log: Log) -> None:
-    log.error(
-        "unmapped_repeat",
-        "The form's repeat '{name}' has answers, and it is not clear how its trees are to be counted.",
-        'In a --mapping file, give [repeats.{name}] its map, and a subplot_area_m2 if it has one, or role = "ignore".',
-        Place(at.file),
-        name=name,
-    )
 
 
 def _stems_as_rows(trees: list[tuple[Row, list[Row], Node]]) -> tuple[list[Row], list[Place]]:

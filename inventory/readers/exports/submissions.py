@@ -48,13 +48,7 @@ def parse_xml(file: File) -> Element:
 
 
 def _bad_xml(at: Place, reason: object) -> DataError:
-    return refusal(
-        "bad_xml",
-        "This is not a submission that we can read ({reason}).",
-        "Send the XML as the phone wrote it.",
-        at,
-        reason=shorten(reason, 100),
-    )
+    return refusal("bad_xml", at, reason=shorten(reason, 100))
 
 
 def read_submission(file: File, mapping: Mapping) -> Record:

@@ -4,18 +4,9 @@ from collections.abc import Iterator
 
 from inventory.base.numbers import Cell
 from inventory.base.problems import Log, Place, refusal
-from inventory.base.text import as_text
+from inventory.base.text import as_text, shorten
 from inventory.readers.cells.sheet import Sheet
-from inventory.readers.exports.records import (
-    Node,
-    Record,
-    edit_count,
-    no_repeats,
-    report_encrypted,
-    report_orphan,
-    review,
-    uuid_key,
-)
+from inventory.readers.exports.records import Node, Record, edit_count, review, uuid_key
 
 _CENTRAL_SYSTEM = {
     "SubmissionDate", "KEY", "PARENT_KEY", "SubmitterID", "SubmitterName", "AttachmentsPresent",
@@ -40,15 +31,9 @@ def read_central(sheets: list[Sheet], log: Log) -> list[Record]:
     """Rows are joined on KEY and PARENT_KEY, which are never parsed: Central and Briefcase build them differently."""
     roots = [sheet for sheet in sheets if "PARENT_KEY" not in sheet.headers]
     if len(roots) != 1:
-        raise refusal(
-            "no_main_table",
-            "An ODK export has one main table, and these files have {n}.",
-            "Give the zip or the folder of a single export.",
-            Place(sheets[0].name),
-            n=len(roots),
-        )
+        raise refusal("no_main_table", Place(sheets[0].name), n=len(roots))
     if len(sheets) == 1:
-        raise no_repeats(Place(roots[0].name))
+        raise refusal("export_without_trees", Place(roots[0].name))
     nodes: dict[str, Node] = {}
     records, children = [], []
     for sheet in sheets:
@@ -63,7 +48,7 @@ def read_central(sheets: list[Sheet], log: Log) -> list[Record]:
             if sheet is not roots[0]:
                 children.append((name, system["PARENT_KEY"], node))
             elif system.get("Status"):
-                report_encrypted(system["Status"], node.at, log)
+                log.error("encrypted_record", node.at, status=shorten(system["Status"]))
             else:
                 instance = next((as_text(v) for path, v in node.answers.items() if path.endswith("instanceID")), key)
                 who = system.get("SubmitterName", "")
@@ -81,7 +66,7 @@ def read_central(sheets: list[Sheet], log: Log) -> list[Record]:
         if parent in nodes:
             nodes[parent].repeats.setdefault(name, []).append(node)
         else:
-            report_orphan(parent, node.at, log)
+            log.error("orphan_row", node.at, parent=shorten(parent, 90))
     return records
 
 
@@ -89,15 +74,10 @@ def read_kobo_sheets(sheets: list[Sheet], log: Log) -> list[Record]:
     """Rows are joined on `_index`, a row counter that means nothing outside this one file."""
     root, repeats = sheets[0], sheets[1:]
     if root.delimiter:
-        raise no_repeats(Place(root.name))
+        raise refusal("export_without_trees", Place(root.name))
     needed = [(root, {"_index"})] + [(sheet, {"_index", "_parent_index", "_parent_table_name"}) for sheet in repeats]
     if "_parent_index" in root.headers or (repeats and any(not names <= set(sheet.headers) for sheet, names in needed)):
-        raise refusal(
-            "kobo_without_index",
-            "The sheets cannot be joined without the main sheet first and their _index and _parent_index columns.",
-            "Export again from KoboToolbox with all fields.",
-            Place(root.name),
-        )
+        raise refusal("kobo_without_index", Place(root.name))
     nodes: dict[tuple[str, str], tuple[Node, str]] = {}
     records, children = [], []
     for sheet in sheets:
@@ -129,7 +109,7 @@ def read_kobo_sheets(sheets: list[Sheet], log: Log) -> list[Record]:
         )
         (node, submission), parent = nodes[index], nodes.get((title, system["_parent_index"]))
         if parent is None or (submission and parent[1] and submission != parent[1]):
-            report_orphan(f"{table} {system['_parent_index']}", node.at, log)
+            log.error("orphan_row", node.at, parent=shorten(f"{table} {system['_parent_index']}", 90))
         else:
             parent[0].repeats.setdefault(index[0], []).append(node)
     return records
@@ -160,12 +140,6 @@ def _join_geopoints(answers: dict[str, Cell]) -> None:
 
 def _report_repeated(key: str, node: Node, earlier: Node | None, log: Log) -> None:
     if earlier and earlier.answers == node.answers:
-        log.warn("repeated_row", "A row that was exported twice was read once.", "", node.at)
+        log.warn("repeated_row", node.at)
     else:
-        log.error(
-            "repeated_key",
-            "The row's key '{key}' is blank, or belongs to another row with other answers.",
-            "Export again into an empty folder.",
-            node.at,
-            key=key,
-        )
+        log.error("repeated_key", node.at, key=key)

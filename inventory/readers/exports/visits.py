@@ -29,18 +29,11 @@ def read_visits(
         plot = str(visit.plot.get("plot_id", ""))
         at = replace(record.root.at, plot_id=plot or None)
         if record.rejected:
-            log.warn(
-                "rejected_record",
-                "The record was rejected or not approved, and is left out.",
-                "Until the plot is measured again, it counts as not visited.",
-                at,
-            )
+            log.warn("rejected_record", at)
             decisions.append(Decision(plot, "excluded", REJECTED_UPSTREAM, record=record.key))
             continue
         if record.on_hold:
-            log.warn(
-                "record_on_hold", "The record is on hold or has issues, and is counted.", "Approve or reject it.", at
-            )
+            log.warn("record_on_hold", at)
         log.extend(visit.problems)
         visits.append((record, visit))
     _refuse_double_visits(visits, log)
@@ -81,14 +74,7 @@ def _current(records: list[Record], log: Log) -> list[Record]:
             record.root.to_dict(),
             record.rejected,
         ):
-            log.error(
-                "conflicting_versions",
-                "The record {key} is also in {other}, with other answers.",
-                "Remove the wrong one, or bring both into a stored project with `dasos import` and decide there.",
-                record.root.at,
-                key=record.key,
-                other=str(earlier.root.at),
-            )
+            log.error("conflicting_versions", record.root.at, key=record.key, other=str(earlier.root.at))
     return list(current.values())
 
 
@@ -100,8 +86,6 @@ def _refuse_double_visits(visits: list[tuple[Record, Visit]], log: Log) -> None:
         if plot and len(records) > 1:
             log.error(
                 "plot_recorded_twice",
-                "The plot has more than one record, and they are never added together: {keys}.",
-                "Reject all but one, or bring them into a stored project with `dasos import` and decide there.",
                 replace(records[1].root.at, plot_id=plot),
                 keys=listing(record.key for record in records),
             )
@@ -123,17 +107,6 @@ def refuse_hidden_trees(visits: list[tuple[Record, Visit]], reader: RecordReader
                 reader.understood.get(("", path)) or header_key(path) in table_headers("plots") for path in paths
             )
             if group and group not in usual and not known and len(paths) > 1:
-                log.error(
-                    "unmapped_group",
-                    "The plot has no trees that we recognise, but has answers under '{name}'.",
-                    'In a --mapping file, give [repeats.{name}] its map, or role = "ignore".',
-                    record.root.at,
-                    name=group.rpartition("/")[2],
-                )
+                log.error("unmapped_group", record.root.at, name=group.rpartition("/")[2])
     if visits and not any(visit.trees for _, visit in visits):
-        log.warn(
-            "no_trees_in_export",
-            "No record has any tree, so every plot is read as empty.",
-            "If that is wrong, export again with the form's repeats.",
-            Place(visits[0][0].root.at.file),
-        )
+        log.warn("no_trees_in_export", Place(visits[0][0].root.at.file))

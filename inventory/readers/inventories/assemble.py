@@ -7,7 +7,7 @@ import pandas as pd
 
 from inventory.base.problems import Log, Place
 from inventory.base.text import listing
-from inventory.readers.columns.binding import constants_of, report_keys_only
+from inventory.readers.columns.binding import constants_of
 from inventory.readers.columns.mapping import Mapping
 from inventory.records.columns import FIELDS, Table
 from inventory.records.inventory import (
@@ -24,7 +24,7 @@ from inventory.records.inventory import (
     positions,
     texts,
 )
-from inventory.records.joins import add_columns, keep_distinct, lift, match_codes, report_missing_column
+from inventory.records.joins import add_columns, keep_distinct, lift, match_codes
 
 
 @dataclass
@@ -55,7 +55,7 @@ def without_empty_rows(trees: pd.DataFrame, log: Log) -> pd.DataFrame:
     if "keys_only" not in trees:
         return trees
     empty = trees["keys_only"].to_numpy(dtype=bool, na_value=False)
-    report_keys_only(place(trees, empty), log)
+    log.warn("empty_tree_row", place(trees, empty))
     return trees[~empty].drop(columns="keys_only").reset_index(drop=True)
 
 
@@ -71,21 +71,10 @@ def with_constants(table: pd.DataFrame, name: Table, mapping: Mapping, log: Log)
     for column, value in constants_of(mapping, name, log).items():
         own = table[column].astype(object) if column in table else pd.Series(None, table.index, dtype=object)
         if (other := (own.notna() & (own != value)).to_numpy()).any():
-            report_constant_not_applied(column, value, place(table, other, column), log)
+            log.warn("constant_not_applied", place(table, other, column), name=column, value=value)
         filled = own.where(own.notna(), value)
         table = table.assign(**{column: filled.astype("float64" if isinstance(value, float) else "category")})
     return table
-
-
-def report_constant_not_applied(name: str, value: object, at: Place, log: Log) -> None:
-    log.warn(
-        "constant_not_applied",
-        "Rows that have their own {name} kept it, instead of {value}: {count}.",
-        "A constant only fills blanks. Clear the column to replace it.",
-        at,
-        name=name,
-        value=value,
-    )
 
 
 def _plots(tables: Tables, trees: pd.DataFrame, log: Log) -> pd.DataFrame:
@@ -98,11 +87,7 @@ def _plots(tables: Tables, trees: pd.DataFrame, log: Log) -> pd.DataFrame:
         return tables.visits if plots is None else _visited(plots, tables.visits, tables.typed_codes, log)
     if plots is not None:
         return plots
-    log.warn(
-        "plots_from_trees",
-        "There is no table of plots, so a plot with no trees counts only if it has a row with just its code.",
-        "Leaving out empty plots inflates every mean. List all the plots with --plots.",
-    )
+    log.warn("plots_from_trees")
     columns = [name for name in FIELDS["plots"] if name in trees and name not in FIELDS["trees"]]
     return lift(trees, "plot_id", columns, log)
 
@@ -112,13 +97,7 @@ def _visited(designed: pd.DataFrame, visits: pd.DataFrame, typed: bool, log: Log
     matched = match_codes(visits, "plot_id", texts(designed, "plot_id"), typed, log)
     visits = keep_distinct(matched, "plot_id", log)
     if (extra := positions(visits, "plot_id", texts(designed, "plot_id")) < 0).any():
-        log.warn(
-            "plot_not_designed",
-            "Plots with a record but no row in the table of plots are counted: {plots}.",
-            "Check their codes. A plot that was not drawn with the others biases the result.",
-            place(visits, extra),
-            plots=listing(texts(visits[extra], "plot_id")),
-        )
+        log.warn("plot_not_designed", place(visits, extra), plots=listing(texts(visits[extra], "plot_id")))
     # A size that the record gives, in whatever way, replaces the designed one.
     if own := [name for name in ("area_m2", "radius_m") if name in visits]:
         resized = positions(designed, "plot_id", texts(visits[visits[own].notna().any(axis=1)], "plot_id")) >= 0
@@ -137,14 +116,12 @@ def _attach_trees(trees: pd.DataFrame, plots: pd.DataFrame, typed: bool, log: Lo
     known = texts(plots, "plot_id")
     trees = trees.drop(columns=[name for name in trees if name in FIELDS["plots"] and name not in FIELDS["trees"]])
     if "plot_id" not in trees:
-        report_missing_column("plot_id", file_of(trees), log)
+        log.error("missing_column", Place(file_of(trees)), name="plot_id")
         return trees.assign(plot_id=None)
     trees = match_codes(trees, "plot_id", known, typed, log)
     if (lost := positions(trees, "plot_id", known) < 0).any():
         log.error(
             "tree_without_plot",
-            "Trees whose plot is blank or is not among the plots: {count} ({plots}).",
-            "Correct their plot code, or add the plot to the table of plots.",
             place(trees, lost, "plot_id"),
             plots=listing(dict.fromkeys(code or "''" for code in texts(trees[lost], "plot_id"))),
         )
@@ -157,7 +134,7 @@ def _settle_status(plots: pd.DataFrame, trees: pd.DataFrame, log: Log) -> pd.Dat
         return plots
     has_trees = np.bincount(positions(trees, "plot_id", texts(plots, "plot_id")) + 1, minlength=len(plots) + 1)[1:] > 0
     if (wrong := has_trees & is_one_of(plots, "plot_status", "inaccessible")).any():
-        report_inaccessible_with_trees(place(plots, wrong, "plot_status"), log)
+        log.error("inaccessible_with_trees", place(plots, wrong, "plot_status"))
     status = np.array(texts(plots, "plot_status"), dtype=object)
     return plots.assign(plot_status=pd.Categorical(np.where(has_trees | (status == ""), "measured", status)))
 
@@ -184,18 +161,7 @@ def _strata(tables: Tables, plots: pd.DataFrame, area_ha: float | None, log: Log
     if (lost := positions(plots, "stratum", known) < 0).any():
         log.error(
             "plot_without_stratum",
-            "Plots whose stratum is blank or is not among the strata: {count} ({strata}).",
-            "Correct it, add the stratum with its area, or treat all plots as one stratum with --area-ha.",
             place(plots, lost, "stratum"),
             strata=listing(dict.fromkeys(code or "''" for code in texts(plots[lost], "stratum"))),
         )
     return strata, plots.drop(columns="stratum_area_ha", errors="ignore")
-
-
-def report_inaccessible_with_trees(at: Place, log: Log) -> None:
-    log.error(
-        "inaccessible_with_trees",
-        "The plot is marked inaccessible, but has trees.",
-        "Change its plot_status, or move the trees to their own plot.",
-        at,
-    )

@@ -106,12 +106,7 @@ def read_tables(inputs: Inputs, contents: Contents, reader: TableReader, start: 
     """The source's tables with those given apart. `start` holds tables that are already read, as from the store."""
     log, tables = reader.log, start or Tables()
     if inputs.area_ha is not None and not 0 < inputs.area_ha < 1e9:
-        raise refusal(
-            "bad_area",
-            "An area of {area} ha is not possible.",
-            "Give the project's area in hectares.",
-            area=inputs.area_ha,
-        )
+        raise refusal("bad_area", area=inputs.area_ha)
     if contents.records is not None:
         from inventory.readers.exports.rows import RecordReader
         from inventory.readers.exports.visits import read_visits, visit_tables
@@ -136,7 +131,7 @@ def read_tables(inputs: Inputs, contents: Contents, reader: TableReader, start: 
             own = stack(given) if own is None else _add(own, stack(given), table, log)
         setattr(tables, table, own)
     if tables.trees is None and tables.plots is None:
-        raise refusal("no_plots_or_trees", "There are neither plots nor trees.", "Give them with --plots and --trees.")
+        raise refusal("no_plots_or_trees")
     for frame in (tables.plots, tables.visits, tables.trees):
         if frame is not None:
             check_units(frame, reader.assumed, log)
@@ -182,12 +177,7 @@ def _add(own: pd.DataFrame, given: pd.DataFrame, table: Table, log: Log) -> pd.D
         for t in (own, given)
     )
     if "tree_id" not in keys or (lost := ~given["tree"].isin(own["tree"]).to_numpy()).any():
-        raise refusal(
-            "trees_do_not_match",
-            "The source has trees already, so --trees can only add columns to them, and these rows match none.",
-            "Give each row the plot_id and tree_id of a tree in the source.",
-            place(given, lost if "tree_id" in keys else given.index.to_numpy()),
-        )
+        raise refusal("trees_do_not_match", place(given, lost if "tree_id" in keys else given.index.to_numpy()))
     own, given = keep_distinct(own, "tree", log), keep_distinct(given, "tree", log)
     return add_columns(own, given.drop(columns=[FILE, ROW, "keys_only"], errors="ignore"), "tree", log).drop(
         columns="tree"

@@ -93,20 +93,9 @@ def _report_unread(sheet: Sheet, read: Iterable[Sheet], mapping: Mapping, log: L
     has_sizes, codes = outline(sheet)
     twins = [one for one in read if set(map(header_key, one.headers)) == set(map(header_key, sheet.headers))]
     if twins and codes - outline(twins[0])[1]:
-        log.error(
-            "table_in_two_parts",
-            "It has the headers of {other} and other plots, and only one of the two would be read.",
-            "Put all the rows in one table, or move this one away.",
-            Place(sheet.name),
-            other=twins[0].name,
-        )
+        log.error("table_in_two_parts", Place(sheet.name), other=twins[0].name)
     elif codes and (twins or has_sizes):
-        log.warn(
-            "table_not_read",
-            "It looks like field records, and was not read.",
-            "If its rows should count, move them to the table of trees or plots.",
-            Place(sheet.name),
-        )
+        log.warn("table_not_read", Place(sheet.name))
 
 
 def _has_typed_cells(record: Record) -> bool:
@@ -119,23 +108,11 @@ def _by_name(sheets: list[Sheet], at: Place) -> dict[Table, Sheet]:
         found = [sheet for sheet in sheets if table_named(sheet.title) == table]
         found = [sheet for sheet in found if fold(sheet.title) in names] or found
         if len(found) > 1:
-            raise refusal(
-                "two_tables",
-                "More than one table could be the {table}: {names}.",
-                "Keep one, or give it with --{table}.",
-                at,
-                table=table,
-                names=listing(sheet.name for sheet in found),
-            )
+            raise refusal("two_tables", at, table=table, names=listing(sheet.name for sheet in found))
         if found:
             named[table] = found[0]
     if not named and len(sheets) == 1 and sheets[0].headers:
         return {"trees": sheets[0]}
     if not named:
-        raise refusal(
-            "unknown_source",
-            "No inventory was found here.",
-            "Give a folder or workbook with strata, plots and trees, or one export from ODK or KoboToolbox.",
-            at,
-        )
+        raise refusal("unknown_source", at)
     return named

@@ -33,38 +33,16 @@ def read_boundary(
     kinds = shapely.get_dimensions(found.geometries)
     areal = (kinds == 2) & ~shapely.is_empty(found.geometries)
     if not areal.any():
-        raise refusal(
-            "no_polygons", "The file has no polygons.", "Draw the boundary as polygons; close a GPS track into one.", at
-        )
+        raise refusal("no_polygons", at)
     if not areal.all():
-        log.warn(
-            "features_skipped",
-            "Features that are empty, points or lines were left out: {features}.",
-            "",
-            at,
-            features=listing(features[~areal]),
-        )
+        log.warn("features_skipped", at, features=listing(features[~areal]))
     labels, features = labels[areal], features[areal]
     if (labels == "").any():
-        raise refusal(
-            "polygon_without_stratum",
-            "These features have no stratum: {features}.",
-            "Fill in the field {field}.",
-            at,
-            features=listing(features[labels == ""]),
-            field=strata_field,
-        )
+        raise refusal("polygon_without_stratum", at, features=listing(features[labels == ""]), field=strata_field)
     shapes, working = to_metric(found.geometries[areal], found.crs, epsg, at, log)
     if not (valid := shapely.is_valid(shapes)).all():
         reason = shapely.is_valid_reason(shapes[~valid][0])
-        log.warn(
-            "polygon_repaired",
-            "Invalid polygons were repaired: features {features} ({reason}).",
-            "Check the areas and the map.",
-            at,
-            features=listing(features[~valid]),
-            reason=reason,
-        )
+        log.warn("polygon_repaired", at, features=listing(features[~valid]), reason=reason)
         shapes = np.where(valid, shapes, shapely.make_valid(shapes, method="structure", keep_collapsed=False))
     shapes = _without_overlaps(shapes, labels, features, found.file, log)
     strata = {
@@ -72,13 +50,7 @@ def read_boundary(
         for name in sorted(set(labels), key=lambda name: (natural_key(name), name))
     }
     if empty := [name for name, region in strata.items() if region.area_m2 < 1]:
-        log.error(
-            "empty_stratum",
-            "These strata have no area: {strata}.",
-            "Redraw or delete their polygons.",
-            at,
-            strata=listing(empty),
-        )
+        log.error("empty_stratum", at, strata=listing(empty))
     log.stop_on_errors()
     return Boundary(strata, working)
 
@@ -88,14 +60,7 @@ def _labels(layer: Layer, field: str | None) -> list[str]:
         return [ALL_PLOTS] * len(layer.geometries)
     name = next((name for name in layer.columns if fold(name) == fold(field)), None)
     if name is None:
-        raise refusal(
-            "no_strata_field",
-            "The layer has no field '{field}'.",
-            "Its fields are: {fields}.",
-            layer.file.at,
-            field=field,
-            fields=listing(layer.columns, 30) or "–",
-        )
+        raise refusal("no_strata_field", layer.file.at, field=field, fields=listing(layer.columns, 30) or "–")
     return [as_text(cell) for cell in layer.columns[name]]
 
 
@@ -111,8 +76,6 @@ def _without_overlaps(shapes: Geometry, labels: Geometry, features: Geometry, fi
         if labels[one] != labels[other] and m2 > _SLIVER * min(areas[one], areas[other]):
             log.error(
                 "strata_overlap",
-                "The strata {one} and {other} overlap by {ha} ha (features {features}).",
-                "Give that ground to one of them.",
                 file.at,
                 one=labels[one],
                 other=labels[other],
@@ -123,11 +86,5 @@ def _without_overlaps(shapes: Geometry, labels: Geometry, features: Geometry, fi
             trimmed[other] = trimmed[other].difference(shapes[one]) if labels[one] != labels[other] else trimmed[other]
             repaired.append(f"{features[one]}+{features[other]} ({m2:.0f} m²)")
     if repaired:
-        log.warn(
-            "overlap_repaired",
-            "Ground that two features overlap on is counted once, with the first: {pairs}.",
-            "",
-            file.at,
-            pairs=listing(repaired),
-        )
+        log.warn("overlap_repaired", file.at, pairs=listing(repaired))
     return trimmed

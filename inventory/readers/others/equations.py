@@ -39,13 +39,7 @@ def read_equations(file: File) -> EquationSet:
     sheet = read_sheet(file, None, lambda cell: fold(cell) in _KNOWN)
     headers = [fold(header) for header in sheet.headers]
     if not {"species", "formula", "citation"} <= set(headers) <= set(_KNOWN) or len(set(headers)) < len(headers):
-        raise refusal(
-            "bad_equation_file",
-            "An equation file needs the columns species, formula and citation, and may have no others but: {columns}.",
-            "`dasos models --out FILE` writes the catalogue's own rows as an example.",
-            file.at,
-            columns=listing(_KNOWN, 20),
-        )
+        raise refusal("bad_equation_file", file.at, columns=listing(_KNOWN, 20))
     log, rows = Log(), []
     added: dict[str, Species] = {}
     for number, cells in sheet.records():
@@ -57,14 +51,7 @@ def read_equations(file: File) -> EquationSet:
         own = [key[2:] for key in keys if key[:2] == (taxon, model)]
         above = [component for component, part in own if part == "above"]
         if not above or len(set(own)) < len(own) or ("total" in above and len(above) > 1):
-            log.error(
-                "bad_components",
-                "The rows of {species} are added together, so they need one total above ground or distinct components.",
-                "Give alternative equations different values in the column `model`; "
-                "the first that fits a tree is used.",
-                file.at,
-                species=taxon,
-            )
+            log.error("bad_components", file.at, species=taxon)
     log.stop_on_errors()
     # The name must not pass for a built-in set, which has rules of its own.
     return EquationSet(f"{file.stem}.csv", tuple(rows), added)
@@ -84,13 +71,7 @@ def _checked(row: Row, at: Place, added: dict[str, Species]) -> Row:
         except DataError:
             wrong.append(name)
     if wrong:
-        raise refusal(
-            "bad_equation_row",
-            "The row has no valid {columns}.",
-            "See docs/methods.md for what each column of an equation file takes.",
-            at,
-            columns=listing(wrong),
-        )
+        raise refusal("bad_equation_row", at, columns=listing(wrong))
     names = []
     for name in filter(None, map(str.strip, row["species"].split("|"))):
         if row["group"] and not candidates(name):

@@ -131,14 +131,7 @@ def read_scenario(file: File) -> Section:
     except ValidationError as error:
         log = Log()
         for key, reason in _flattened(error.messages, ""):
-            log.error(
-                "bad_scenario",
-                "{key}: {reason}",
-                "`dasos impact example` writes commented scenarios.",
-                file.at,
-                key=key,
-                reason=reason,
-            )
+            log.error("bad_scenario", file.at, key=key, reason=reason)
         raise DataError(log.errors) from error
     return scenario
 

@@ -36,13 +36,7 @@ def read_expected(file: File, mapping: Mapping, cv_pct: float | None, log: Log) 
     sds = np.where(np.isnan(sds), means * numbers(table, "cv_pct", cv_pct or np.nan) / 100, sds)
     unknown = np.isnan(means + sds) | (np.isnan(numbers(table, "cost")) & ("cost" in table))
     if unknown.any():
-        log.error(
-            "incomplete_strata",
-            "These strata lack a mean, a spread or a cost: {strata}.",
-            "Give every stratum a mean and an sd or cv_pct, and a cost if any has one.",
-            file.at,
-            strata=listing(texts(table[unknown], "stratum")),
-        )
+        log.error("incomplete_strata", file.at, strata=listing(texts(table[unknown], "stratum")))
     log.stop_on_errors()
     return Expected(texts(table, "stratum"), numbers(table, "area_ha"), means, sds, numbers(table, "cost"))
 

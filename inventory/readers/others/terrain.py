@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pyproj import CRS
 
-from inventory.base.problems import Log, Place, missing_extra, refusal
+from inventory.base.problems import Log, Place, refusal
 from inventory.base.text import listing
 from inventory.planning.coordinates import transform
 from inventory.planning.design import Design
@@ -22,7 +22,7 @@ def with_terrain(design: Design, raster: Path, log: Log) -> Design:
     try:
         import rasterio
     except ImportError as error:
-        raise missing_extra("rasterio", "dem") from error
+        raise refusal("needs_extra", package="rasterio", extra="dem") from error
     at, points = Place(raster.name), design.points
     shapes = design.options.shapes
     reach = max(shapes[-1].span_m / 2 if shapes else 0, _LEAST_REACH_M)
@@ -30,12 +30,7 @@ def with_terrain(design: Design, raster: Path, log: Log) -> Design:
         with rasterio.open(raster) as source:
             crs = CRS.from_user_input(source.crs) if source.crs else CRS.from_epsg(design.boundary.epsg)
             if not source.crs:
-                log.warn(
-                    "raster_without_crs",
-                    "The raster names no coordinate system, and was taken to be in the design's.",
-                    "",
-                    at,
-                )
+                log.warn("raster_without_crs", at)
             found = np.array(
                 [
                     _plane(source, crs, design.boundary.epsg, x, y, reach)
@@ -43,25 +38,12 @@ def with_terrain(design: Design, raster: Path, log: Log) -> Design:
                 ]
             )
     except rasterio.errors.RasterioError as error:
-        raise refusal(
-            "bad_raster", "The file cannot be read as a raster.", "Give a GeoTIFF or an ASCII grid of elevations.", at
-        ) from error
+        raise refusal("bad_raster", at) from error
     blank = np.isnan(found[:, 0])
     if blank.all() or (blank.any() and design.options.spacing_along_ground):
-        raise refusal(
-            "raster_misses_plots",
-            "The raster does not cover the plots.",
-            "Check its extent and its coordinate system.",
-            at,
-        )
+        raise refusal("raster_misses_plots", at)
     if blank.any():
-        log.warn(
-            "no_elevation",
-            "The raster has no data at these plots, so their slope is blank: {plots}.",
-            "",
-            at,
-            plots=listing(points.plot_id[blank]),
-        )
+        log.warn("no_elevation", at, plots=listing(points.plot_id[blank]))
     points = points.assign(
         slope_pct=found[:, 0].round(1), aspect_deg=np.where(found[:, 0] < 0.05, np.nan, found[:, 1].round() % 360)
     )

@@ -1,0 +1,63 @@
+"""The catalogue of problems: `locale/problems/` has each one's cause and remedy under its key, a file to a room.
+
+A key is a code, or `code:variant` where one code has several wordings. `{name}` stands for a value. `<option>` or
+`<option example>` names an option, which the terminal shows as a flag and a page as its own control.
+"""
+
+import re
+import tomllib
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import cache
+
+from inventory.base.language import LOCALE, _
+
+Namer = Callable[[str, str], str]
+_OPTION = re.compile(r"<([a-z{][a-z_}]*)(?: ([^>]*))?>")
+# Those that an ordinary estimate needs come first, so that it reads no more of them than it must.
+ROOMS = (
+    "biomass", "estimation", "reading", "exports", "checks", "change",
+    "planning", "forecast", "impact", "store", "sync", "documents",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Wording:
+    cause: str
+    remedy: str = ""
+
+
+def as_flag(option: str, example: str) -> str:
+    return f"--{option.replace('_', '-')} {example}".strip()
+
+
+_namer: ContextVar[Namer] = ContextVar("namer", default=as_flag)
+
+
+@contextmanager
+def naming_options(namer: Namer) -> Iterator[None]:
+    """Name options in this way in every problem worded inside the block."""
+    token = _namer.set(namer)
+    try:
+        yield
+    finally:
+        _namer.reset(token)
+
+
+@cache
+def room_wordings(room: str) -> dict[str, Wording]:
+    entries = tomllib.loads((LOCALE / "problems" / f"{room}.toml").read_text(encoding="utf-8"))
+    return {key: Wording(**entry) for key, entry in entries.items()}
+
+
+def wording_of(key: str) -> Wording | None:
+    return next((own[key] for own in map(room_wordings, ROOMS) if key in own), None)
+
+
+def fill(template: str, values: Mapping[str, object]) -> str:
+    """A template in the current language. Options are found before values go in, so users' text stays text."""
+    first, *rest = [(part or "").format(**values) for part in _OPTION.split(_(template))]
+    named = (_namer.get()(option, example) + after for option, example, after in zip(*[iter(rest)] * 3, strict=True))
+    return first + "".join(named)

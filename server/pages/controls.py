@@ -1,0 +1,32 @@
+"""What the pages call the options that a remedy may name."""
+
+from inventory.base.language import N_, _
+from inventory.base.wording import as_flag
+
+_READ_AS = (N_("Read as"), N_("Upload records"))
+_SETTINGS, _PLAN = N_("Settings"), N_("Plan a project")
+# The label of each option's control, and the title of its page.
+CONTROLS = {
+    **dict.fromkeys(("map", "ignore", "alias", "value", "mapping"), _READ_AS),
+    "decimal": (N_("Decimal mark"), _READ_AS[1]),
+    "dates": (N_("Dates"), _READ_AS[1]),
+    "equations": (N_("Equations"), _SETTINGS),
+    "fit_heights": (N_("Fill missing heights from a curve for each species"), _SETTINGS),
+    "strata_field": (N_("Field with the strata"), _PLAN),
+    "layer": (N_("Layer"), _PLAN),
+    "epsg": ("EPSG", _PLAN),
+    "radius_m": (N_("Radius (m)"), _PLAN),
+    "side_m": (N_("Side (m)"), _PLAN),
+    "length_m": (N_("Length (m)"), _PLAN),
+    "width_m": (N_("Width (m)"), _PLAN),
+    "plants": (N_("Plants in each plot"), _PLAN),
+    "row_spacing_m": (N_("Between rows (m)"), _PLAN),
+    "plant_spacing_m": (N_("Between plants (m)"), _PLAN),
+}
+
+
+def as_control(option: str, example: str) -> str:
+    if option not in CONTROLS:
+        return _("{flag} (in the terminal)", flag=as_flag(option, example))
+    label, page = CONTROLS[option]
+    return f"“{_(label)}” ({_(page)}{': ' + example if option in ('epsg', 'equations') and example else ''})"
