@@ -14,13 +14,13 @@ from inventory.base.text import listing
 from inventory.change.components import components
 from inventory.change.matching import metres_apart, shared_plots
 from inventory.estimation.estimate import estimate_in_full
-from inventory.estimation.expansion import FIXED
 from inventory.estimation.frame import check_frame
 from inventory.estimation.options import Options
 from inventory.estimation.results import Estimate, Figure, figures_of, make_figure
 from inventory.estimation.rules import deduction, deduction_of, half_width, plain_sample
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import Inventory, plot_years, texts
+from inventory.records.plot_kinds.fixed import FIXED
 from sampling.arrays import Floats, Ints
 from sampling.estimators import estimate_mean, join_domains, linearise_ratio, t_quantile
 
@@ -117,8 +117,8 @@ def _paired(
     )
     if (spans < 0).any():
         log.warn("dates_reversed", n=int((spans < 0).sum()))
-    sizes = old.expansion.stated_m2[first] / new.expansion.stated_m2[second]
-    if (resized := (new.expansion.kind[second] == FIXED) & (np.abs(sizes - 1) > 0.02)).any():
+    sizes = old.expansion.tally.area_m2[first] / new.expansion.tally.area_m2[second]
+    if (resized := new.expansion.is_of(FIXED)[second] & (np.abs(sizes - 1) > 0.02)).any():
         log.warn("plots_resized", plots=listing(texts(frame.plots[resized], "plot_id")))
     if (spans >= 0).any() and not (spans > 0).all():
         log.warn("no_interval", n=int((~(spans > 0)).sum()))

@@ -11,13 +11,14 @@ from inventory.base.numbers import finite
 from inventory.base.problems import Log
 from inventory.base.progress import step
 from inventory.estimation.auxiliary import join_auxiliary
-from inventory.estimation.expansion import KINDS, NEAREST
 from inventory.estimation.frame import check_frame
 from inventory.estimation.options import Options
 from inventory.estimation.results import Estimate, Figure, figures_of
 from inventory.estimation.rules import deduction, deduction_of, half_width
 from inventory.estimation.survey import Survey, prepare
 from inventory.records.inventory import Inventory, is_one_of, numbers
+from inventory.records.plot_kinds import KINDS
+from inventory.records.plot_kinds.nearest import NEAREST
 from inventory.version import __version__
 from sampling.estimators import estimate_mean, estimate_ratio
 
@@ -89,13 +90,13 @@ def describe_method(survey: Survey) -> dict[str, Any]:
             status: float(count[is_one_of(survey.trees, "status", status)].sum()) for status in ("dead", "missing")
         }
         method |= {
-            "plot_kinds": {name: int(n) for name, n in zip(KINDS, kinds, strict=True) if n},
+            "plot_kinds": {kind.name: int(n) for kind, n in zip(KINDS, kinds, strict=True) if n},
             "empty_plots": int(
                 np.count_nonzero(np.bincount(survey.plot_of, survey.live, len(survey.frame.plots)) == 0)
             ),
             "trees": {"live": float(count[survey.live].sum()), **tally},
             "nested": options.nested,
-            "nearest_estimator": options.nearest_estimator if kinds[NEAREST] else None,
+            "nearest_estimator": options.nearest_estimator if survey.expansion.is_of(NEAREST).any() else None,
             "survival": survey.survival_basis,
         }
     if survey.biomass:

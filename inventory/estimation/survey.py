@@ -14,12 +14,13 @@ from inventory.allometry.sizes import stem_groups
 from inventory.base.problems import Log
 from inventory.catalogue.equations import equation_sets
 from inventory.catalogue.factors import CO2_PER_CARBON
-from inventory.estimation.expansion import POSITIONS, Expansion, expand
+from inventory.estimation.expansion import Expansion, expand
 from inventory.estimation.frame import Frame, build_frame, measured_plots
 from inventory.estimation.options import Options
 from inventory.estimation.screening import screen_trees
 from inventory.estimation.variables import Variable, requested_variables
 from inventory.records.inventory import Inventory, coded, is_live, numbers, plot_numbers, positions, texts
+from inventory.records.plot_kinds.positions import POSITIONS
 from sampling.arrays import Floats, Ints, Mask
 
 
@@ -111,7 +112,7 @@ class Survey:
     @cached_property
     def survival_basis(self) -> str | None:
         """What live plants are divided by. With no failure, density or status on record, survival is unknown."""
-        if not self.live.all() or (self.expansion.kind == POSITIONS).any():
+        if not self.live.all() or self.expansion.is_of(POSITIONS).any():
             return "recorded positions"
         if len(self.planted_per_ha) and (self.planted_per_ha > 0).all():
             return "planting density"
@@ -155,7 +156,8 @@ def prepare(inventory: Inventory, options: Options, log: Log) -> Survey:
     ages = numbers(trees, "age_years")
     if not np.isnan(plot_ages := plot_numbers(inventory, "age_years")[measured]).all():
         ages = np.where(np.isnan(ages), plot_ages[plot_of], ages)
-    expansion = expand(plots, trees, plot_of, plants, planted, options, log)
+    sized = plots.assign(planted_per_ha=planted, nested=options.nested or None)
+    expansion = expand(sized, trees, plot_of, plants, options.nearest_estimator, log)
     frame = build_frame(inventory, plots, expansion.sampled_m2, options, log)
     biomass = None
     if "plot_id" in trees:

@@ -10,11 +10,11 @@ import pandas as pd
 
 from inventory.base.problems import Log, refusal
 from inventory.base.text import listing
-from inventory.estimation.expansion import LARGEST_EASY_RADIUS_M
 from inventory.planning.boundary import Boundary
 from inventory.planning.coordinates import WGS84, crs_name, transform
 from inventory.planning.options import DesignOptions
 from inventory.records.codes import CodeIndex
+from inventory.records.plot_kinds.fixed import LARGEST_EASY_RADIUS_M
 from inventory.version import __version__
 from sampling import layouts
 from sampling.arrays import Floats

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 
 from inventory.base.choices import LAYOUTS
 from inventory.base.problems import Log
-from inventory.records.rings import parse_rings
+from inventory.records.plot_kinds.concentric import parse_rings
 from sampling.shapes import Circle, Rectangle, Shape
 
 DEFAULT_RADIUS_M = 10.0

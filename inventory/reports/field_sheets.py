@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from inventory.planning.protocol import instructions, plot_kind, taped_lengths
 from inventory.planning.tape import tape_table
-from inventory.records.inventory import records_of
+from inventory.records.designed import designed_plots
+from inventory.records.plot_kinds import kind_of
+from inventory.records.plot_kinds.nearest import NEAREST
 from inventory.reports.pages import render
 from sampling.slope import tape_length
 
@@ -17,12 +18,12 @@ def tape_page(lengths_m: Sequence[float]) -> bytes:
 
 def field_sheets(plots: pd.DataFrame, map_svg: str | None) -> bytes:
     """An index with the map and the tape table, then a page for each plot."""
-    rows = records_of(plots)
-    lengths = sorted({length for plot in rows for length in taped_lengths(plot)})[:8]
+    laid_out = [(plot, kind_of(plot)) for plot in designed_plots(plots)]
     sheets = [
-        {"plot": plot, "how": instructions(plot), "kind": plot_kind(plot), "lengths": taped_lengths(plot)}
-        for plot in rows
+        {"plot": plot, "how": kind.instructions(plot), "nearest": kind is NEAREST, "lengths": kind.lengths(plot)}
+        for plot, kind in laid_out
     ]
+    lengths = sorted({length for plot, kind in laid_out for length in kind.lengths(plot)})[:8]
     return render(
         "field_sheets.html",
         sheets=sheets,

@@ -6,7 +6,7 @@ from inventory.catalogue.files import cite
 from inventory.estimation.results import Estimate
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import is_one_of, numbers
-from inventory.records.rings import parse_rings
+from inventory.records.plot_kinds.concentric import parse_rings
 from inventory.reports.blocks import Block
 from inventory.reports.bundle import coefficients
 

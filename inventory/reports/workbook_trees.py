@@ -6,11 +6,9 @@ import numpy as np
 
 from inventory.allometry.routes import BREAST_HEIGHT_M
 from inventory.base.language import _
-from inventory.base.problems import Log
-from inventory.estimation.expansion import FIXED, NEAREST, NEAREST_DISCOUNT, POSITIONS, ring_ground
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import numbers, texts
-from inventory.records.rings import parse_rings
+from inventory.records.plot_kinds import KINDS
 from inventory.reports.grid import Grid, Live
 from inventory.reports.workbook_biomass import BiomassFormulas
 from sampling.arrays import Ints
@@ -23,7 +21,7 @@ Cells = dict[str, Any]
 def plot_size_headers(survey: Survey) -> dict[str, str]:
     given = {name: name for name in (*_SIZE_COLUMNS, "slope_corrected") if name in survey.frame.plots}
     return given | {
-        "planted": "planted_per_ha",
+        "planted_per_ha": "planted_per_ha",
         "level": _("Level area / taped area"),
         "plants": _("Plants"),
         "factor": _("Trees/ha for each tree"),
@@ -69,8 +67,11 @@ class TreeSheet:
             key: v.values for key, v in self.own.items()
         }
         basal, weighed = survey.basal_area_m2(), BiomassFormulas(survey, grid, np.argsort(self.order)).cells()
-        rings = parse_rings(survey.frame.options.nested) if survey.frame.options.nested else None
-        inside = ring_ground(rings, survey.frame.plots, Log()) if rings else np.empty(0)
+        by_tree = {
+            plot: KINDS[kind].formula(survey.expansion.tally, plot)
+            for plot, kind in enumerate(survey.expansion.kind.tolist())
+            if KINDS[kind].by_tree
+        }
         fractions = numbers(survey.frame.plots, "inside_fraction", 1.0).tolist()
         for row, tree in enumerate(self.order.tolist()):
             cells: Cells = {name: own[tree] for name, own in (words | figures).items()}
@@ -81,10 +82,8 @@ class TreeSheet:
                 factor = grid.cell("trees_per_ha", row)
             elif cells["subplot_area_m2"] > 0:
                 factor = f"10000/({grid.cell('subplot_area_m2', row)}*{level}*{fractions[plot]})"
-            elif rings:
-                factor = "0"
-                for least, radius, share in zip(rings.dbh_from_cm, rings.radii_m, inside[plot].tolist(), strict=True):
-                    factor = f"IF({dbh}>={least},10000/(PI()*{radius}^2*{level}*{share}),{factor})"
+            elif plot in by_tree:
+                factor = by_tree[plot].format(dbh_cm=dbh, level=level)
             stems = round(cells["count"] / survey.plants[tree]) if survey.plants[tree] else 1
             cells |= {
                 "status": _(cells["status"] or "live"),
@@ -102,39 +101,17 @@ class TreeSheet:
 
     def plot_size(self, plot: int, rows: range) -> Cells:
         """The cells of a plot that turn its size into trees per hectare."""
-        survey, row, expansion = self.survey, int(self.plot_row[plot]), self.survey.expansion
-        table = survey.frame.plots.iloc[[plot]]
-        cells: Cells = {name: float(numbers(table, name)[0]) for name in _SIZE_COLUMNS} | {
-            "planted": survey.planted_per_ha[plot]
-        }
+        tally, kind = self.survey.expansion.tally, KINDS[self.survey.expansion.kind[plot]]
+        table = tally.plots[plot : plot + 1]
+        cells: Cells = {name: float(numbers(table, name)[0]) for name in (*_SIZE_COLUMNS, "planted_per_ha")}
         cells["slope_corrected"] = corrected = texts(table, "slope_corrected")[0]
-        ref = {name: self.plots.cell(name, row) for name in self.plots.index}
-        fraction = cells["inside_fraction"] if cells["inside_fraction"] > 0 else 1.0
+        ref = {name: self.plots.cell(name, int(self.plot_row[plot])) for name in self.plots.index}
         sloping = corrected == "no" and abs(cells["slope_pct"]) > 0
-        cells["level"] = Live(
-            f"COS(ATAN({ref['slope_pct']}/100))" if sloping else "1", expansion.ground[plot] / fraction
-        )
-        plants = float(survey.plants[self.order[rows.start : rows.stop]].sum())
-        cells["plants"] = Live(f"SUM({self.grid.span('plants', rows, True)})" if rows else "0", plants)
-        ground = ref["level"] + (f"*{ref['inside_fraction']}" if cells["inside_fraction"] > 0 else "")
-        per_ha, kind = 10_000 / (expansion.stated_m2[plot] * expansion.ground[plot]), expansion.kind[plot]
-        if kind == FIXED:
-            area = (
-                ref["area_m2"]
-                if cells["area_m2"] > 0
-                else f"PI()*{ref['radius_m']}^2"
-                if cells["radius_m"] > 0
-                else f"{ref['length_m']}*{ref['width_m']}"
-            )
-            cells["factor"] = Live(f"10000/({area}*{ground})", per_ha)
-        elif kind == POSITIONS and plants:
-            cells["factor"] = Live(f"{ref['planted']}/{ref['plants']}", cells["planted"] / plants)
-        elif kind == NEAREST and plants:
-            less = NEAREST_DISCOUNT[survey.frame.options.nearest_estimator]
-            cells["factor"] = Live(
-                f"10000/(PI()*{ref['last_tree_distance_m']}^2*{ground})*(1-{less}/{ref['plants']})",
-                per_ha * (1 - less / plants),
-            )
+        cells["level"] = Live(f"COS(ATAN({ref['slope_pct']}/100))" if sloping else "1", tally.level[plot])
+        cells["plants"] = Live(f"SUM({self.grid.span('plants', rows, True)})" if rows else "0", tally.plants[plot])
+        if not kind.by_tree and (formula := kind.formula(tally, plot)):
+            with np.errstate(divide="ignore", invalid="ignore"):
+                cells["factor"] = Live(formula.format(**ref), kind.stands_for(tally)[plot])
         return cells
 
     def plot_sum(self, variable: str, rows: range) -> str:

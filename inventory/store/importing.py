@@ -25,7 +25,7 @@ from inventory.records.inventory import coded
 from inventory.store.database import Database
 from inventory.store.ledger import ACCEPTED, DELETED_UPSTREAM, HELD, REJECTED, WITHDRAWN, Arrival, Ledger
 from inventory.store.originals import keep_submission
-from inventory.store.projects import Project, campaigns_of, designed, find_campaign
+from inventory.store.projects import Project, campaigns_of, designed, designed_rows, find_campaign
 from inventory.store.receiving import arrival_of
 from inventory.store.table_imports import from_tables
 from inventory.store.vetting import Vetter
@@ -89,7 +89,7 @@ def import_inputs(
     inputs = replace(inputs, mapping=project.mapping | inputs.mapping)
     with database.reading() as connection:
         vetter = Vetter(project, designed(connection, project), inputs.mapping)
-        strata = designed(connection, project, "strata")
+        strata = designed_rows(connection, project, "strata")
         every = campaigns_of(connection, project)
         chosen = [find_campaign(connection, project, campaign)] if campaign else every
     contents = read_contents(inputs.source, inputs.mapping, log) if inputs.source else Contents()

@@ -20,7 +20,7 @@ from inventory.readers.inventories.sources import Contents
 from inventory.records.inventory import FILE, Decision, Inventory
 from inventory.store.content import trees_table
 from inventory.store.ledger import ACCEPTED, APPROVED, CHOSEN, CORRECTED, HELD, REJECTED, WITHDRAWN
-from inventory.store.projects import Campaign, Project, designed
+from inventory.store.projects import Campaign, Project, designed_rows
 from inventory.store.schema import IN_FORCE, records, versions
 
 _r, _v = records.c, versions.c
@@ -46,8 +46,8 @@ def load_campaign(
     visits = frame_of(json.loads(f"[{','.join([row.plot for row in counted])}]"))
     decisions = _decisions(connection, project, campaign) + _waiting(rows, seconds, log)
     tables = Tables(
-        pd.DataFrame(designed(connection, project, "strata")),
-        pd.DataFrame(designed(connection, project)),
+        pd.DataFrame(designed_rows(connection, project, "strata")),
+        pd.DataFrame(designed_rows(connection, project, "plots")),
         trees_table(counted, labels),
         visits.assign(**{FILE: labels}),
         decisions=decisions,

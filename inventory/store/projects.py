@@ -12,6 +12,8 @@ from inventory.base.problems import Log, refusal
 from inventory.base.text import listing
 from inventory.estimation.options import Options, options_from_settings
 from inventory.readers.columns.mapping import Mapping
+from inventory.records.columns import Table
+from inventory.records.designed import DesignedPlot
 from inventory.records.inventory import Inventory, filled_rows, is_one_of
 from inventory.store import schema
 from inventory.store.database import Database, now
@@ -124,12 +126,16 @@ def update_settings(database: Database, project: Project, changes: dict[str, Any
     return Project(project.id, project.name, settings)
 
 
-def designed(connection: Connection, project: Project, table: str = "plots") -> list[dict[str, Any]]:
+def designed_rows(connection: Connection, project: Project, table: Table) -> list[dict[str, Any]]:
     """The project's `plots` or `strata`, as they were designed."""
     own = schema.metadata.tables[table]
     texts = connection.scalars(select(own.c.attributes).where(own.c.project_id == project.id).order_by(own.c.position))
     rows: list[dict[str, Any]] = json.loads(f"[{','.join(texts)}]")
     return rows
+
+
+def designed(connection: Connection, project: Project) -> list[DesignedPlot]:
+    return [DesignedPlot.from_row(row) for row in designed_rows(connection, project, "plots")]
 
 
 def outlines_of(connection: Connection, project: Project) -> dict[str, bytes]:

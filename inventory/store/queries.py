@@ -10,7 +10,7 @@ from inventory.base.problems import refusal
 from inventory.store.content import changes, tree_rows
 from inventory.store.ledger import ACCEPTED, CONFLICT, HELD, SUPERSEDED, problems_from
 from inventory.store.originals import attachments_of
-from inventory.store.projects import Project, campaigns_of, designed
+from inventory.store.projects import Project, campaigns_of, designed, designed_rows
 from inventory.store.schema import IN_FORCE, campaigns, records, submissions, versions
 
 MOST_CHANGES = 20
@@ -131,7 +131,7 @@ def change_mark(connection: Connection, project_id: int) -> int:
 
 
 def describe_project(connection: Connection, project: Project) -> dict[str, Any]:
-    statuses = [plot["plot_status"] for plot in designed(connection, project)]
+    statuses = [plot.plot_status for plot in designed(connection, project)]
     counts = select(_r.campaign, func.count()).where(_r.project_id == project.id).group_by(_r.campaign)
     stored, waiting = (dict(connection.execute(query).all()) for query in (counts, counts.where(NEEDS_REVIEW)))
     return {
@@ -139,7 +139,7 @@ def describe_project(connection: Connection, project: Project) -> dict[str, Any]
         "name": project.name,
         "n_plots": statuses.count("pending"),
         "n_reserve": statuses.count("reserve"),
-        "strata": designed(connection, project, "strata"),
+        "strata": designed_rows(connection, project, "strata"),
         "campaigns": [
             {
                 "name": one.name,

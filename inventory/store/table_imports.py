@@ -11,7 +11,6 @@ from inventory.allometry.biomass import species_members
 from inventory.base.problems import Log
 from inventory.base.text import listing
 from inventory.catalogue.equations import equation_sets
-from inventory.estimation.expansion import stated_area
 from inventory.readers.columns.binding import constants_of
 from inventory.readers.inventories.assemble import Tables, assemble
 from inventory.readers.inventories.inputs import Inputs
@@ -29,6 +28,7 @@ from inventory.records.inventory import (
     texts,
 )
 from inventory.records.joins import keep_distinct, match_codes
+from inventory.records.plot_kinds.fixed import stated_area
 from inventory.store.content import Row, contents_of
 from inventory.store.ledger import REJECTED, Arrival, Ledger
 from inventory.store.projects import Campaign
@@ -91,7 +91,7 @@ def from_tables(
         log.warn("no_trees_given", plots=listing(texts(plots[visited], "plot_id")))
     rows = filled_rows(plots[visited].drop(columns="stratum"))
     for name, value in constants.items():
-        known = [row.get(name, vetter.by_code[row["plot_id"]].get(name)) for row in rows]
+        known = [row.get(name, vetter.by_code[row["plot_id"]].value(name)) for row in rows]
         rows = [row | {name: value} if own is None else row for row, own in zip(rows, known, strict=True)]
         if (other := np.array([own not in (None, value) for own in known], dtype=bool)).any():
             log.warn("constant_not_applied", place(plots[visited], other, name), name=name, value=value)
@@ -110,7 +110,9 @@ def _compare_strata(tables: Tables, vetter: Vetter, strata: list[Row], log: Log)
     given, plots = tables.strata, pd.DataFrame() if tables.plots is None else tables.plots
     resized = given is not None and dict(zip(texts(given, "stratum"), numbers(given, "area_ha"), strict=True)) != stored
     pairs = zip(texts(plots, "plot_id"), texts(plots, "stratum"), strict=True)
-    if resized or any(own in stored and own != vetter.by_code.get(code, {}).get("stratum", own) for code, own in pairs):
+    if resized or any(
+        own in stored and code in vetter.by_code and own != vetter.by_code[code].stratum for code, own in pairs
+    ):
         log.warn("strata_not_imported")
 
 

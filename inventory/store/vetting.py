@@ -10,15 +10,18 @@ from inventory.base.problems import Log, Place, Problem
 from inventory.base.text import fold
 from inventory.catalogue.equations import EquationSet
 from inventory.catalogue.species import candidates, resolve_species
-from inventory.estimation.expansion import stated_area
 from inventory.readers.columns.binding import constants_of
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.exports.records import Record
 from inventory.readers.exports.rows import RecordReader, Visit
 from inventory.records.codes import CodeIndex
 from inventory.records.columns import SIZES
+from inventory.records.designed import DesignedPlot
+from inventory.records.plot_kinds.fixed import stated_area
 from inventory.store.content import Content, Row, content_of
 from inventory.store.projects import Project
+
+_UNDESIGNED = DesignedPlot()
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ class Vetter:
     """Reads and checks the records of one project. It is quick to call, so the server keeps one between requests."""
 
     project: Project
-    plots: list[Row]
+    plots: list[DesignedPlot]
     mapping: Mapping
 
     @cached_property
@@ -46,8 +49,8 @@ class Vetter:
         return RecordReader(self.mapping)
 
     @cached_property
-    def by_code(self) -> dict[str, Row]:
-        return {plot["plot_id"]: plot for plot in self.plots}
+    def by_code(self) -> dict[str, DesignedPlot]:
+        return {plot.plot_id: plot for plot in self.plots}
 
     @cached_property
     def _codes(self) -> CodeIndex:
@@ -78,9 +81,9 @@ class Vetter:
         of_plot, of_trees = self._constants
         own = {name: value for name, value in visit.plot.items() if name != "campaign"}
         own["plot_id"] = self.designed_code(own.get("plot_id", ""))
-        design = self.by_code.get(own["plot_id"], {})
+        design = self.by_code.get(own["plot_id"], _UNDESIGNED)
         plot = (
-            {name: value for name, value in of_plot.items() if name not in design}
+            {name: value for name, value in of_plot.items() if design.value(name) is None}
             | ({"crew": sender} if sender else {})
             | own
         )
@@ -96,15 +99,18 @@ class Vetter:
 
     def vet(self, plot: Row, trees: list[Row]) -> tuple[Problem, ...]:
         """What would stop an estimate. Rows are counted within the record."""
-        log, design = Log(), self.by_code.get(plot.get("plot_id", ""))
-        if design is None:
+        log, design = Log(), self.by_code.get(plot.get("plot_id", ""), _UNDESIGNED)
+        if design is _UNDESIGNED:
             log.error("plot_not_in_project", Place(), plots=plot.get("plot_id", ""))
         if plot.get("plot_status") == "inaccessible" and trees:
             log.error("inaccessible_with_trees")
         if len(plot.keys() & {"area_m2", "radius_m", "length_m"}) > 1:
             stated_area(pd.DataFrame([plot]), log)
-        whole = (design or {}) | plot
-        nested = self._nested or "nested" in whole
+        rings, plants, planted, last_m = (
+            plot.get(name, design.value(name))
+            for name in ("nested", "plants", "planted_per_ha", "last_tree_distance_m")
+        )
+        needs_dn = (self._nested or rings) and not str(rings).startswith("0:")
         for number, tree in enumerate(trees, 1):
             if tree.get("status", "live") != "live" or "faulty" in tree:
                 continue
@@ -115,19 +121,9 @@ class Vetter:
                     resolve_species(self.mapping.species_name(tree["species"]), _at(number, tree))
             if not any(map(tree.get, SIZES)):
                 log.error("no_measurement", _at(number, tree))
-            elif (
-                nested
-                and "dbh_cm" not in tree
-                and "trees_per_ha" not in tree
-                and not str(whole.get("nested")).startswith("0:")
-            ):
+            elif needs_dn and "dbh_cm" not in tree and "trees_per_ha" not in tree:
                 log.error("nested_without_dbh", _at(number, tree))
-        if (
-            trees
-            and "plants" in whole
-            and "planted_per_ha" not in whole
-            and ("last_tree_distance_m" not in whole or len(trees) < 2)
-        ):
+        if trees and plants is not None and not planted and (not last_m or len(trees) < 2):
             log.error("nearest_incomplete")
         return log.errors
 

@@ -6,10 +6,9 @@ import io
 import json
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import lru_cache
-from typing import Any
 
 import xlsxwriter
 from sqlalchemy import Connection
@@ -18,14 +17,18 @@ from inventory.base.language import speaking
 from inventory.base.resources import resource
 from inventory.base.text import fold
 from inventory.catalogue.species import all_species
-from inventory.planning.protocol import instructions, plot_kind, taped_lengths
-from inventory.records.rings import parse_rings
-from inventory.store.projects import Project, designed, find_campaign
+from inventory.records.designed import DesignedPlot
+from inventory.records.plot_kinds import kind_of
+from inventory.records.plot_kinds.concentric import parse_rings
+from inventory.records.plot_kinds.nearest import NEAREST
+from inventory.store.projects import Project, designed, designed_rows, find_campaign
 from sampling.slope import CORRECT_FROM_PCT
 
 Row = dict[str, str]
 PLOT_LIST = "plots.csv"
 _MOST_PROTOCOLS = 20
+# The values that instructions quote. Of an area or a density, they depend only on there being one.
+_SHAPE = ("nested", "radius_m", "length_m", "width_m", "bearing_deg", "plants", "plant_rows", "last_tree_distance_m")
 _LABELS = ("label::Español (es)", "label::English (en)")
 
 
@@ -46,9 +49,12 @@ class Form:
 
 
 def project_form(connection: Connection, project: Project) -> Form:
-    strata = {row["stratum"]: row for row in designed(connection, project, "strata")}
-    nested = {"nested": project.options.nested} if project.options.nested else {}
-    plots = [_inherited(strata[plot["stratum"]]) | plot | nested for plot in designed(connection, project)]
+    planted = {row["stratum"]: row.get("planted_per_ha") for row in designed_rows(connection, project, "strata")}
+    nested = project.options.nested
+    plots = [
+        replace(plot, planted_per_ha=plot.planted_per_ha or planted[plot.stratum], nested=nested or plot.nested)
+        for plot in designed(connection, project)
+    ]
     protocols, protocol_of = _protocols(plots)
     species = project.settings.get("species", [])
     sheets = {"survey": list(_survey(plots, protocols, species)), "choices": _sheet("choices") + _species(species)}
@@ -66,47 +72,44 @@ def project_form(connection: Connection, project: Project) -> Form:
     )
 
 
-def _inherited(stratum: dict[str, Any]) -> dict[str, Any]:
-    return {name: stratum[name] for name in ("planted_per_ha",) if name in stratum}
-
-
 def _sheet(name: str) -> list[Row]:
     with (resource("form_definitions") / f"{name}.csv").open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
 
 
-def _protocols(plots: list[dict[str, Any]]) -> tuple[list[tuple[str, str]], list[int]]:
+def _protocols(plots: list[DesignedPlot]) -> tuple[list[tuple[str, str]], list[int]]:
     """The distinct instructions in both languages, and the number of each plot's."""
-    keys = ("nested", "radius_m", "length_m", "width_m", "bearing_deg", "plants", "plant_rows", "last_tree_distance_m")
     shapes = [
-        json.dumps(
-            {key: plot.get(key) for key in keys} | {key: bool(plot.get(key)) for key in ("area_m2", "planted_per_ha")}
+        DesignedPlot(
+            **{key: getattr(plot, key) for key in _SHAPE},
+            area_m2=plot.area_m2 and 1.0,
+            planted_per_ha=plot.planted_per_ha and 1.0,
         )
         for plot in plots
     ]
     if len(set(shapes)) > _MOST_PROTOCOLS:
-        shapes = ["{}"] * len(plots)
+        shapes = [DesignedPlot()] * len(plots)
     numbers = {shape: number for number, shape in enumerate(dict.fromkeys(shapes), 1)}
     texts = []
     for language in ("es", "en"):
         with speaking(language):
-            texts.append([instructions(json.loads(shape)) for shape in numbers])
+            texts.append([kind_of(shape).instructions(shape) for shape in numbers])
     return list(zip(*texts, strict=True)), [numbers[shape] for shape in shapes]
 
 
-def _survey(plots: list[dict[str, Any]], protocols: list[tuple[str, str]], species: list[str]) -> Iterator[Row]:
-    kinds = set(map(plot_kind, plots))
-    taped = bool(kinds & {"concentric", "circle", "rectangle", "area"})
-    rings = {plot["nested"] for plot in plots if plot.get("nested")}
+def _survey(plots: list[DesignedPlot], protocols: list[tuple[str, str]], species: list[str]) -> Iterator[Row]:
+    kinds = set(map(kind_of, plots))
+    taped = any(kind.taped for kind in kinds)
+    rings = {plot.nested for plot in plots if plot.nested}
     located = [bool(_geometry(plot)) for plot in plots]
     copies: dict[str, list[Row]] = {
         "": [{}],
         "located": [{}] * any(located),
         "taped": [{}] * taped,
-        "counted": [{}] * any("plants" in plot for plot in plots),
-        "nearest": [{}] * ("nearest" in kinds),
+        "counted": [{}] * any(plot.plants is not None for plot in plots),
+        "nearest": [{}] * (NEAREST in kinds),
         "each_protocol": [{"N": str(n), "HOW_ES": es, "HOW_EN": en} for n, (es, en) in enumerate(protocols, 1)],
-        "each_length": [{"N": str(n + 1)} for n in range(max(len(taped_lengths(plot)) for plot in plots))],
+        "each_length": [{"N": str(n + 1)} for n in range(max(len(kind_of(plot).lengths(plot)) for plot in plots))],
     }
     words = {
         "PLOT": "instance('plots')/root/item[name=${plot_id}]",
@@ -139,13 +142,13 @@ def _species(first: list[str]) -> list[Row]:
     return rows
 
 
-def _geometry(plot: dict[str, Any]) -> str:
-    return f"{plot['lat']:.7f} {plot['lon']:.7f} 0 0" if "lat" in plot and "lon" in plot else ""
+def _geometry(plot: DesignedPlot) -> str:
+    return f"{plot.lat:.7f} {plot.lon:.7f} 0 0" if plot.lat is not None and plot.lon is not None else ""
 
 
-def _plot_list(plots: list[dict[str, Any]], protocol_of: list[int], campaign: int) -> bytes:
+def _plot_list(plots: list[DesignedPlot], protocol_of: list[int], campaign: int) -> bytes:
     """The same plots give the same bytes, so that phones fetch the list only when it changes."""
-    n_lengths = max(len(taped_lengths(plot)) for plot in plots)
+    n_lengths = max(len(kind_of(plot).lengths(plot)) for plot in plots)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(
@@ -163,20 +166,20 @@ def _plot_list(plots: list[dict[str, Any]], protocol_of: list[int], campaign: in
         ]
     )
     for plot, protocol in zip(plots, protocol_of, strict=True):
-        lengths = [f"{length:g}" for length in taped_lengths(plot)]
-        reserve = plot["plot_status"] == "reserve"
+        lengths = [f"{length:g}" for length in kind_of(plot).lengths(plot)]
+        reserve = plot.plot_status == "reserve"
         writer.writerow(
             [
-                plot["plot_id"],
-                f"{plot['plot_id']} · {plot['stratum']}"
-                + (f" · R{plot.get('reserve_order', 0):g}".removesuffix("R0") if reserve else ""),
+                plot.plot_id,
+                f"{plot.plot_id} · {plot.stratum}"
+                + (f" · R{plot.reserve_order or 0:g}".removesuffix("R0") if reserve else ""),
                 _geometry(plot),
                 "#999999" if reserve else "#1f6b45",
-                plot["stratum"],
+                plot.stratum,
                 campaign,
                 protocol,
-                f"{plot['plants']:g}" if "plants" in plot else "",
-                "yes" if plot.get("inside_fraction", 1) < 1 else "no",
+                f"{plot.plants:g}" if plot.plants is not None else "",
+                "yes" if plot.crosses_limit else "no",
                 *lengths,
                 *[""] * (n_lengths - len(lengths)),
             ]

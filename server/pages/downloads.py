@@ -11,7 +11,7 @@ from inventory.reports.field_sheets import field_sheets
 from inventory.reports.report import FILES, inventory_map
 from inventory.reports.template import make_template
 from inventory.store.originals import original
-from inventory.store.projects import designed
+from inventory.store.projects import designed_rows
 from inventory.sync.form import project_form
 from inventory.writers.files import safe_name, zip_bytes
 from inventory.writers.gis import gps_files
@@ -28,7 +28,7 @@ _PICTURES = {b"\xff\xd8\xff": "image/jpeg", b"\x89PNG\r\n\x1a\n": "image/png"}
 @for_roles(*EVERYONE)
 def design() -> ResponseReturnValue:
     with state().database.reading() as connection:
-        strata = designed(connection, g.project, "strata")
+        strata = designed_rows(connection, g.project, "strata")
     standing, pager = state().standing(g.project, g.campaign), Pager(len(strata))
     return page(
         "design.html",
@@ -43,7 +43,7 @@ def design() -> ResponseReturnValue:
 @for_roles(*EVERYONE)
 def design_file(name: str) -> Response:
     with state().database.reading() as connection:
-        strata, plots = designed(connection, g.project, "strata"), designed(connection, g.project)
+        strata, plots = designed_rows(connection, g.project, "strata"), designed_rows(connection, g.project, "plots")
         form = project_form(connection, g.project) if name == "form.zip" else None
     table = pd.DataFrame(plots)
     makers: dict[str, Callable[[], bytes]] = {

@@ -21,7 +21,7 @@ from inventory.planning import sizing
 from inventory.planning.boundary import Boundary
 from inventory.planning.design import lay_out
 from inventory.planning.options import DesignOptions
-from inventory.records.rings import parse_rings
+from inventory.records.plot_kinds.concentric import parse_rings
 from sampling.frames import Region
 from sampling.shapes import axes
 from tests.support import SHARED
