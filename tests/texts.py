@@ -51,7 +51,7 @@ def raised():
         for name, call in _calls()
         if name in _SEVERITIES and (key := _literal(call.args[0]))
     ]
-    return found + [(code, "warning", {"species", "cm", "years"}) for code in flag_codes(~Flag(0))]
+    return found + [(code, "warning", {"species"}) for code in flag_codes(~Flag(0))]
 
 
 def all_texts():

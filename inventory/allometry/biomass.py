@@ -9,7 +9,8 @@ import pandas as pd
 
 from inventory.allometry.flags import Flag, flag_codes, report_flag
 from inventory.allometry.heights import HeightCurve, impute_heights
-from inventory.allometry.routes import Route, routes_for
+from inventory.allometry.routes import Route
+from inventory.allometry.sets import routes_for
 from inventory.allometry.sizes import Inputs, Sizes, inputs_for, read_sizes, whole_trees
 from inventory.allometry.weigh import weigh
 from inventory.base.problems import MOST_ERRORS, Log

@@ -4,9 +4,6 @@ from enum import IntFlag, auto
 
 from inventory.base.problems import Log, Place
 
-# No calibration range is published for the plantation models, only that the stands were young. These limits are ours.
-YOUNG_YEARS = 30
-YOUNG_CM = 35
 POOR_R2 = 0.5
 
 
@@ -38,4 +35,4 @@ def flag_codes(bits: int) -> list[str]:
 
 def report_flag(log: Log, flag: Flag, at: Place, species: str) -> None:
     """The warning for all the trees that carry one flag, whose name is its code."""
-    log.warn(flag_codes(flag)[0], at, species=species, cm=YOUNG_CM, years=YOUNG_YEARS)
+    log.warn(flag_codes(flag)[0], at, species=species)

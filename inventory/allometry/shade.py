@@ -10,20 +10,18 @@ from sampling.arrays import Floats
 
 
 def shade_factors(biomass: TreeBiomass, cover_pct: Floats, own_fd: float | None, log: Log) -> Floats:
-    """For each tree: Fd² on Model 1, Fh on Model 2 and both on Model 4."""
+    """For each tree, the factors that its route takes."""
     factors, without = np.ones(len(cover_pct)), set()
     for number, (species, route) in enumerate(biomass.routes):
-        equation, own = route.equation, biomass.route == number
-        if not light_classes(species) or equation.set_name != "plantation" or equation.model not in ("1", "2", "4"):
+        own = biomass.route == number
+        if not light_classes(species) or route.shade is None:
             without.add(species.name)
         elif np.isnan(cover_pct[own]).any():
             log.error("no_canopy_cover", species=species.name)
         else:
             for cover in np.unique(cover_pct[own]):
                 with log.catching():
-                    factors[own & (cover_pct == cover)] = light_factor(
-                        species, cover, own_fd, log, equation.model != "2", equation.model != "1"
-                    )
+                    factors[own & (cover_pct == cover)] = light_factor(species, cover, own_fd, log, *route.shade)
     log.warn("light_factors_applied")
     if without:
         log.warn("no_light_factor", species=listing(sorted(without)))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from inventory.allometry.flags import POOR_R2, YOUNG_CM, YOUNG_YEARS, Flag
+from inventory.allometry.flags import POOR_R2, Flag
 from inventory.allometry.routes import Route
 from inventory.allometry.sizes import Inputs
 from inventory.base.problems import refusal
@@ -67,11 +67,8 @@ def weigh(route: Route, species: Species, inputs: Inputs, age_years: Floats) -> 
         mark(Flag.DTOC_CONVERTED if route.derives == "dtoc" else Flag.DBH_CONVERTED, inputs.converted)
         mark(Flag.DBH_CLAMPED, inputs.converted & (values["dn"] == 0))
         mark(Flag.POOR_FIT, inputs.converted & (route.conversion.r2 < POOR_R2))
-    if equation.set_name == "plantation":
-        diameter = values["dn"] if "dn" in equation.variables else np.fmax(values["dtoc"], values["dn"])
-        mark(Flag.BEYOND_YOUNG_STANDS, (diameter > YOUNG_CM) | (age_years > YOUNG_YEARS))
-    low, high = equation.dbh_range_cm
-    mark(Flag.OUTSIDE_RANGE, (values["dn"] < low) | (values["dn"] > high))
+    for flag, is_beyond in route.limits.items():
+        mark(flag, is_beyond(values | {"age": age_years}))
     mark(Flag.FALLING_EQUATION, _falls(equation.part("above"), values, mass["above"]))
     return Weights(mass["above"] * inputs.share, mass["below"] * inputs.share, carbon * inputs.share, flags)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from inventory.allometry.biomass import tree_biomass
 from inventory.allometry.flags import Flag
+from inventory.allometry.sets import rules_of
 from inventory.base.language import N_
 from inventory.base.numbers import finite
 from inventory.base.problems import Log
@@ -19,7 +20,9 @@ RESTS_ON = {
     "group_equation": (Flag.GROUP_EQUATION, N_("Group equations")),
     "extrapolation": (Flag.OUTSIDE_RANGE | Flag.BEYOND_YOUNG_STANDS, N_("Extrapolation")),
 }
-_CANDIDATES = [(name, None) for name in BUILT_IN] + [("plantation", model) for model in "41253"]
+_CANDIDATES = [(name, None) for name in BUILT_IN] + [
+    (name, model) for name in BUILT_IN for model in rules_of(name).models
+]
 
 
 def sensitivity(survey: Survey) -> dict[str, Any] | None:
