@@ -18,6 +18,7 @@ from inventory.estimation.frame import check_frame
 from inventory.estimation.options import Options
 from inventory.estimation.results import Estimate, Figure, figures_of, make_figure
 from inventory.estimation.rules import deduction, deduction_of, half_width, plain_sample
+from inventory.estimation.sections import Sections
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import Inventory, plot_years, texts
 from inventory.records.plot_kinds.fixed import FIXED
@@ -106,10 +107,10 @@ def _report_other_strata(paired: bool, log: Log) -> None:
 
 def _paired(
     old: Survey, first: Ints, new: Survey, second: Ints, headline: str, options: Options, years: float | None, log: Log
-) -> tuple[list[Figure], dict[str, Any]]:
+) -> tuple[list[Figure], Sections]:
     frame = replace(new.frame.take(second), options=options)
     check_frame(frame, log)
-    species, sample = sorted({*old.species, *new.species}), frame.sample()
+    species, sample = sorted({*old.species, *new.species}), frame.sample
     spans = (
         np.full(len(first), years)
         if years
@@ -123,7 +124,7 @@ def _paired(
     if (spans >= 0).any() and not (spans > 0).all():
         log.warn("no_interval", n=int((~(spans > 0)).sum()))
     figures: list[Figure] = []
-    sections: dict[str, Any] = {"per_year": [] if (spans > 0).any() else None}
+    sections: Sections = {"per_year": [] if (spans > 0).any() else None}
     earlier = dict(old.variables())
     for name, later in new.variables():
         if name not in earlier:
@@ -132,19 +133,17 @@ def _paired(
         of_plots = any(one.name == name and not one.of_trees for one in new.requested)
         kept = ~np.isnan(gains[:, 0]) if of_plots else np.ones(len(gains), dtype=bool)
         own, timed = frame.take(kept), frame.take(kept & (spans > 0))
-        figures += figures_of(name, estimate_mean(gains[kept], own.sample()), species, own, own.sample())
+        figures += figures_of(name, estimate_mean(gains[kept], own.sample), species, own)
         if sections["per_year"] is not None:
             rates = gains[kept & (spans > 0), 0] / spans[kept & (spans > 0)]
-            sections["per_year"] += map(
-                vars, figures_of(name, estimate_mean(rates, timed.sample()), [], timed, timed.sample())
-            )
+            sections["per_year"] += map(Figure.to_row, figures_of(name, estimate_mean(rates, timed.sample), [], timed))
         if options.rule and name == headline:
             sections["deduction"] = deduction_of(name, own, gains[kept, 0], log)
     if old.has_trees and new.has_trees:
         ratios = (*old.survival(), first), (*new.survival(), second)
         was, now = (linearise_ratio(alive[rows, 0], planted[rows, 0], sample) for alive, planted, rows in ratios)
         survival = join_domains(estimate_mean(now[0] - was[0], sample), estimate_mean(now[1] - was[1], sample))
-        figures += figures_of("survival", survival, [], frame, sample)
+        figures += figures_of("survival", survival, [], frame)
         sections |= components(old, first, new, second, frame, log)
     return figures, sections
 
@@ -160,16 +159,11 @@ def _widened(values: Floats, survey: Survey, species: list[str]) -> Floats:
 
 def _independent(
     before: Measured, after: Measured, options: Options, years: float | None, log: Log
-) -> tuple[list[Figure], dict[str, Any]]:
+) -> tuple[list[Figure], Sections]:
     figures = list(_differences(before[0], after[0], options.confidence))
     span = years or float(plot_years(after[1].frame.plots).mean() - plot_years(before[1].frame.plots).mean())
-    scaled = ("mean", "se", "ci_low", "ci_high", "total", "total_se")
-    rates = [
-        {key: value / span if key in scaled and value is not None else value for key, value in vars(f).items()}
-        for f in figures
-        if span > 0 and f.species is None and f.variable != "survival"
-    ]
-    sections: dict[str, Any] = {"per_year": rates or None, "components": None, "by_diameter_class": None}
+    rates = [f.over(span).to_row() for f in figures if span > 0 and f.species is None and f.variable != "survival"]
+    sections: Sections = {"per_year": rates or None, "components": None, "by_diameter_class": None}
     if options.rule:
         variable, stocks = after[0].headline.variable, []
         if before[0].area_ha != after[0].area_ha:

@@ -1,7 +1,5 @@
 """The change on permanent plots split by what happened to each tagged tree. The parts add up to the whole."""
 
-from typing import Any
-
 import numpy as np
 
 from inventory.base.numbers import finite
@@ -10,6 +8,7 @@ from inventory.catalogue.factors import CO2_PER_CARBON
 from inventory.change.matching import match_tags, numbered
 from inventory.estimation.frame import Frame
 from inventory.estimation.results import figures_of
+from inventory.estimation.sections import ClassChange, ComponentRow, Sections
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import numbers
 from sampling.arrays import Floats, Ints, group_sums
@@ -19,7 +18,7 @@ CLASS_CM = 5
 PARTS = ("growth", "mortality", "ingrowth")
 
 
-def components(before: Survey, first: Ints, after: Survey, second: Ints, frame: Frame, log: Log) -> dict[str, Any]:
+def components(before: Survey, first: Ints, after: Survey, second: Ints, frame: Frame, log: Log) -> Sections:
     """Growth is on trees alive both times; mortality is any live tree that is then dead or gone, and is negative.
 
     In concentric plots a tree that grows into a wider ring stands for fewer trees. That difference goes to ingrowth,
@@ -53,13 +52,10 @@ def components(before: Survey, first: Ints, after: Survey, second: Ints, frame: 
     column = "dbh_cm" if "dbh_cm" in before.trees or "dtoc_cm" not in before.trees else "dtoc_cm"
     size = np.where(was, largest(0, numbers(before.trees, column)), largest(1, numbers(after.trees, column)))
     classes, class_of = np.unique(np.nan_to_num(size // CLASS_CM, nan=-1)[was | is_now], return_inverse=True)
-    sample = frame.sample()
-    weight = (
-        (frame.weights / np.maximum(sample.units, 1))[frame.stratum][plot]
-        if sample.units.all()
-        else np.full(tags.n, np.nan)
-    )
-    rows, by_class = [], []
+    sample = frame.sample
+    weight = frame.plot_weights[plot] if sample.units.all() else np.full(tags.n, np.nan)
+    rows: list[ComponentRow] = []
+    by_class: list[ClassChange] = []
     for (variable, earlier), later in zip(_tree_values(before).items(), _tree_values(after).values(), strict=False):
         old, new = per_tree(0, earlier * before.per_ha), per_tree(1, later * after.per_ha)
         growth = np.where(was & is_now, new * factor[0] / factor[1] - old, 0.0)
@@ -67,7 +63,7 @@ def components(before: Survey, first: Ints, after: Survey, second: Ints, frame: 
         parts = np.column_stack([growth, mortality, new - old - growth - mortality])
         for name, values in zip(PARTS, group_sums(parts, plot, len(frame.plots)).T, strict=True):
             rows.append(
-                {"component": name, **vars(figures_of(variable, estimate_mean(values, sample), [], frame, sample)[0])}
+                {"component": name, **figures_of(variable, estimate_mean(values, sample), [], frame)[0].to_row()}
             )
         for low, sums in zip(
             classes * CLASS_CM, group_sums((parts * weight[:, None])[was | is_now], class_of, len(classes)), strict=True
@@ -78,7 +74,9 @@ def components(before: Survey, first: Ints, after: Survey, second: Ints, frame: 
                     "variable": variable,
                     "diameter": column,
                     "diameter_class": name,
-                    **dict(zip(PARTS, map(finite, sums), strict=True)),
+                    "growth": finite(sums[0]),
+                    "mortality": finite(sums[1]),
+                    "ingrowth": finite(sums[2]),
                     "net": finite(sums.sum()),
                 }
             )

@@ -107,9 +107,7 @@ def _measurements(
 def _effects(first: Survey, rows: Ints, second: Survey, again: Ints, confidence: float) -> Iterator[dict[str, Any]]:
     """On the project's mean per hectare: each plot weighs as it does in the estimate."""
     frame = first.frame
-    weights = (frame.weights / np.maximum(np.bincount(frame.stratum, minlength=len(frame.strata)), 1))[frame.stratum][
-        rows
-    ]
+    weights = frame.plot_weights[rows]
     weights, checked = weights / weights.mean(), dict(second.variables())
     for name, values in first.variables():
         if name in checked and not np.isnan(gap := values[rows, 0] - checked[name][again, 0]).any():

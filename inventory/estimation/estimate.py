@@ -1,6 +1,5 @@
 """The one function behind the command line, the API, the pages, the report and `verify`."""
 
-import math
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -10,17 +9,18 @@ from inventory.base.language import _
 from inventory.base.numbers import finite
 from inventory.base.problems import Log
 from inventory.base.progress import step
-from inventory.estimation.auxiliary import join_auxiliary
+from inventory.estimation.estimators import estimator_for
 from inventory.estimation.frame import check_frame
 from inventory.estimation.options import Options
 from inventory.estimation.results import Estimate, Figure, figures_of
-from inventory.estimation.rules import deduction, deduction_of, half_width
+from inventory.estimation.rules import deduction, deduction_of
+from inventory.estimation.sections import Sections
 from inventory.estimation.survey import Survey, prepare
 from inventory.records.inventory import Inventory, is_one_of, numbers
 from inventory.records.plot_kinds import KINDS
 from inventory.records.plot_kinds.nearest import NEAREST
 from inventory.version import __version__
-from sampling.estimators import estimate_mean, estimate_ratio
+from sampling.estimators import estimate_ratio
 
 
 def estimate_in_full(inventory: Inventory, options: Options) -> tuple[Estimate, Survey]:
@@ -32,58 +32,53 @@ def estimate_in_full(inventory: Inventory, options: Options) -> tuple[Estimate, 
     check_frame(frame, log)
     log.stop_on_errors()
     step(_("Estimating"))
-    figures, gains = _figures(survey, log)
+    figures, by_variable = _figures(survey, log)
     result = Estimate(
         options.confidence, finite(frame.area_ha), len(frame.plots), describe_method(survey), tuple(figures), ()
     )
-    headline, sections = result.headline, {}
-    if gains:
-        result.method.update(estimator="regression", variance="g-weight", df="plots minus coefficients")
-        rows = 0 if options.auxiliary is None else len(options.auxiliary)
-        sections["auxiliary"] = {
-            "predictors": list(options.predictors),
-            "n_rows": rows,
-            "wall_to_wall": options.wall_to_wall,
-            **gains[headline.variable],
-        }
+    headline = result.headline
+    sections = by_variable[headline.variable]
     if options.light_factors and survey.biomass:
         plain = estimate_in_full(inventory, replace(options, light_factors=False, rule=None))[0].headline
-        sections["light_factors"] = {"with": vars(headline), "without": vars(plain)}
-    if options.rule and gains:
-        half = half_width(headline.se or math.nan, headline.df or 0)
+        sections["light_factors"] = {"with": headline.to_row(), "without": plain.to_row()}
+    if options.rule and (half := estimator_for(options).rule_half_width):
         sections["deduction"] = deduction(
-            options.rule, headline.variable, headline.mean or 0.0, half, frame.area_ha, options.baseline, log
+            options.rule, headline.variable, headline.mean or 0.0, half(headline), frame.area_ha, options.baseline, log
         )
     elif options.rule:
         sections["deduction"] = deduction_of(headline.variable, *survey.plot_values(headline.variable), log)
     return replace(result, warnings=log.problems, sections=sections), survey
 
 
-def _figures(survey: Survey, log: Log) -> tuple[list[Figure], dict[str, Any]]:
-    """All the figures and, with an auxiliary table, what it gained for each variable."""
-    frame, sample, options = survey.frame, survey.frame.sample(), survey.frame.options
+def _figures(survey: Survey, log: Log) -> tuple[list[Figure], dict[str, Sections]]:
+    """All the figures, and what the estimator has to add for each variable."""
+    frame, estimator = survey.frame, estimator_for(survey.frame.options)
     figures: list[Figure] = []
-    gains = {}
+    sections = {}
     for name, all_values in survey.variables():
         own, values = survey.known(name, all_values)
-        if options.auxiliary is not None or options.predictors:
-            found, gains[name] = join_auxiliary(own, log).figures(name, values, survey.species, log)
-            figures += found
-        else:
-            own_sample = sample if own is frame else own.sample()
-            figures += figures_of(name, estimate_mean(values, own_sample), survey.species, own, own_sample)
+        found = estimator.estimate(own, name, values, log)
+        figures += figures_of(name, found.means, survey.species, own, found.dfs)
+        sections[name] = found.sections
     if survey.has_trees:
-        survival = figures_of("survival", estimate_ratio(*survey.survival(), sample), survey.species, frame, sample)
+        survival = figures_of("survival", estimate_ratio(*survey.survival(), frame.sample), survey.species, frame)
         if any(figure.mean and figure.mean > 1 + 1e-9 for figure in survival):
             log.warn("survival_above_one")
         figures += survival
-    return figures, gains
+    return figures, sections
 
 
 def describe_method(survey: Survey) -> dict[str, Any]:
     """Each choice that was made."""
     options, kinds = survey.frame.options, np.bincount(survey.expansion.kind, minlength=len(KINDS))
-    method = {"dasos": __version__, **survey.frame.describe()}
+    frame = survey.frame
+    method: dict[str, Any] = {
+        "dasos": __version__,
+        **estimator_for(options).describe(frame),
+        "fpc": options.fpc,
+        "strata_ha": {name: finite(area) for name, area in zip(frame.strata, frame.areas_ha.tolist(), strict=True)},
+        "n_clusters": None if frame.sample.clusters is None else int(frame.sample.draws.sum()),
+    }
     if survey.has_trees:
         count = numbers(survey.trees, "count", 1.0)
         tally = {

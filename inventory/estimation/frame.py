@@ -1,6 +1,7 @@
 """The measured plots as a sample: their strata, areas, clusters and neighbours."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from inventory.base.problems import Log
 from inventory.base.text import listing, natural_key
 from inventory.estimation.options import Options
+from inventory.estimation.variances import VARIANCE_RULES
 from inventory.records.inventory import (
     ALL_PLOTS,
     Inventory,
@@ -21,7 +23,6 @@ from inventory.records.inventory import (
 )
 from sampling.arrays import Floats, Ints, Mask, group_sums
 from sampling.estimators import Sample
-from sampling.neighbours import nearest_pairs, successive_pairs
 
 
 @dataclass(frozen=True)
@@ -43,9 +44,15 @@ class Frame:
     def weights(self) -> Floats:
         return np.ones(1) if len(self.strata) == 1 else self.areas_ha / self.area_ha
 
+    @cached_property
+    def plot_weights(self) -> Floats:
+        """Each plot's share of the project's mean. They fall short of 1 if a stratum has no plot."""
+        return (self.weights / np.maximum(self.sample.units, 1))[self.stratum]
+
     def take(self, kept: Mask | Ints) -> "Frame":
         return replace(self, plots=self.plots.iloc[kept], stratum=self.stratum[kept], sampled_m2=self.sampled_m2[kept])
 
+    @cached_property
     def sample(self) -> Sample:
         clusters = coded(self.plots, "cluster")[0].astype(np.intp)
         sample = Sample(self.stratum, self.weights)
@@ -56,50 +63,10 @@ class Frame:
             )
         if self.options.fpc:
             sample = replace(sample, fractions=self.sampled_fractions())
-        if self.options.variance == "neighbour":
-            points = self.points()
-            if points is not None and sample.clusters is not None:
-                points = (
-                    group_sums(points, sample.clusters, len(sample.draw_strata)) / np.bincount(sample.clusters)[:, None]
-                )
-            pairs = (
-                successive_pairs(sample.draw_strata) if points is None else nearest_pairs(points, sample.draw_strata)
-            )
-            sample = replace(sample, neighbours=pairs)
-        return sample
+        return VARIANCE_RULES[self.options.variance].applied(sample, self.plots)
 
     def sampled_fractions(self) -> Floats:
         return group_sums(self.sampled_m2, self.stratum, len(self.strata)) / 10_000 / self.areas_ha
-
-    def points(self) -> Floats | None:
-        """Plot centres on a plane, if every plot has one."""
-        lat = numbers(self.plots, "lat")
-        scale = np.cos(np.radians(lat.mean())) if len(lat) else 1.0
-        for xy in ((numbers(self.plots, "x"), numbers(self.plots, "y")), (numbers(self.plots, "lon") * scale, lat)):
-            if not np.isnan(xy).any():
-                return np.column_stack(xy)
-        return None
-
-    def describe(self) -> dict[str, object]:
-        sample = self.sample()
-        design = "simple" if len(self.strata) == 1 else "stratified"
-        variance = "simple random"
-        if self.options.variance == "neighbour":
-            variance = (
-                "successive differences in file order" if self.points() is None else "differences between nearest plots"
-            )
-        return {
-            "estimator": design if sample.clusters is None else f"{design} cluster (ratio)",
-            "variance": variance,
-            "interval": "Student's t",
-            "df": "plots minus strata" if sample.clusters is None else "clusters minus strata",
-            "fpc": self.options.fpc,
-            "strata_ha": {
-                name: None if np.isnan(area) else area
-                for name, area in zip(self.strata, self.areas_ha.tolist(), strict=True)
-            },
-            "n_clusters": None if sample.clusters is None else int(sample.draws.sum()),
-        }
 
 
 def measured_plots(plots: pd.DataFrame, log: Log) -> Mask:
@@ -136,7 +103,7 @@ def build_frame(inventory: Inventory, plots: pd.DataFrame, sampled_m2: Floats, o
 
 def check_frame(frame: Frame, log: Log) -> None:
     """Say what keeps a figure from being computed."""
-    draws, strata = frame.sample().draws, np.array(frame.strata)
+    draws, strata = frame.sample.draws, np.array(frame.strata)
     pair = ",".join(strata[np.argsort(draws)[[0, -1]]])
     if (draws == 0).any():
         log.warn("stratum_not_measured", strata=listing(strata[draws == 0]))

@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, cast
 
 import numpy as np
 
 from inventory.base.numbers import finite
 from inventory.base.problems import Problem
 from inventory.estimation.frame import Frame
+from inventory.estimation.sections import FigureRow, Sections
 from inventory.records.inventory import ALL_PLOTS
 from sampling.arrays import Ints
-from sampling.estimators import Means, Sample, t_quantile
+from sampling.estimators import Means, t_quantile
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,18 @@ class Figure:
     total: float | None
     total_se: float | None
 
+    def over(self, years: float) -> "Figure":
+        """A change, per year."""
+        scaled = ("mean", "se", "ci_low", "ci_high", "total", "total_se")
+        return replace(self, **{name: own / years for name in scaled if (own := getattr(self, name)) is not None})
+
+    def to_row(self) -> FigureRow:
+        return cast("FigureRow", dict(vars(self)))
+
+    @staticmethod
+    def from_row(row: FigureRow) -> "Figure":
+        return Figure(**{name: value for name, value in row.items() if name != "component"})  # type: ignore[arg-type]
+
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
@@ -46,7 +59,7 @@ class Estimate:
     method: dict[str, Any]
     estimates: tuple[Figure, ...]
     warnings: tuple[Problem, ...]
-    sections: dict[str, Any] = field(default_factory=dict)
+    sections: Sections = field(default_factory=Sections)
 
     def get(self, variable: str, stratum: str | None = None, species: str | None = None) -> Figure:
         """One figure. Raises KeyError if there is none for that variable, stratum and species."""
@@ -68,7 +81,7 @@ class Estimate:
             "area_ha": self.area_ha,
             "n_plots": self.n_plots,
             "method": self.method,
-            "estimates": [dict(vars(figure)) for figure in self.estimates],
+            "estimates": [figure.to_row() for figure in self.estimates],
             **self.sections,
             "warnings": [problem.to_dict() for problem in self.warnings],
         }
@@ -92,9 +105,10 @@ def make_figure(
 
 
 def figures_of(
-    variable: str, means: Means, species: Sequence[str], frame: Frame, sample: Sample, dfs: Ints | None = None
+    variable: str, means: Means, species: Sequence[str], frame: Frame, dfs: Ints | None = None
 ) -> list[Figure]:
     """The project's figures, then each stratum's. A proportion has no total. `dfs` replaces the strata's own."""
+    sample = frame.sample
     dfs = np.maximum(sample.draws - 1, 0) if dfs is None else dfs
     scale = math.nan if variable == "survival" else 1.0
     domains: list[tuple[str | None, Any, Any, Any, Any, float]] = [

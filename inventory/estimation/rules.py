@@ -1,13 +1,13 @@
 """What two carbon standards deduct for sampling uncertainty. We show the arithmetic and do not claim compliance."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from inventory.base.numbers import finite
 from inventory.base.problems import Log, refusal
 from inventory.estimation.frame import Frame
+from inventory.estimation.sections import Deduction, MorePlots
 from sampling.arrays import Floats
 from sampling.errors import SamplingError
 from sampling.estimators import Sample, estimate_mean, t_quantile
@@ -24,7 +24,7 @@ DECIMALS = 9
 
 def plain_sample(frame: Frame) -> Sample:
     """Both rules take the simple-random variance and no finite-population correction, whatever the options say."""
-    sample = frame.sample()
+    sample = frame.sample
     return Sample(sample.strata, sample.weights, sample.clusters)
 
 
@@ -35,7 +35,7 @@ def half_width(se: float, df: int) -> tuple[float, str]:
 
 def deduction(
     rule: str, variable: str, mean: float, half: tuple[float, str], area_ha: float, baseline: bool, log: Log
-) -> dict[str, Any]:
+) -> Deduction:
     """`half` is the half-width at 90 % with its arithmetic. The arithmetic is per hectare, and in symbols only."""
     if baseline and rule != "cdm-ar-tool14":
         raise refusal("baseline_needs_cdm")
@@ -83,7 +83,7 @@ def deduction(
     }
 
 
-def deduction_of(variable: str, frame: Frame, values: Floats, log: Log) -> dict[str, Any]:
+def deduction_of(variable: str, frame: Frame, values: Floats, log: Log) -> Deduction:
     """From one value for each plot: a stock, or its change on a permanent plot."""
     options, sample = frame.options, plain_sample(frame)
     means = estimate_mean(values, sample)
@@ -99,7 +99,7 @@ def deduction_of(variable: str, frame: Frame, values: Floats, log: Log) -> dict[
     return result | {"more_plots": plots_still_needed(frame, values, THRESHOLD_PCT, CONFIDENCE)}
 
 
-def plots_still_needed(frame: Frame, values: Floats, target_pct: float, confidence: float) -> dict[str, Any] | None:
+def plots_still_needed(frame: Frame, values: Floats, target_pct: float, confidence: float) -> MorePlots | None:
     """The fewest further plots (or clusters), and their strata, that would meet a target if the spreads hold."""
     sample = plain_sample(frame)
     means = estimate_mean(values, sample)

@@ -1,7 +1,5 @@
 """Uncertainty beyond sampling. The papers give no parameter covariances, so this is a comparison and not an error."""
 
-from typing import Any
-
 import numpy as np
 
 from inventory.allometry.biomass import tree_biomass
@@ -12,6 +10,7 @@ from inventory.base.numbers import finite
 from inventory.base.problems import Log
 from inventory.catalogue.equations import BUILT_IN, built_in_set
 from inventory.catalogue.factors import CO2_PER_CARBON
+from inventory.estimation.sections import OtherEquations, Sensitivity
 from inventory.estimation.survey import Survey
 
 RESTS_ON = {
@@ -25,20 +24,21 @@ _CANDIDATES = [(name, None) for name in BUILT_IN] + [
 ]
 
 
-def sensitivity(survey: Survey) -> dict[str, Any] | None:
+def sensitivity(survey: Survey) -> Sensitivity | None:
     """The share of biomass that rests on each weak point, and the total under each other equation that applies.
 
     Trees that another equation does not cover keep their own, so every total is of the same trees.
     """
     frame, base = survey.frame, survey.biomass
-    if base is None or not (units := np.bincount(frame.stratum, minlength=len(frame.strata))).all():
+    if base is None or not frame.sample.units.all():
         return None
-    weight = survey.per_ha * (frame.weights / units)[frame.stratum][survey.plot_of] / 1000
+    weight = survey.per_ha * frame.plot_weights[survey.plot_of] / 1000
     mass = weight * (base.agb_kg + base.bgb_kg)
     if not (whole := float(mass.sum())):
         return None
     own = float(weight @ base.carbon_kg) * CO2_PER_CARBON
-    alternatives, seen = [], [base.carbon_kg]
+    alternatives: list[OtherEquations] = []
+    seen = [base.carbon_kg]
     for name, model in _CANDIDATES:
         other = tree_biomass(
             survey.trees,
@@ -58,7 +58,7 @@ def sensitivity(survey: Survey) -> dict[str, Any] | None:
         alternatives.append(
             {
                 "equations": name,
-                "model": model and int(model),
+                "model": int(model) if model else None,
                 "co2_t_ha": mean,
                 "co2_t": finite(mean * frame.area_ha),
                 "difference_pct": 100 * (mean / own - 1),

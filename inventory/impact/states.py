@@ -102,7 +102,7 @@ def _crown_t_ha(survey: Survey, stratum: str | None) -> float:
     for number, (_, route) in enumerate(survey.biomass.routes):
         own, crown = survey.biomass.route == number, route.equation.part("crown")
         kg[own] = sum(part.formula(vars(sizes.take(np.flatnonzero(own)))) for part in crown) if crown else np.nan
-    means = estimate_mean(survey.sum_of(kg)[:, 0] / 1000, frame.sample())
+    means = estimate_mean(survey.sum_of(kg)[:, 0] / 1000, frame.sample)
     return float(means.stratum_mean[frame.strata.index(stratum), 0] if stratum else means.mean[0])
 
 

@@ -88,10 +88,9 @@ def diameter_chart(survey: Survey) -> str | None:
     """Live stems per hectare of the project, by diameter class."""
     column, name = main_diameter(survey.trees)
     frame, diameters = survey.frame, numbers(survey.trees, column)
-    units = np.bincount(frame.stratum, minlength=len(frame.strata))
-    if not (known := (diameters > 0) & (survey.per_ha > 0)).any() or not units.all():
+    if not (known := (diameters > 0) & (survey.per_ha > 0)).any() or not frame.sample.units.all():
         return None
-    weights = survey.per_ha * (frame.weights / units)[frame.stratum][survey.plot_of]
+    weights = survey.per_ha * frame.plot_weights[survey.plot_of]
     width = next(step for step in (0.5, 1, 2, 5, 10, 50) if diameters[known].max() / step <= 30)
     stems = np.bincount((diameters[known] // width).astype(int), weights[known])
 

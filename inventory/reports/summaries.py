@@ -1,10 +1,11 @@
 """An estimate as sentences and tables of text. The terminal, the report and the web pages all show these."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Literal
 
 from inventory.base.language import _, current_language, number
 from inventory.estimation.results import Estimate, Figure
+from inventory.estimation.sections import MorePlots, Sections, Sensitivity
 from inventory.estimation.sensitivity import RESTS_ON
 from inventory.records.inventory import ALL_PLOTS
 from inventory.records.labels import variable_decimals, variable_label, variable_unit
@@ -106,7 +107,7 @@ def equations_block(result: Estimate) -> Block:
     return Block(_("Equations"), [_("Species"), _("Equation"), _("Source"), _("Trees")], rows, 3)
 
 
-def more_plots_sentence(more: Mapping[str, Any] | None) -> list[str]:
+def more_plots_sentence(more: MorePlots | None) -> list[str]:
     if not more or not more["n_plots"]:
         return []
     where = ", ".join(f"{name}: {n}" for name, n in more["strata"].items() if name != ALL_PLOTS)
@@ -116,7 +117,7 @@ def more_plots_sentence(more: Mapping[str, Any] | None) -> list[str]:
     return [f"{said} {where}." if where else said]
 
 
-def section_blocks(sections: Mapping[str, Any]) -> Iterator[Block]:
+def section_blocks(sections: Sections) -> Iterator[Block]:
     """The deduction, the regression's gain and the light factors, where they were asked for."""
     if (own := sections.get("deduction")) and own["uncertainty_pct"] is not None:
         said = _(
@@ -137,25 +138,24 @@ def section_blocks(sections: Mapping[str, Any]) -> Iterator[Block]:
             [[line] for line in steps],
             notes=[said, *more_plots_sentence(own["more_plots"]), caveat],
         )
-    if own := sections.get("auxiliary"):
+    if gain := sections.get("auxiliary"):
         said = _(
             "Regression on {predictors}, known on {rows} rows. The field plots alone give {mean} with SE {se}; "
             "it would take {n} of them to reach this precision.",
-            predictors=", ".join(own["predictors"]),
-            rows=own["n_rows"],
-            mean=number(own["field_only_mean"]),
-            se=number(own["field_only_se"]),
-            n=own["equivalent_field_plots"] or "–",
+            predictors=", ".join(gain["predictors"]),
+            rows=gain["n_rows"],
+            mean=number(gain["field_only_mean"]),
+            se=number(gain["field_only_se"]),
+            n=gain["equivalent_field_plots"] or "–",
         )
         yield Block(_("Auxiliary data"), notes=[said])
-    if own := sections.get("light_factors"):
-        rows = [
-            [name, *figure_cells(Figure(**own[key]))] for key, name in (("with", _("With")), ("without", _("Without")))
-        ]
+    if light := sections.get("light_factors"):
+        both = ((_("With"), light["with"]), (_("Without"), light["without"]))
+        rows = [[name, *figure_cells(Figure.from_row(row))] for name, row in both]
         yield Block(_("Light factors"), ["CO₂ (t)", *figure_headers()], rows)
 
 
-def sensitivity_blocks(found: Mapping[str, Any] | None) -> list[Block]:
+def sensitivity_blocks(found: Sensitivity | None) -> list[Block]:
     if not found:
         return []
     shares = [[_(RESTS_ON[name][1]), number(pct, 1)] for name, pct in found["biomass_share_pct"].items()]
@@ -194,23 +194,20 @@ def change_blocks(result: Estimate) -> Iterator[Block]:
             "Independent samples of {before} and {after} plots.", before=method["n_before"], after=method["n_after"]
         )
     yield Block("", notes=[how])
-    if sections.get("per_year"):
-        yield variables_block(_("Change per year"), (Figure(**row) for row in sections["per_year"]))
+    if rates := sections.get("per_year"):
+        yield variables_block(_("Change per year"), map(Figure.from_row, rates))
     variable = result.headline.variable
     if parts := [row for row in sections.get("components") or () if row["variable"] == variable]:
-        rows = [
-            [_(row["component"]), *figure_cells(Figure(**{k: v for k, v in row.items() if k != "component"}))]
-            for row in parts
-        ]
+        rows = [[_(row["component"]), *figure_cells(Figure.from_row(row))] for row in parts]
         yield Block(
             _("Components of the change in {variable}", variable=variable_label(variable)),
             ["", *figure_headers()],
             rows,
         )
-        keys = ("growth", "mortality", "ingrowth", "net")
+        keys: tuple[Literal["growth", "mortality", "ingrowth", "net"], ...] = ("growth", "mortality", "ingrowth", "net")
         rows = [
             [row["diameter_class"], *(number(row[key], 3) for key in keys)]
-            for row in sections["by_diameter_class"]
+            for row in sections["by_diameter_class"] or ()
             if row["variable"] == variable
         ]
         yield Block(_("Per hectare, by earlier diameter"), ["cm", *map(_, keys[:3]), _("net")], rows)

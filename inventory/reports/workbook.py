@@ -10,8 +10,10 @@ import xlsxwriter
 
 from inventory.base.language import _
 from inventory.catalogue.files import cite
+from inventory.estimation.estimators import estimator_for
 from inventory.estimation.results import Estimate
 from inventory.estimation.rules import CDM_SHARES, CONFIDENCE, DECIMALS, THRESHOLD_PCT, plain_sample
+from inventory.estimation.sections import Deduction
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import texts
 from inventory.records.labels import variable_label
@@ -34,7 +36,7 @@ def make_workbook(result: Estimate, survey: Survey, fingerprint: str) -> bytes:
 class _Workbook:
     def __init__(self, book: Any, result: Estimate, survey: Survey) -> None:
         self.book, self.result, self.survey, self.frame = book, result, survey, survey.frame
-        self.sample, self.values = survey.frame.sample(), {name: own[:, 0] for name, own in survey.variables()}
+        self.sample, self.values = survey.frame.sample, {name: own[:, 0] for name, own in survey.variables()}
         self.of_plots = {one.name for one in survey.requested if not one.of_trees}
         # A variable that is unknown on some plot has no figure, unless it is a plot column with blanks.
         plain = self.sample.clusters is None and self.sample.neighbours is None
@@ -99,12 +101,8 @@ class _Workbook:
     def write(self, fingerprint: str) -> None:
         self._plots()
         self._strata()
-        row = self._summary() + 1
-        if (
-            (own := self.result.sections.get("deduction"))
-            and own["uncertainty_pct"] is not None
-            and "auxiliary" not in self.result.sections
-        ):
+        row, apart = self._summary() + 1, estimator_for(self.frame.options).not_in_workbook
+        if (own := self.result.sections.get("deduction")) and own["uncertainty_pct"] is not None and not apart:
             row = self._deduction(own, row) + 1
         notes = [
             _(
@@ -120,13 +118,8 @@ class _Workbook:
                     most=MOST_TREES,
                 )
             )
-        if "auxiliary" in self.result.sections:
-            notes.append(
-                _(
-                    "These figures are from the field plots alone. The report gives the regression estimate, "
-                    "which differs."
-                )
-            )
+        if apart:
+            notes.append(_(apart))
         for offset, note in enumerate([*notes, f"{_('Fingerprint')}: {fingerprint}"]):
             self.summary.put(row + offset, {"label": note})
         if self.survey.biomass:
@@ -209,7 +202,7 @@ class _Workbook:
 
     def _means(self, name: str, plain: bool) -> Any:
         frame, values = self.survey.known(name, self.values[name][:, None])
-        return estimate_mean(values, plain_sample(frame) if plain else frame.sample())
+        return estimate_mean(values, plain_sample(frame) if plain else frame.sample)
 
     def _variances(self, stratum: int, sample: Sample) -> dict[str, str]:
         """Each variable's formula for the variance of a stratum's mean, with its terms where it needs any."""
@@ -255,7 +248,7 @@ class _Workbook:
         frame, _values = self.survey.known(name, self.values[name][:, None])
         blanks = len(self.frame.plots) - len(frame.plots)
         return Live(
-            f"SUM({self._across('draws')})-{len(frame.strata)}" + (f"-{blanks}" if blanks else ""), frame.sample().df
+            f"SUM({self._across('draws')})-{len(frame.strata)}" + (f"-{blanks}" if blanks else ""), frame.sample.df
         )
 
     def _summary(self) -> int:
@@ -295,7 +288,7 @@ class _Workbook:
         )
         return level + 2
 
-    def _deduction(self, own: dict[str, Any], row: int) -> int:
+    def _deduction(self, own: Deduction, row: int) -> int:
         grid, variable, weights = self.summary, own["variable"], self._across("weight")
         of = list(self.values).index(variable)
         mean, area = grid.cell("mean", of), grid.cell("mean", len(self.values) + 2)
@@ -307,7 +300,7 @@ class _Workbook:
             deducted = f"{u}*{share}"
         else:
             deducted = f"IF({mean}<0,0,IF({u}>100,100,MAX(0,{u}-{THRESHOLD_PCT})))"
-        width = own["uncertainty_pct"] * abs(self.result.headline.mean or 0) / 100
+        width = (own["uncertainty_pct"] or 0) * abs(self.result.headline.mean or 0) / 100
         se = f"SQRT(SUMPRODUCT({weights},{weights},{self._across('plain')}))"
         lines = [
             (_("Half-width at 90 %"), Live(f"TINV(1-{CONFIDENCE},{grid.cell('df', of)})*{se}", width)),

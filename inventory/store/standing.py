@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ from inventory.base.language import N_
 from inventory.base.problems import Problem, problems_of
 from inventory.checks.check import findings_of
 from inventory.estimation.rules import plots_still_needed
+from inventory.estimation.sections import MorePlots
 from inventory.records.inventory import numbers, texts
 from inventory.reports.report import Report, prepare_report
 from inventory.subject import Subject
@@ -91,7 +91,7 @@ class Standing:
         return bool(self.totals["pending"] or self.totals[IN_REVIEW])
 
     @cached_property
-    def still_needed(self) -> dict[str, Any] | None:
+    def still_needed(self) -> MorePlots | None:
         """The further plots that the project's target error needs; None with no target or no standard error."""
         target = self.subject.settings.get("target_error_pct")
         if not (target and self.report):

@@ -2,16 +2,18 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from inventory.base.language import N_
 from inventory.base.numbers import finite
 from inventory.base.problems import Log, refusal
 from inventory.base.text import listing
+from inventory.estimation.estimators.estimator import Estimated, Estimator
 from inventory.estimation.frame import Frame
-from inventory.estimation.results import Figure, figures_of
+from inventory.estimation.rules import half_width
+from inventory.estimation.sections import AuxiliaryGain
 from inventory.estimation.variables import find_column, numeric_column, unknown_column
 from inventory.records.inventory import FILE, ROW, coded, place, positions, stack, texts
 from inventory.records.joins import keep_distinct, match_codes
@@ -30,11 +32,9 @@ class Assisted:
     large_stratum: Ints
     large_clusters: Ints | None
 
-    def figures(
-        self, variable: str, values: Floats, species: list[str], log: Log
-    ) -> tuple[list[Figure], dict[str, Any]]:
-        """A variable's figures, and what the regression gained over the field plots alone."""
-        frame, sample = self.frame, self.frame.sample()
+    def estimate(self, variable: str, values: Floats, log: Log) -> Estimated:
+        """A variable's means, and what the regression gained over the field plots alone."""
+        frame, sample = self.frame, self.frame.sample
         fits = [self._fit(values, stratum, sample.clusters) for stratum in range(len(frame.strata))]
         if any(fit.extrapolates for fit in fits):
             log.warn("regression_extrapolates")
@@ -42,14 +42,17 @@ class Assisted:
         result = Means(frame.weights @ means, np.sqrt(frame.weights**2 @ variances), means, np.sqrt(variances))
         alone = estimate_mean(values[:, 0], sample)
         gain = float(alone.se[0] ** 2 / result.se[0] ** 2) if result.se[0] > 1e-9 * alone.se[0] else math.nan
-        summary = {
+        summary: AuxiliaryGain = {
+            "predictors": list(frame.options.predictors),
+            "n_rows": 0 if frame.options.auxiliary is None else len(frame.options.auxiliary),
+            "wall_to_wall": frame.options.wall_to_wall,
             "variable": variable,
             "r2": {name: finite(fit.r2[0]) for name, fit in zip(frame.strata, fits, strict=True)},
             "field_only_mean": finite(alone.mean[0]),
             "field_only_se": finite(alone.se[0]),
             "equivalent_field_plots": math.ceil(gain * len(values)) if math.isfinite(gain) else None,
         }
-        return figures_of(variable, result, species, frame, sample, np.array([fit.df for fit in fits])), summary
+        return Estimated(result, np.array([fit.df for fit in fits]), {"auxiliary": summary})
 
     def _fit(self, values: Floats, stratum: int, clusters: Ints | None) -> Regression:
         own, wide = self.frame.stratum == stratum, self.large_stratum == stratum
@@ -83,9 +86,9 @@ def join_auxiliary(frame: Frame, log: Log) -> Assisted:
     else:
         raise refusal("plots_without_predictors", plots=listing(np.array(codes)[row_of < 0]))
     stratum = _strata(table, frame, log)
-    clustered = frame.sample().clusters is not None and not options.wall_to_wall
+    clustered = frame.sample.clusters is not None and not options.wall_to_wall
     clusters = coded(table, "cluster")[0] if clustered else None
-    if (np.bincount(stratum + 1, minlength=len(frame.strata) + 1)[1:] < np.maximum(frame.sample().units, 2)).any() or (
+    if (np.bincount(stratum + 1, minlength=len(frame.strata) + 1)[1:] < np.maximum(frame.sample.units, 2)).any() or (
         clusters is not None and (clusters < 0).any()
     ):
         log.error("auxiliary_too_small")
@@ -113,3 +116,19 @@ def _strata(table: pd.DataFrame, frame: Frame, log: Log) -> Ints:
     if (found < 0).any():
         log.error("auxiliary_without_stratum", place(table, found < 0, "stratum"))
     return np.array([*(frame.strata.index(merged.get(name, name)) for name in names), -1])[found]
+
+
+REGRESSION = Estimator(
+    is_asked_for=lambda options: options.auxiliary is not None or bool(options.predictors),
+    estimate=lambda frame, variable, values, log: join_auxiliary(frame, log).estimate(variable, values, log),
+    describe=lambda frame: {
+        "estimator": "regression",
+        "variance": "g-weight",
+        "interval": "Student's t",
+        "df": "plots minus coefficients",
+    },
+    rule_half_width=lambda figure: half_width(figure.se or math.nan, figure.df or 0),
+    not_in_workbook=N_(
+        "These figures are from the field plots alone. The report gives the regression estimate, which differs."
+    ),
+)

@@ -1,0 +1,94 @@
+"""The parts of a result besides its figures. They are dictionaries because `Estimate` offers them as such."""
+
+from typing import TypedDict
+
+
+class FigureRow(TypedDict):
+    variable: str
+    stratum: str | None
+    species: str | None
+    n_plots: int
+    mean: float | None
+    se: float | None
+    df: int | None
+    ci_low: float | None
+    ci_high: float | None
+    relative_error_pct: float | None
+    total: float | None
+    total_se: float | None
+
+
+class MorePlots(TypedDict):
+    target_pct: float
+    n_plots: int
+    strata: dict[str, int]
+
+
+class Deduction(TypedDict):
+    rule: str
+    name: str
+    variable: str
+    confidence: float
+    baseline: bool
+    uncertainty_pct: float | None
+    deducted_pct: float | None
+    conservative_mean: float | None
+    conservative_total: float | None
+    conservative_co2_t: float | None
+    arithmetic: list[str]
+    more_plots: MorePlots | None
+
+
+class AuxiliaryGain(TypedDict):
+    """What the regression gained over the field plots alone."""
+
+    predictors: list[str]
+    n_rows: int
+    wall_to_wall: bool
+    variable: str
+    r2: dict[str, float | None]
+    field_only_mean: float | None
+    field_only_se: float | None
+    equivalent_field_plots: int | None
+
+
+LightFactors = TypedDict("LightFactors", {"with": FigureRow, "without": FigureRow})
+
+
+class OtherEquations(TypedDict):
+    equations: str
+    model: int | None
+    co2_t_ha: float
+    co2_t: float | None
+    difference_pct: float
+    covered_pct: float
+    extrapolated_pct: float
+
+
+class Sensitivity(TypedDict):
+    biomass_share_pct: dict[str, float]
+    alternatives: list[OtherEquations]
+
+
+class ComponentRow(FigureRow):
+    component: str
+
+
+class ClassChange(TypedDict):
+    variable: str
+    diameter: str
+    diameter_class: str
+    growth: float | None
+    mortality: float | None
+    ingrowth: float | None
+    net: float | None
+
+
+class Sections(TypedDict, total=False):
+    auxiliary: AuxiliaryGain
+    light_factors: LightFactors
+    deduction: Deduction
+    sensitivity: Sensitivity | None
+    per_year: list[FigureRow] | None
+    components: list[ComponentRow] | None
+    by_diameter_class: list[ClassChange] | None
