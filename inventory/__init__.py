@@ -16,8 +16,9 @@ if TYPE_CHECKING:
     from inventory.readers.columns.mapping import Mapping, read_mapping
     from inventory.readers.inventories.inputs import inventory_from_frames, read_inventory
     from inventory.records.inventory import Inventory
-    from inventory.reports.verify import verify
-    from inventory.tasks.estimating import biomass, check, estimate, estimate_change
+    from inventory.tasks.comparing import check, estimate_change
+    from inventory.tasks.estimating import biomass, estimate
+    from inventory.tasks.verifying import verify
 
 _HOMES = {
     "estimation.options": ("Options",),
@@ -25,8 +26,9 @@ _HOMES = {
     "records.inventory": ("Inventory",),
     "readers.columns.mapping": ("Mapping", "read_mapping"),
     "readers.inventories.inputs": ("inventory_from_frames", "read_inventory"),
-    "tasks.estimating": ("biomass", "check", "estimate", "estimate_change"),
-    "reports.verify": ("verify",),
+    "tasks.comparing": ("check", "estimate_change"),
+    "tasks.estimating": ("biomass", "estimate"),
+    "tasks.verifying": ("verify",),
 }
 __all__ = [
     "DasosError", "DataError", "Estimate", "Figure", "Inventory", "Mapping", "Options", "Problem", "__version__",

@@ -10,18 +10,13 @@ from werkzeug.exceptions import HTTPException, ServiceUnavailable
 
 from inventory.base import limits
 from inventory.base.problems import problems_of
-from inventory.readers.cells.encodings import first_character
-from inventory.readers.cells.files import File
-from inventory.readers.cells.toml import parse_toml
-from inventory.readers.columns.mapping import Mapping
-from inventory.readers.inventories.inputs import Inputs
-from inventory.store.importing import ImportReport, import_inputs
-from inventory.store.projects import find_campaign
-from inventory.store.queries import describe_project, list_records, record_detail
-from inventory.store.receiving import receive
-from inventory.store.subjects import stored_subject
-from inventory.store.tokens import CREW, bearer_of
-from inventory.tasks.estimating import estimate
+from inventory.store.values import CREW
+from inventory.tasks.campaigns import stored_subject
+from inventory.tasks.estimating import estimate_subject
+from inventory.tasks.field import bearer_of
+from inventory.tasks.importing import import_upload, take_webhook
+from inventory.tasks.projects import look_at_project
+from inventory.tasks.reviewing import look_at_record, records_in
 from sampling.errors import DasosError
 from server import schemas
 from server.state import UPLOAD_BYTES, state, status_of, uploaded
@@ -50,16 +45,14 @@ def authorise() -> None:
 @blueprint.response(200, schemas.Projects)
 def projects() -> Json:
     """The projects that this token opens."""
-    with state().database.reading() as connection:
-        return {"projects": [describe_project(connection, g.project)]}
+    return {"projects": [look_at_project(state().database, g.project)]}
 
 
 @blueprint.get("/projects/<int:project_id>")
 @blueprint.response(200, schemas.Project)
 def project() -> Json:
     """One project, with its strata and campaigns."""
-    with state().database.reading() as connection:
-        return describe_project(connection, g.project)
+    return look_at_project(state().database, g.project)
 
 
 @blueprint.get("/projects/<int:project_id>/records")
@@ -67,11 +60,8 @@ def project() -> Json:
 @blueprint.response(200, schemas.Records)
 def records(query: Json) -> Json:
     """A page of a campaign's records."""
-    with state().database.reading() as connection:
-        campaign = find_campaign(connection, g.project, query.get("campaign")).number
-        found, total = list_records(
-            connection, g.project.id, campaign, to_review=query["to_review"], start=query["offset"], most=query["limit"]
-        )
+    which = {"to_review": query["to_review"], "start": query["offset"], "most": query["limit"]}
+    found, total = records_in(state().database, g.project, query.get("campaign"), **which)
     return {"total": total, "records": found}
 
 
@@ -79,8 +69,7 @@ def records(query: Json) -> Json:
 @blueprint.response(200, schemas.RecordDetail)
 def record(number: int) -> Json:
     """A record with its trees and every version."""
-    with state().database.reading() as connection:
-        return record_detail(connection, g.project.id, number)
+    return look_at_record(state().database, g.project, number)
 
 
 @blueprint.get("/projects/<int:project_id>/estimate")
@@ -90,7 +79,7 @@ def estimates(query: Json) -> Json:
     """The same JSON as `dasos estimate`."""
     subject = stored_subject(state().database, g.project, query.pop("campaign", None))
     given: Json = {name: tuple(value) if isinstance(value, list) else value for name, value in query.items()}
-    return estimate(subject.inventory, replace(subject.options, **given)).to_dict()
+    return estimate_subject(replace(subject, options=replace(subject.options, **given))).to_dict()
 
 
 @blueprint.post("/projects/<int:project_id>/imports")
@@ -99,13 +88,16 @@ def estimates(query: Json) -> Json:
 @blueprint.response(200, schemas.ImportReport)
 def upload(query: Json, files: Json) -> Json:
     """Import an export, as `dasos import` does. Needs a manager's token."""
-    mapping = (
-        Mapping.from_dict(parse_toml(uploaded(files["mapping"], limits.SETTINGS_BYTES)))
-        if "mapping" in files
-        else Mapping()
+    mapping = uploaded(files["mapping"], limits.SETTINGS_BYTES) if "mapping" in files else None
+    report = import_upload(
+        state().database,
+        g.project,
+        uploaded(files["file"]),
+        mapping,
+        g.bearer.name,
+        query.get("campaign"),
+        query["dry_run"],
     )
-    inputs, report = Inputs([uploaded(files["file"])], mapping=mapping), ImportReport(query["dry_run"])
-    import_inputs(state().database, g.project, inputs, g.bearer.name, campaign=query.get("campaign"), report=report)
     return report.to_dict() | {"warnings": [problem.to_dict() for problem in report.warnings]}
 
 
@@ -116,12 +108,7 @@ def kobo_webhook() -> Json:
 
     Kobo sends no edits, rejections or deletions this way; `dasos pull` brings those.
     """
-    body = File("webhook.json", request.get_data())
-    if first_character(body) == b"<":
-        receive(state().database, state().vetter(g.project), replace(body, name="webhook.xml"), [], g.bearer.name)
-    elif first_character(body) == b"{":
-        import_inputs(state().database, g.project, Inputs([body]), g.bearer.name, take_anything=True)
-    else:
+    if not take_webhook(state().database, state().vetter(g.project), request.get_data(), g.bearer.name):
         abort(400)
     return {"stored": True}
 

@@ -13,8 +13,8 @@ from flask_smorest import Api
 from werkzeug.exceptions import HTTPException
 
 from inventory.base import limits
+from inventory.base.addresses import OPENROSA_PREFIX, checked_url
 from inventory.store.database import Database
-from inventory.sync.settings_code import OPENROSA_PREFIX, checked_url
 from inventory.version import __version__
 from server import api, openrosa, schemas
 from server.pages import add_pages, shell

@@ -32,7 +32,7 @@ def serve(host: str, port: int, public_url: str | None, tile_url: str | None, db
 
     from waitress.server import create_server
 
-    from inventory.store.accounts import first_link
+    from inventory.tasks.accounts import first_link
     from server.app import create_app
     from server.network import reachable_url
     from server.state import UPLOAD_BYTES

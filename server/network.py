@@ -4,7 +4,7 @@ import socket
 from contextlib import suppress
 from urllib.parse import urlsplit
 
-from inventory.sync.settings_code import is_loopback
+from inventory.base.addresses import is_loopback
 
 EVERYWHERE = ("0.0.0.0", "::", "*")
 

@@ -7,13 +7,13 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 from flask import Blueprint, Response, abort, g, request
 from werkzeug.exceptions import HTTPException
 
+from inventory.base.addresses import OPENROSA_PREFIX, PLOT_LIST, crew_url
 from inventory.base.language import LANGUAGES, N_, _, speaking
 from inventory.base.problems import problems_of
 from inventory.readers.cells.files import File
-from inventory.store.receiving import receive
-from inventory.store.tokens import CREW, bearer_of
-from inventory.sync.form import PLOT_LIST, Form, project_form
-from inventory.sync.settings_code import OPENROSA_PREFIX, crew_url
+from inventory.store.values import CREW
+from inventory.tasks.field import bearer_of, phone_form
+from inventory.tasks.receiving import receive
 from sampling.errors import DasosError
 from server.state import base_url, state, status_of, uploaded
 
@@ -48,7 +48,7 @@ def add_headers(response: Response) -> Response:
 
 @blueprint.get("/formList")
 def form_list() -> Response:
-    form, base = _form(), crew_url(base_url(), g.token)
+    form, base = phone_form(state().database, g.project), crew_url(base_url(), g.token)
     entry = {
         "formID": form.id,
         "name": form.title,
@@ -63,14 +63,14 @@ def form_list() -> Response:
 
 @blueprint.get("/form.xml")
 def xform() -> Response:
-    return Response(_form().xform, mimetype="text/xml")
+    return Response(phone_form(state().database, g.project).xform, mimetype="text/xml")
 
 
 @blueprint.get("/manifest")
 def manifest() -> Response:
     entry = {
         "filename": PLOT_LIST,
-        "hash": _md5(_form().plot_list),
+        "hash": _md5(phone_form(state().database, g.project).plot_list),
         "downloadUrl": f"{crew_url(base_url(), g.token)}/{PLOT_LIST}",
     }
     return _listing("manifest", "http://openrosa.org/xforms/xformsManifest", "mediaFile", [entry])
@@ -78,7 +78,7 @@ def manifest() -> Response:
 
 @blueprint.get(f"/{PLOT_LIST}")
 def plot_list() -> Response:
-    return Response(_form().plot_list, mimetype="text/csv")
+    return Response(phone_form(state().database, g.project).plot_list, mimetype="text/csv")
 
 
 @blueprint.route("/submission", methods=["HEAD", "POST"])
@@ -110,11 +110,6 @@ def failed(error: HTTPException) -> Response:
     if error.code != 403:
         text = N_("Not stored. Keep the record on the phone and tell the office.")
     return _message(f"{_in_both_languages(text)} [{error.name}]", error.code or 500)
-
-
-def _form() -> Form:
-    with state().database.reading() as connection:
-        return project_form(connection, g.project)
 
 
 def _md5(data: bytes) -> str:

@@ -9,11 +9,10 @@ from inventory.base import limits
 from inventory.base.problems import problems_of
 from inventory.readers.cells.files import File, too_large
 from inventory.store.database import Database
-from inventory.store.projects import Campaign, Project, designed
-from inventory.store.queries import change_mark, plots_to_review
-from inventory.store.standing import Standing
-from inventory.store.subjects import stored_subject
+from inventory.store.values import Campaign, Project
 from inventory.store.vetting import Vetter
+from inventory.tasks.receiving import vetter_of
+from inventory.tasks.standing import Standing, standing_mark, standing_of
 from sampling.errors import DasosError
 
 _STATUS = {
@@ -49,15 +48,10 @@ class State:
 
     def standing(self, project: Project, campaign: Campaign) -> Standing:
         """Kept until a record or a setting changes, so that paging does not compute it again."""
-        with self.database.reading() as connection:
-            mark, kept = (
-                (change_mark(connection, project.id), project),
-                self._standings.get((project.id, campaign.number)),
-            )
-            if kept and kept[0] == mark:
-                return kept[1]
-            to_review = plots_to_review(connection, project.id, campaign.number)
-        standing = Standing(stored_subject(self.database, project, campaign.name), to_review)
+        mark, kept = standing_mark(self.database, project), self._standings.get((project.id, campaign.number))
+        if kept and kept[0] == mark:
+            return kept[1]
+        standing = standing_of(self.database, project, campaign)
         latest = [*self._standings.items(), ((project.id, campaign.number), (mark, standing))]
         self._standings = dict(latest[-_MOST_KEPT:])
         return standing
@@ -66,8 +60,7 @@ class State:
         """Kept until the project's settings change. Its plots never do."""
         kept = self._vetters.get(project.id)
         if kept is None or kept.project != project:
-            with self.database.reading() as connection:
-                kept = self._vetters[project.id] = Vetter(project, designed(connection, project), project.mapping)
+            kept = self._vetters[project.id] = vetter_of(self.database, project)
         return kept
 
 

@@ -11,7 +11,7 @@ from inventory.allometry.flags import Flag, flag_codes, report_flag
 from inventory.allometry.heights import HeightCurve, impute_heights
 from inventory.allometry.routes import Route
 from inventory.allometry.sets import routes_for
-from inventory.allometry.sizes import Inputs, Sizes, inputs_for, read_sizes, whole_trees
+from inventory.allometry.sizes import Feed, Sizes, inputs_for, read_sizes, whole_trees
 from inventory.allometry.weigh import weigh
 from inventory.base.problems import MOST_ERRORS, Log
 from inventory.base.text import fold, listing
@@ -133,7 +133,7 @@ def species_members(trees: pd.DataFrame, index: Ints, sets: Sequence[EquationSet
     return members
 
 
-def _assign(routes: list[Route], sizes: Sizes, index: Ints) -> Iterator[tuple[Route, Ints, Inputs]]:
+def _assign(routes: list[Route], sizes: Sizes, index: Ints) -> Iterator[tuple[Route, Ints, Feed]]:
     left = sizes.take(index)
     for route in routes:
         inputs = inputs_for(route, left)
@@ -146,7 +146,7 @@ def _assign(routes: list[Route], sizes: Sizes, index: Ints) -> Iterator[tuple[Ro
             return
         if fits.any():
             values = {name: column[fits] for name, column in inputs.values.items()}
-            yield route, index[fits], Inputs(values, inputs.share[fits], inputs.converted[fits])
+            yield route, index[fits], Feed(values, inputs.share[fits], inputs.converted[fits])
             index, left = index[~fits], left.take(np.flatnonzero(~fits))
 
 

@@ -56,7 +56,7 @@ def read_sizes(trees: pd.DataFrame, live: Mask) -> tuple[Sizes, Mask]:
 
 
 @dataclass(frozen=True)
-class Inputs:
+class Feed:
     """What a route feeds its equation.
 
     share: the part of the equation's result that belongs to each row; under 1 where a tree is split among its stems.
@@ -68,7 +68,7 @@ class Inputs:
     converted: Mask
 
 
-def inputs_for(route: Route, sizes: Sizes) -> Inputs:
+def inputs_for(route: Route, sizes: Sizes) -> Feed:
     dn, dtoc, h, crown, tree = sizes.dn, sizes.dtoc, sizes.h, sizes.crown, sizes.tree
     has_stems = bool((tree >= 0).any())
     converted = np.zeros(len(dn), dtype=bool)
@@ -88,7 +88,7 @@ def inputs_for(route: Route, sizes: Sizes) -> Inputs:
         by_collar = total > 0
         share = np.where(by_collar, squares / np.where(by_collar, total, 1), 1 / _tree_sum(share, tree))
         dtoc, h, crown = np.where(by_collar, np.sqrt(total), np.nan), _tree_max(h, tree), _tree_max(crown, tree)
-    return Inputs({"dn": dn, "dtoc": dtoc, "h": h, "crown": crown}, share, converted)
+    return Feed({"dn": dn, "dtoc": dtoc, "h": h, "crown": crown}, share, converted)
 
 
 def whole_trees(fits: Mask, tree: Ints) -> Mask:

@@ -6,7 +6,7 @@ import numpy as np
 
 from inventory.allometry.flags import POOR_R2, Flag
 from inventory.allometry.routes import Route
-from inventory.allometry.sizes import Inputs
+from inventory.allometry.sizes import Feed
 from inventory.base.problems import refusal
 from inventory.catalogue.equations import Component
 from inventory.catalogue.factors import carbon_fraction, group_root_ratio, root_ratio
@@ -24,7 +24,7 @@ class Weights:
     flags: Ints
 
 
-def weigh(route: Route, species: Species, inputs: Inputs, age_years: Floats) -> Weights:
+def weigh(route: Route, species: Species, inputs: Feed, age_years: Floats) -> Weights:
     equation, values = route.equation, inputs.values
     flags = np.full(len(age_years), int(route.flags), dtype=np.int32)
 

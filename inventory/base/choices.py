@@ -3,7 +3,8 @@
 MODELS = (1, 2, 3, 4, 5, 6, 7, 8)
 NEAREST_ESTIMATORS = ("eberhardt", "prodan")
 VARIANCES = ("simple", "neighbour")
-RULES = ("cdm-ar-tool14", "vm0047")
+RULE_NAMES = {"cdm-ar-tool14": "CDM AR-TOOL14 v4", "vm0047": "Verra VM0047 v1.1"}
+RULES = tuple(RULE_NAMES)
 DECIMALS = {"point": ".", "comma": ","}
 DATE_ORDERS = ("day-first", "month-first")
 ALLOCATIONS = ("neyman", "proportional", "cost")

@@ -40,3 +40,9 @@ def as_text(cell: str | float) -> str:
     text = unicodedata.normalize("NFC", cell.strip())  # macOS may store an accent apart from its letter
     # The apostrophe that keeps a spreadsheet from running a text as a formula is not part of it.
     return text[1:] if text[:1] == "'" and _ESCAPED.match(text) else text
+
+
+def safe_name(name: str) -> str:
+    """A file name that is harmless on any system."""
+    plain = re.sub(r"[^\w.-]+", "_", name).strip("._")[-100:] or "file"
+    return f"_{plain}" if re.fullmatch(r"(con|prn|aux|nul|com[0-9]|lpt[0-9])(\..*)?", plain, re.IGNORECASE) else plain

@@ -19,7 +19,7 @@ from inventory.cli.flags import (
     table_flags,
 )
 from inventory.cli.output import Number, Reply, replies, say, show_blocks, table
-from inventory.cli.subjects import load_subject, named_subject
+from inventory.cli.requests import request_from
 from inventory.records.labels import variable_label
 
 
@@ -39,10 +39,9 @@ def change(before: str, after: str, paired: bool | None, years: float | None, **
     dasos change 2021.xlsx 2026.xlsx --rule vm0047
     """
     from inventory.reports.summaries import change_blocks, estimate_blocks
-    from inventory.tasks.estimating import estimate_change
+    from inventory.tasks.comparing import change_from
 
-    first, second = (named_subject(name, flags | {"trees": ()}) for name in (before, after))
-    result = estimate_change(first.inventory, second.inventory, second.options, paired=paired, years=years)
+    result = change_from(request_from(flags), before, after, paired, years)
     return Reply(
         result.to_dict,
         lambda: show_blocks([*estimate_blocks(result, _("Change"))[:-1], *change_blocks(result)]),
@@ -74,30 +73,13 @@ def draw(
     \b
     dasos cruise draw --share-pct 10 --seed 7 --out cruise
     """
-    import secrets
+    from inventory.tasks.comparing import write_cruise
 
-    from inventory.change.cruise import draw_cruise
-    from inventory.records.inventory import Inventory
-    from inventory.reports.field_sheets import field_sheets
-    from inventory.writers.files import json_bytes, refuse_to_replace, write_files
-    from inventory.writers.gis import gps_files
-    from inventory.writers.tables import inventory_files
-
-    inventory, seed = load_subject(source, flags).inventory, secrets.randbelow(1_000_000) if seed is None else seed
-    plots = draw_cruise(inventory, n_plots, share_pct, seed)
-    record = {"seed": seed, "n_plots": len(plots), "plots": plots["plot_id"].tolist()}
-    files = inventory_files(Inventory(inventory.strata, plots, plots[[]])) | {
-        "cruise.json": json_bytes(record),
-        "field_sheets.html": field_sheets(plots, None),
-    }
-    refuse_to_replace(out, files)
-    written = write_files(out, files | (gps_files(plots) if "lon" in plots and "lat" in plots else {}))
-    return Reply(
-        record | {"files": written},
-        lambda: say(
-            _("{n} plots drawn with seed {seed}, and written to {folder}.", n=len(plots), seed=seed, folder=out)
-        ),
+    drawn = write_cruise(request_from(flags, source), n_plots, share_pct, seed, out)
+    said = _(
+        "{n} plots drawn with seed {seed}, and written to {folder}.", n=drawn["n_plots"], seed=drawn["seed"], folder=out
     )
+    return Reply(drawn, lambda: say(said))
 
 
 @cruise.command()
@@ -115,10 +97,9 @@ def compare(original: str, check: str, **flags: Any) -> Reply:
     \b
     dasos cruise compare inventory.xlsx cruise
     """
-    from inventory.change.cruise import compare_cruise
+    from inventory.tasks.comparing import judge_cruise
 
-    first, second = (named_subject(name, flags | {"trees": ()}) for name in (original, check))
-    found = compare_cruise(first.inventory, second.inventory, first.options, log := Log())
+    found = judge_cruise(request_from(flags), original, check, log := Log())
 
     def cells(row: dict[str, Any]) -> list[object]:
         interval = f"{number(row['ci_low_pct'], 1)} … {number(row['ci_high_pct'], 1)}"

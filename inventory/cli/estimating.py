@@ -14,12 +14,10 @@ from inventory.cli.flags import (
     equation_flags,
     estimate_flags,
     mapping_flags,
-    mapping_from,
-    options_from,
     table_flags,
 )
 from inventory.cli.output import Reply, replies, say, show_blocks, table
-from inventory.cli.subjects import load_subject
+from inventory.cli.requests import request_from
 from inventory.records.labels import variable_label
 
 TREES_SHOWN = 40
@@ -45,14 +43,10 @@ def estimate(source: Path | None, **flags: Any) -> Reply:
     dasos estimate inventory.xlsx
     dasos estimate export.zip --plots design/plots.csv --strata design/strata.csv
     """
-    from inventory.estimation.estimate import estimate_in_full
-    from inventory.estimation.sensitivity import sensitivity
     from inventory.reports.summaries import estimate_blocks
+    from inventory.tasks.estimating import estimate_subject
 
-    subject = load_subject(source, flags)
-    result, survey = estimate_in_full(subject.inventory, subject.options)
-    if flags["sensitivity"]:
-        result.sections["sensitivity"] = sensitivity(survey)
+    result = estimate_subject(request_from(flags, source).subject(), flags["sensitivity"])
     return Reply(result.to_dict, lambda: show_blocks(estimate_blocks(result, _("Project"))), result.warnings)
 
 
@@ -73,13 +67,9 @@ def biomass(trees: Path, out: Path | None, **flags: Any) -> Reply:
     dasos biomass trees.csv --equations ruiz-peinado,montero --out weighed.csv
     """
     from inventory.records.inventory import records_of
-    from inventory.tasks.estimating import biomass
-    from inventory.writers.files import write_file
-    from inventory.writers.tables import csv_bytes
+    from inventory.tasks.estimating import weigh_trees
 
-    result = biomass(trees, options_from(flags), mapping_from(flags), epsg=flags["epsg"])
-    if out:
-        write_file(out, csv_bytes(result.trees))
+    result = weigh_trees(request_from(flags), trees, flags["epsg"], out)
 
     def show() -> None:
         headers = [

@@ -1,15 +1,17 @@
 """`dasos form`, `crew`, `token` and `password`."""
 
+import io
 from pathlib import Path
 from typing import Any
 
 import click
 
+from inventory.base.addresses import checked_url, warn_if_loopback
 from inventory.base.language import _
 from inventory.base.problems import Log
 from inventory.cli.flags import PATH, database_flag, project_flags
 from inventory.cli.output import Reply, replies, say, table
-from inventory.cli.subjects import open_database, open_project
+from inventory.cli.requests import open_database, open_project
 
 
 @click.command()
@@ -24,15 +26,12 @@ def form(out: Path, **flags: Any) -> Reply:
     \b
     dasos form --out form
     """
-    from inventory.sync.form import project_form
-    from inventory.writers.files import write_files
+    from inventory.tasks.field import write_form
 
     database, project = open_project(flags)
-    with database.reading() as connection:
-        made = project_form(connection, project)
     if (out / "strata.csv").exists():
         raise click.UsageError("That folder holds a design or an inventory, whose plots.csv would be replaced.")
-    files = write_files(out, made.files)
+    made, files = write_form(database, project, out)
     return Reply({"form_id": made.id, "version": made.version, "files": files}, lambda: say("\n".join(files)))
 
 
@@ -53,28 +52,18 @@ def add_crew(name: str, server: str, out: Path | None, **flags: Any) -> Reply:
     \b
     dasos crew add Norte --server http://192.168.1.20:8080
     """
-    import io
+    from inventory.tasks.field import add_crew
 
-    from inventory.store.tokens import CREW, add_token
-    from inventory.sync.settings_code import checked_url, crew_url, settings_code, settings_payload, warn_if_loopback
-    from inventory.writers.files import write_file
-
-    log, server = Log(), checked_url(server)
-    database, project = open_project(flags)
-    url = crew_url(server, add_token(database, project, name, CREW))
-    payload = settings_payload(url, project.name, name)
-    warn_if_loopback(server, log)
-    if out:
-        settings_code(payload).save(picture := io.BytesIO(), kind="png", scale=8)
-        write_file(out, picture.getvalue())
+    warn_if_loopback(checked_url(server), log := Log())
+    code = add_crew(*open_project(flags), name, server, out)
 
     def show() -> None:
-        settings_code(payload).terminal(text := io.StringIO(), compact=True)
+        code.picture.terminal(text := io.StringIO(), compact=True)
         click.echo(text.getvalue())
         say(_("Scan this with ODK Collect or KoboCollect. Whoever has it can send records, so keep it private."))
-        say(url)
+        say(code.url)
 
-    return Reply({"crew": name, "server_url": url, "qr_payload": payload}, show, log.problems)
+    return Reply({"crew": name, "server_url": code.url, "qr_payload": code.payload}, show, log.problems)
 
 
 @click.group()
@@ -99,7 +88,7 @@ def add_api_token(name: str, role: str, **flags: Any) -> Reply:
     \b
     dasos token add dashboard
     """
-    from inventory.store.tokens import add_token
+    from inventory.tasks.field import add_token
 
     made = add_token(*open_project(flags), name, role)
     return Reply({"name": name, "role": role, "token": made}, lambda: say(made))
@@ -107,11 +96,9 @@ def add_api_token(name: str, role: str, **flags: Any) -> Reply:
 
 def _add_list_and_revoke(group: click.Group, crews: bool) -> None:
     def listed(flags: dict[str, Any]) -> Reply:
-        from inventory.store.tokens import list_tokens
+        from inventory.tasks.field import list_tokens
 
-        database, project = open_project(flags)
-        with database.reading() as connection:
-            found = list_tokens(connection, project, crews)
+        found = list_tokens(*open_project(flags), crews)
         headers = [_("Name"), _("Role"), _("Added"), _("Last contact"), _("Revoked")]
         return Reply(
             {"crews" if crews else "tokens": found},
@@ -131,7 +118,7 @@ def _add_list_and_revoke(group: click.Group, crews: bool) -> None:
     @replies
     def revoke(name: str, **flags: Any) -> Reply:
         """Stop one at once. What it sent stays."""
-        from inventory.store.tokens import revoke_token
+        from inventory.tasks.field import revoke_token
 
         revoke_token(*open_project(flags), name, crews)
         return listed(flags)
@@ -158,8 +145,7 @@ def password(name: str, server: str, db: str | None) -> Reply:
     \b
     dasos password office
     """
-    from inventory.store.accounts import make_link
-    from inventory.sync.settings_code import checked_url
+    from inventory.tasks.accounts import password_link
 
-    url = checked_url(server) + make_link(open_database(db), reset=name.strip().casefold())
+    url = password_link(open_database(db), name, server)
     return Reply({"url": url}, lambda: say(url))

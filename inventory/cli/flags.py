@@ -1,19 +1,14 @@
-"""Groups of flags that several commands share, and the library values that they make."""
+"""Groups of flags that several commands share."""
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import click
 
 from inventory.base.choices import DATE_ORDERS, DECIMALS, MODELS, NEAREST_ESTIMATORS, RULES, VARIANCES
 from inventory.base.language import LANGUAGES
 from inventory.cli.output import Number
-
-if TYPE_CHECKING:
-    from inventory.estimation.options import Options
-    from inventory.readers.columns.mapping import Mapping
-    from inventory.readers.inventories.inputs import Inputs
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Flags = dict[str, Any]
@@ -159,51 +154,3 @@ estimate_flags = together(
         help="With --rule cdm-ar-tool14: add the deduction, as for a baseline.",
     ),
 )
-
-
-def mapping_from(flags: Flags) -> "Mapping":
-    from inventory.readers.columns.mapping import Mapping, read_mapping
-
-    values: dict[str, dict[str, str]] = {}
-    for left, ours in flags["value"]:
-        column, _, theirs = left.partition(":")
-        values.setdefault(column, {})[theirs] = ours
-    typed = Mapping(
-        flags["map_"],
-        dict(flags["set_"]),
-        dict(flags["alias"]),
-        values,
-        {},
-        flags["decimal"] or "",
-        flags["dates"] or "",
-        flags["ignore"],
-    )
-    return read_mapping(flags["mapping"]) | typed if flags["mapping"] else typed
-
-
-def inputs_from(source: Path | None, flags: Flags) -> "Inputs":
-    from inventory.readers.inventories.inputs import load_inputs
-
-    tables = {"trees": flags["trees"], "plots": flags["plots"], "strata": flags["strata"]}
-    return load_inputs(source, tables, mapping_from(flags), flags["area_ha"])  # type: ignore[arg-type]
-
-
-def options_from(flags: Flags, stored: "Options | None" = None) -> "Options":
-    """The flags that were given, over a stored project's options or the defaults."""
-    from dataclasses import fields, replace
-
-    from inventory.catalogue.equations import equation_sets
-    from inventory.estimation.options import Options
-    from inventory.readers.others.equations import load_equations
-
-    given = {one.name: flags[one.name] for one in fields(Options) if flags.get(one.name) not in (None, ())}
-    if "merge_strata" in given:
-        given["merge_strata"] = tuple(tuple(map(str.strip, group.split(","))) for group in given["merge_strata"])
-    if "auxiliary" in given:
-        from inventory.readers.cells.files import load_file
-        from inventory.readers.others.auxiliary import read_auxiliary
-
-        given["auxiliary"] = read_auxiliary(load_file(given["auxiliary"]), mapping_from(flags))
-    if "equations" in given:
-        given["equations"] = equation_sets(load_equations(given["equations"])) or ("none",)
-    return replace(stored or Options(), **given)

@@ -14,13 +14,12 @@ from inventory.cli.flags import (
     equation_flags,
     light_fd_flag,
     mapping_flags,
-    mapping_from,
     nested_flag,
     project_flags,
     together,
 )
 from inventory.cli.output import Number, Reply, replies, say, show_blocks, table
-from inventory.cli.subjects import NO_TABLES, named_subject, open_project
+from inventory.cli.requests import request_from
 from inventory.records.labels import variable_label
 
 measured_flags = together(
@@ -67,34 +66,15 @@ def forecast(
     dasos forecast --species "Quercus suber" --age 20 --density 400 --rain-mm 671.6
     dasos forecast --species "Pinus pinea" --age 20 --density 900 --height-m 3 --at-age 10
     """
-    from inventory.estimation.estimate import estimate_in_full
-    from inventory.forecast.forecast import forecast
-    from inventory.forecast.measured import measured_stands
-    from inventory.forecast.stands import STAND_FIELDS, Stand
-    from inventory.readers.cells.files import load_file
-    from inventory.readers.others.stands import read_stands
     from inventory.reports.models import forecast_report
-    from inventory.writers.files import write_files
+    from inventory.tasks.modelling import make_forecast
 
-    log, given = Log(), {name: flags[name] for name in STAND_FIELDS if flags.get(name) is not None}
-    if measured:
-        subject = named_subject(measured, NO_TABLES | flags | {"strata": [strata] if strata else ()})
-        stands = measured_stands(estimate_in_full(subject.inventory, subject.options)[1], flags["planted_year"], log)
-    elif strata:
-        stands = read_stands(load_file(strata), mapping_from(flags), given, log)
-    elif flags["species"] and flags["density_per_ha"]:
-        stands = [Stand(**given)]
-    else:
+    if not (measured or strata or (flags["species"] and flags["density_per_ha"])):
         raise click.UsageError("Give --species and --density, or --strata, or --from.")
-    result = forecast(stands, age, log.problems)
-    if save:
-        from inventory.store.projects import update_settings
-
-        update_settings(*open_project(flags), {"forecast": result.stands})
-    report = forecast_report(result.to_dict())
-    if out:
-        write_files(out, report.files("forecast", result.warnings))
-    return Reply(result.to_dict, lambda: show_blocks(report.for_terminal()), result.warnings)
+    result = make_forecast(
+        request_from(flags | {"strata": [strata] if strata else ()}), measured, flags, age, save, out
+    )
+    return Reply(result.to_dict, lambda: show_blocks(forecast_report(result.to_dict()).for_terminal()), result.warnings)
 
 
 @click.command()
@@ -108,7 +88,7 @@ def forecast(
 @mapping_flags
 @click.option("--out", type=PATH, help="A folder for the map and the table.")
 @replies
-def cells(file: Path, area_ha: float | None, out: Path | None, **flags: Any) -> Reply:
+def cells(file: Path, out: Path | None, **flags: Any) -> Reply:
     """Biomass from cells with a height and a stem count, as LiDAR tools give them.
 
     FILE is a table or a GIS layer with height_m, and count or density_per_ha.
@@ -116,18 +96,10 @@ def cells(file: Path, area_ha: float | None, out: Path | None, **flags: Any) -> 
     \b
     dasos cells grid.gpkg --species "Pinus pinea" --age 12 --out map
     """
-    from inventory.forecast.cells import weigh_cells
-    from inventory.readers.others.cells import read_cells
-    from inventory.reports.cells import cell_files
-    from inventory.writers.files import write_files
+    from inventory.tasks.modelling import map_cells
 
     log, constants = Log(), {name: flags[name] for name in ("species", "age_years", "area_m2") if flags[name]}
-    weighed = weigh_cells(
-        read_cells(file, mapping_from(flags), constants, log, flags["epsg"], flags["layer"]), area_ha, log
-    )
-    data = weighed.to_dict()
-    if out:
-        data["files"] = write_files(out, cell_files(weighed))
+    data = map_cells(file, request_from(flags), constants, out, log, epsg=flags["epsg"], layer=flags["layer"])
 
     def show() -> None:
         rows = (

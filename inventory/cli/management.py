@@ -6,12 +6,12 @@ from typing import Any
 import click
 
 from inventory.base.choices import BIOMASS_METHODS, PLANTINGS
-from inventory.base.language import _, speaking
+from inventory.base.language import _
 from inventory.base.problems import Log
 from inventory.cli.flags import PATH, written_language_flag
 from inventory.cli.forecasting import measured_flags
 from inventory.cli.output import Number, Reply, replies, say, show_blocks
-from inventory.cli.subjects import NO_TABLES, named_subject
+from inventory.cli.requests import request_from
 
 YEARS = click.IntRange(1, 400)
 
@@ -46,38 +46,18 @@ YEARS = click.IntRange(1, 400)
 @click.option("--stratum", help="The stratum of --from to take.")
 @click.option("--out", type=PATH, help="A folder for the page, the chart and the yield table.")
 @replies
-def rotation(
-    species: str, rotation: int, extended: int, method: str, measured: str | None, out: Path | None, **flags: Any
-) -> Reply:
+def rotation(measured: str | None, out: Path | None, **flags: Any) -> Reply:
     """The standing stock gained by a longer rotation.
 
     \b
     dasos rotation --species "Pinus pinea" --site-index 13 --schedule 0:500,30:350 --rotation 100 --extended 120
     """
-    from inventory.catalogue.species import resolve_species
-    from inventory.estimation.estimate import estimate_in_full
-    from inventory.impact.rotation import compare_rotations, measured_start, parse_schedule
-    from inventory.impact.stand_models import Plan
     from inventory.reports.models import rotation_report
-    from inventory.writers.files import write_files
+    from inventory.tasks.modelling import extend_rotation
 
     if not (flags["site_index_m"] or measured):
         raise click.UsageError("Give --site-index, or --from.")
-    log, one, start = Log(), resolve_species(species), {}
-    if measured:
-        subject = named_subject(
-            measured,
-            NO_TABLES | flags | {"equations": flags["equations"] or (None if flags["fit_heights"] else ("none",))},
-        )
-        start = measured_start(
-            estimate_in_full(subject.inventory, subject.options)[1], flags["stratum"], one, flags["planted_year"], log
-        )
-    typed = {name: flags[name] for name in Plan.__dataclass_fields__ if flags.get(name)}
-    typed["schedule"] = parse_schedule(flags["schedule"])
-    plan = Plan(**start | typed, last_age=extended)
-    data = compare_rotations(one, plan, rotation, method.upper(), log)
-    if out:
-        write_files(out, rotation_report(data).files("rotation", log.problems))
+    data = extend_rotation(request_from(flags), measured, flags, out, log := Log())
     return Reply(data, lambda: show_blocks(rotation_report(data).for_terminal()), log.problems)
 
 
@@ -106,24 +86,10 @@ def impact() -> None:
 @replies
 def scenario(file: Path, out: Path | None, lang: str) -> Reply:
     """Assess a scenario file. The word `scenario` may be left out."""
-    from functools import partial
-
-    from inventory.base import limits
-    from inventory.impact.assess import assess
-    from inventory.readers.cells.files import load_file
-    from inventory.readers.others.scenario import load_measured, read_scenario
     from inventory.reports.impact import impact_report
-    from inventory.writers.files import write_files
+    from inventory.tasks.modelling import assess_scenario
 
-    data = assess(
-        read_scenario(load_file(file, limits.SETTINGS_BYTES)),
-        file.name,
-        partial(load_measured, file.parent),
-        log := Log(),
-    )
-    if out:
-        with speaking(lang):
-            data["files"] = write_files(out, impact_report(data).files("impact", log.problems))
+    data = assess_scenario(file, out, lang, log := Log())
     return Reply(data, lambda: show_blocks(impact_report(data).for_terminal()), log.problems)
 
 
@@ -132,13 +98,10 @@ def scenario(file: Path, out: Path | None, lang: str) -> Reply:
 @replies
 def example(out: Path) -> Reply:
     """Write commented scenarios to start from. Files that are there already are left alone."""
-    from importlib.resources import files
+    from inventory.tasks.modelling import write_examples
 
-    from inventory.writers.files import write_files
-
-    examples = files("inventory.impact").joinpath("examples").iterdir()
-    written = write_files(out, {one.name: one.read_bytes() for one in examples if not (out / one.name).exists()})
-    return Reply({"files": sorted(written)}, lambda: say("\n".join(sorted(written))))
+    written = write_examples(out)
+    return Reply({"files": written}, lambda: say("\n".join(written)))
 
 
 @impact.command()
@@ -157,9 +120,8 @@ def water(species: tuple[str, ...], years: float, planting: str | None, **figure
     \b
     dasos impact water --species "Pinus halepensis" --humidity-index 0.66 --ba-before 24 --ba-after 14.4 --years 12
     """
-    from inventory.impact.climark import mix_of
-    from inventory.impact.water import planting_water, thinning_water
     from inventory.reports.impact import water_block
+    from inventory.tasks.modelling import water_effect
 
     named = [one.partition("=") for one in species]
     if not planting and not (
@@ -169,8 +131,8 @@ def water(species: tuple[str, ...], years: float, planting: str | None, **figure
             "Give --species (each with its basal area, if several), --humidity-index, --ba-before and --ba-after; "
             "or --planting."
         )
-    log, mix = Log(), mix_of({name: Number().convert(area or 1, None, None) for name, _equals, area in named})
-    data = planting_water(planting, years, log) if planting else thinning_water(mix, years=years, log=log, **figures)
+    areas = {name: Number().convert(area or 1, None, None) for name, _equals, area in named}
+    data = water_effect(areas, planting, years, log := Log(), **figures)
 
     def show() -> None:
         show_blocks([water_block(_("Water"), data)])

@@ -8,19 +8,9 @@ import click
 from inventory.base.choices import ALLOCATIONS, LAYOUTS, SIZE_METHODS
 from inventory.base.language import _, number
 from inventory.base.problems import Log
-from inventory.cli.flags import (
-    PATH,
-    confidence_flag,
-    epsg_flag,
-    equation_flags,
-    inputs_from,
-    mapping_flags,
-    mapping_from,
-    merge_flag,
-    nested_flag,
-    options_from,
-)
+from inventory.cli.flags import PATH, confidence_flag, epsg_flag, equation_flags, mapping_flags, merge_flag, nested_flag
 from inventory.cli.output import Number, Reply, replies, say, table
+from inventory.cli.requests import request_from
 
 
 @click.command()
@@ -68,30 +58,12 @@ def size(
     dasos size --cv-pct 40 --error-pct 10
     dasos size --strata strata.csv --error-pct 10 --confidence 0.90 --out allocation.csv
     """
-    from inventory.planning import sizing
-    from inventory.readers.cells.files import load_file
-    from inventory.readers.inventories.inputs import read_inputs
-    from inventory.readers.others.strata import read_expected
-    from inventory.writers.files import write_file
-    from inventory.writers.tables import csv_bytes
+    from inventory.tasks.sizing import size_sample
 
-    if preset:
-        flags["error_pct"] = flags["error_pct"] or sizing.PLANTATION_ERROR_PCT
-        flags["mortality_pct"] = flags["mortality_pct"] or sizing.PLANTATION_MORTALITY_PCT
-    if not (flags["error_pct"] or flags["n_plots"]) or not (cv_pct or strata or pilot) or (cv_pct and pilot):
+    if not (flags["error_pct"] or flags["n_plots"] or preset) or not (cv_pct or strata or pilot) or (cv_pct and pilot):
         raise click.UsageError("Give --error-pct or --plots, and one of --cv-pct, --strata and --pilot.")
-    log = Log()
-    if pilot:
-        inputs = inputs_from(pilot, flags | {"trees": (), "plots": (), "strata": [strata] if strata else ()})
-        expected = sizing.from_pilot(read_inputs(inputs), options_from(flags), log)
-    elif strata:
-        expected = read_expected(load_file(strata), mapping_from(flags), cv_pct, log)
-    else:
-        expected = sizing.from_cv(cv_pct or 0, flags["area_ha"])
-    names = sizing.SizeRequest.__dataclass_fields__
-    plan = sizing.plan_size(expected, sizing.SizeRequest(**{name: flags[name] for name in names if flags[name]}), log)
-    if out:
-        write_file(out, csv_bytes(sizing.allocation_table(plan)))
+    request = request_from(flags | {"strata": [strata] if strata else ()}, pilot)
+    plan = size_sample(request, flags, cv_pct, bool(preset), out, log := Log())
     return Reply(plan, lambda: _show_size(plan), log.problems)
 
 
@@ -175,29 +147,11 @@ def design(boundary: Path, out: Path, dem: Path | None, allocation: Path | None,
         raise click.UsageError("Give one of --plots, --spacing-m and --allocation.")
     if flags["spacing_along_ground"] and not dem:
         raise click.UsageError("--spacing-along-ground needs --dem.")
-    from inventory.planning.design import lay_out
-    from inventory.planning.options import DesignOptions
-    from inventory.readers.cells.files import load_file
-    from inventory.readers.cells.gis import load_layer_files
-    from inventory.readers.columns.mapping import Mapping
-    from inventory.readers.others.boundary import read_boundary
-    from inventory.readers.others.strata import read_allocation
-    from inventory.readers.others.terrain import with_terrain
-    from inventory.reports.design import design_files
-    from inventory.writers.files import refuse_to_replace, write_files
+    from inventory.tasks.planning import write_design
 
-    log, files = Log(), load_layer_files(boundary)
     reading = {name: flags.pop(name) for name in ("strata_field", "epsg", "layer")}
-    flags["allocation"] = read_allocation(load_file(allocation), Mapping(), log) if allocation else None
-    options = DesignOptions(**{name: value for name, value in flags.items() if value is not None})
-    made = lay_out(read_boundary(files, log, **reading), options, log)
-    if dem:
-        made = with_terrain(made, dem, log)
-    outputs = design_files(made, files, reading)
-    if not force:
-        refuse_to_replace(out, outputs)
-    data = made.to_dict()
-    data["files"] = write_files(out, outputs)
+    layout = {name: value for name, value in flags.items() if value is not None}
+    data = write_design(boundary, reading, layout, allocation, dem, out, force, log := Log())
 
     def show() -> None:
         say(
@@ -233,17 +187,12 @@ def slope(
     dasos slope --slope-pct 40 --radius-m 10
     dasos slope --radius-m 10 --out tape.html
     """
-    from inventory.planning.tape import tape_table
-    from inventory.reports.field_sheets import tape_page
-    from inventory.writers.files import write_file
-    from sampling.slope import tape_length
+    from inventory.tasks.sizing import tape_distances
 
     if (radius_m and (length_m or width_m)) or not (level := radius_m or length_m):
         raise click.UsageError("Give --radius-m, or --length-m and --width-m.")
-    along, across = None if slope_pct is None else tape_length(level, slope_pct), width_m or level
-    rows = [{"slope_pct": row["slope_pct"], "along_slope_m": row["along_slope_m"][0]} for row in tape_table([level])]
-    if out:
-        write_file(out, tape_page([level] if across == level else [level, across]))
+    data = tape_distances(level, width_m or level, slope_pct, out)
+    along, across, rows = data["along_slope_m"], data["across_slope_m"], data["table"]
 
     def show() -> None:
         if along is None:
@@ -262,4 +211,4 @@ def slope(
                 )
             )
 
-    return Reply({"slope_pct": slope_pct, "along_slope_m": along, "across_slope_m": across, "table": rows}, show)
+    return Reply(data, show)

@@ -5,8 +5,7 @@ from typing import Any
 
 import click
 
-from inventory.base.language import _, speaking
-from inventory.base.problems import Log, Place, refusal
+from inventory.base.language import _
 from inventory.cli.flags import PATH, commas, written_language_flag
 from inventory.cli.output import Reply, replies, say, table
 
@@ -24,21 +23,9 @@ def models(species: tuple[str, ...], equations: tuple[str, ...] | None, out: Pat
     \b
     dasos models "Pinus pinea"
     """
-    import pandas as pd
+    from inventory.tasks.reference import list_models
 
-    from inventory.catalogue.equations import BUILT_IN, COLUMNS, equation_sets
-    from inventory.catalogue.listing import describe_catalogue, select_equations
-    from inventory.catalogue.species import resolve_species
-    from inventory.readers.others.equations import load_equations
-    from inventory.writers.files import write_file
-    from inventory.writers.tables import csv_bytes
-
-    one = resolve_species(" ".join(species)) if species else None
-    chosen = select_equations(equation_sets(load_equations(equations or BUILT_IN)), one)
-    data = describe_catalogue(chosen, one)
-    if out:
-        own = [row | {"species": equation.taxon} for equation in chosen for row in equation.rows]
-        write_file(out, csv_bytes(pd.DataFrame(own, columns=list(COLUMNS))))
+    data = list_models(" ".join(species), equations, out)
 
     def show() -> None:
         rows = ([m["equation"], m["formula"], m["root_formula"], _remarks(m), m["citation"]] for m in data["models"])
@@ -50,10 +37,10 @@ def models(species: tuple[str, ...], equations: tuple[str, ...] | None, out: Pat
                 (list(m.values()) for m in stands),
                 5,
             )
-        if one:
+        if species:
             names = {"dtoc_from_dn": "dtoc", "root_ratio": _("Root ratio"), "carbon": _("Carbon fraction")}
             factors = ([label, *factor.values()] for key, label in names.items() if (factor := data["species"][0][key]))
-            table(one.name, ["", _("Value"), _("Species"), _("Source")], factors, 4)
+            table(data["species"][0]["species"], ["", _("Value"), _("Species"), _("Source")], factors, 4)
         else:
             names_of = (
                 [s["species"], s["ifn_code"], ", ".join(s["names_es"] + s["names_en"])] for s in data["species"]
@@ -78,23 +65,9 @@ def template(
     \b
     dasos template inventory.xlsx --design design
     """
-    from inventory.catalogue.species import resolve_species
-    from inventory.readers.columns.mapping import Mapping
-    from inventory.readers.inventories.inputs import read_inputs
-    from inventory.records.inventory import filled_rows
-    from inventory.reports.template import make_template
-    from inventory.store.creating import design_inputs, load_design
-    from inventory.writers.files import write_file
+    from inventory.tasks.reference import write_template
 
-    target, tables = file or out or Path("inventory.xlsx"), []
-    if target.exists():
-        raise refusal("file_exists", Place(str(target)))
-    if design:
-        inventory = read_inputs(design_inputs(load_design(design), Mapping()))
-        Log(inventory.problems).stop_on_errors()
-        tables = [filled_rows(inventory.strata), filled_rows(inventory.plots)]
-    with speaking(lang):
-        write_file(target, make_template(*tables, species=[resolve_species(name).name for name in species or ()]))
+    write_template(target := file or out or Path("inventory.xlsx"), design, species or (), lang)
     return Reply({"file": str(target)}, lambda: say(str(target)))
 
 

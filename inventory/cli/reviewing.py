@@ -7,12 +7,12 @@ import click
 from inventory.base.language import _
 from inventory.cli.flags import campaign_flags, project_flags, together
 from inventory.cli.output import Reply, replies, say, table
-from inventory.cli.subjects import open_project, user_name
+from inventory.cli.requests import open_project, user_name
 
 if TYPE_CHECKING:
     from inventory.store.database import Database
-    from inventory.store.projects import Project
-    from inventory.store.review import Reviewer
+    from inventory.store.values import Project
+    from inventory.tasks.reviewing import Reviewer
 
 NUMBER = click.IntRange(1, 2**31 - 1)
 decision_flags = together(
@@ -35,16 +35,12 @@ def records(record: int | None, to_review: bool, **flags: Any) -> Reply:
     dasos records --to-review
     dasos records 12
     """
-    from inventory.store.projects import find_campaign
-    from inventory.store.queries import list_records
+    from inventory.tasks.reviewing import records_in
 
     database, project = open_project(flags)
     if record:
         return _one(database, project, record)
-    with database.reading() as connection:
-        found, _total = list_records(
-            connection, project.id, find_campaign(connection, project, flags["campaign"]).number, to_review=to_review
-        )
+    found, _total = records_in(database, project, flags["campaign"], to_review=to_review)
     rows = (
         [
             r["record"],
@@ -117,7 +113,7 @@ def correct(record: int, change: str, row: int | None, **flags: Any) -> Reply:
 
 
 def _reviewer(flags: dict[str, Any]) -> "Reviewer":
-    from inventory.store.review import Reviewer
+    from inventory.tasks.reviewing import Reviewer
 
     return Reviewer(*open_project(flags), flags["by"] or user_name(), flags["reason"])
 
@@ -127,10 +123,9 @@ def _state(record: dict[str, Any]) -> str:
 
 
 def _one(database: "Database", project: "Project", number: int) -> Reply:
-    from inventory.store.queries import record_detail
+    from inventory.tasks.reviewing import look_at_record
 
-    with database.reading() as connection:
-        record = record_detail(connection, project.id, number)
+    record = look_at_record(database, project, number)
 
     def show() -> None:
         say(_("Record {record}, plot {plot}: {state}.", record=number, plot=record["plot_id"], state=_state(record)))

@@ -1,29 +1,19 @@
 """`dasos init`, `project` and `campaign`."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from inventory.base.language import _
-from inventory.cli.flags import (
-    PATH,
-    commas,
-    database_flag,
-    estimate_flags,
-    inputs_from,
-    mapping_flags,
-    mapping_from,
-    options_from,
-    project_flags,
-    together,
-)
+from inventory.cli.flags import PATH, commas, database_flag, estimate_flags, mapping_flags, project_flags, together
 from inventory.cli.output import Number, Reply, replies, say, table
-from inventory.cli.subjects import open_database, open_project
+from inventory.cli.requests import open_database, open_project, request_from
 
 if TYPE_CHECKING:
     from inventory.store.database import Database
-    from inventory.store.projects import Project
+    from inventory.store.values import Project
 
 settings_flags = together(
     click.option("--species", callback=commas, metavar="A,B", help="The species to list first on the phones."),
@@ -51,13 +41,11 @@ def init(name: str, design: Path | None, **flags: Any) -> Reply:
     """
     if bool(design) == bool(flags["plots"]):
         raise click.UsageError("Give either --design, or --plots with --strata.")
-    from inventory.store.creating import design_inputs, load_design, project_settings, start_project
+    from inventory.tasks.projects import start_from_files
 
-    files, mapping = load_design(design) if design else {}, mapping_from(flags)
-    inputs = design_inputs(files, mapping, flags["area_ha"]) if design else inputs_from(None, flags | {"trees": ()})
-    settings = project_settings(options_from(flags), mapping, flags["species"], flags["target_error_pct"])
-    database = open_database(flags["db"], create=True)
-    return _describe(database, start_project(database, name, inputs, settings, files, flags["campaign"]))
+    settings = {name: flags[name] for name in ("species", "target_error_pct")}
+    opened = partial(open_database, flags["db"], create=True)
+    return _describe(*start_from_files(request_from(flags), opened, name, design, **settings))
 
 
 @click.command()
@@ -71,18 +59,13 @@ def project(reset: bool, **flags: Any) -> Reply:
     \b
     dasos project --equations ruiz-peinado,montero --alias "pp=Pinus pinea"
     """
-    from inventory.store.creating import project_settings
-    from inventory.store.projects import update_settings
+    from inventory.tasks.projects import change_settings
 
-    database, stored = open_project(flags)
-    options = options_from(flags, None if reset else stored.options)
-    mapping = mapping_from(flags) if reset else stored.mapping | mapping_from(flags)
-    return _describe(
-        database,
-        update_settings(
-            database, stored, project_settings(options, mapping, flags["species"], flags["target_error_pct"])
-        ),
-    )
+    (database, stored), request = open_project(flags), request_from(flags)
+    options = request.options(None if reset else stored.settings.options)
+    mapping = request.mapping if reset else stored.settings.mapping | request.mapping
+    given = {name: flags[name] for name in ("species", "target_error_pct") if flags[name] is not None}
+    return _describe(database, change_settings(database, stored, options=options, mapping=mapping, **given))
 
 
 @click.group()
@@ -100,11 +83,10 @@ def add(name: str, **flags: Any) -> Reply:
     \b
     dasos campaign add 2031
     """
-    from inventory.store.projects import add_campaign
+    from inventory.tasks.campaigns import open_campaign
 
     database, stored = open_project(flags)
-    with database.writing(stored.id) as connection:
-        add_campaign(connection, stored, name)
+    open_campaign(database, stored, name)
     return _describe(database, stored)
 
 
@@ -117,10 +99,9 @@ def list_(**flags: Any) -> Reply:
 
 
 def _describe(database: "Database", stored: "Project") -> Reply:
-    from inventory.store.queries import describe_project
+    from inventory.tasks.projects import look_at_project
 
-    with database.reading() as connection:
-        data = describe_project(connection, stored)
+    data = look_at_project(database, stored)
 
     def show() -> None:
         say(

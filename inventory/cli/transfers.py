@@ -7,12 +7,12 @@ import click
 
 from inventory.base.language import _
 from inventory.base.text import listing
-from inventory.cli.flags import PATH, campaign_flags, database_flag, inputs_from, mapping_flags, mapping_from
+from inventory.cli.flags import PATH, campaign_flags, database_flag, mapping_flags
 from inventory.cli.output import Reply, replies, say, table
-from inventory.cli.subjects import open_database, open_project, user_name
+from inventory.cli.requests import mapping_from, open_database, open_project, request_from, user_name
 
 if TYPE_CHECKING:
-    from inventory.store.importing import ImportReport
+    from inventory.tasks.importing import ImportReport
 
 dry_run_flag = click.option("--dry-run", is_flag=True, help="Say what would change, and change nothing.")
 
@@ -35,10 +35,10 @@ def import_(source: Path | None, dry_run: bool, **flags: Any) -> Reply:
     """
     if not (source or flags["trees"] or flags["plots"]):
         raise click.UsageError("Give a SOURCE, or --trees and --plots.")
-    from inventory.store.importing import ImportReport, import_inputs
+    from inventory.tasks.importing import ImportReport, import_inputs
 
     database, project = open_project(flags)
-    inputs = inputs_from(source, flags | {"strata": (), "area_ha": None})
+    inputs = request_from(flags, source).inputs()
     return _reply(
         import_inputs(database, project, inputs, user_name(), campaign=flags["campaign"], report=ImportReport(dry_run))
     )
@@ -64,34 +64,17 @@ def pull(
     \b
     dasos pull central --url https://central.example.org --remote-project 3 --form plots
     """
-    from inventory.readers.columns.mapping import Mapping
-    from inventory.readers.inventories.inputs import Inputs
-    from inventory.store.importing import ImportReport, import_inputs
-    from inventory.store.projects import update_settings
-    from inventory.sync.pull import Remote, fetch_pages
+    from inventory.store.values import Remote
+    from inventory.tasks.importing import pull_records
 
     database, project = open_project(flags)
-    last = project.settings.get("pull", {})
     if service and url and form and (service == "kobo" or remote_project):
         remote = Remote(service, url, form, remote_project)
-    elif last and not (service or url or form or remote_project):
-        remote = Remote(**last["remote"])
+    elif project.settings.remote and not (service or url or form or remote_project):
+        remote = project.settings.remote
     else:
         raise click.UsageError("Give the service, --url and --form, and for Central --remote-project.")
-    mapping = Mapping.from_dict(last["mapping"] if last.get("remote") == vars(remote) else {}) | mapping_from(flags)
-    inputs = Inputs(fetch_pages(remote), mapping=mapping)
-    report = import_inputs(
-        database,
-        project,
-        inputs,
-        user_name(),
-        campaign=flags["campaign"],
-        report=ImportReport(dry_run),
-        origin=remote.address,
-    )
-    if not dry_run:
-        update_settings(database, project, {"pull": {"remote": vars(remote), "mapping": mapping.to_dict()}})
-    return _reply(report)
+    return _reply(pull_records(database, project, remote, mapping_from(flags), user_name(), flags["campaign"], dry_run))
 
 
 def _reply(report: "ImportReport") -> Reply:
@@ -118,14 +101,9 @@ def export(out: Path, **flags: Any) -> Reply:
     \b
     dasos export --out 2026
     """
-    from inventory.store.exporting import export_files
-    from inventory.store.projects import find_campaign
-    from inventory.writers.files import write_files
+    from inventory.tasks.campaigns import export_campaign
 
-    database, project = open_project(flags)
-    with database.reading() as connection:
-        files, inventory = export_files(connection, project, find_campaign(connection, project, flags["campaign"]))
-    written = write_files(out, files)
+    written, inventory = export_campaign(*open_project(flags), flags["campaign"], out)
     return Reply(
         {"files": written},
         lambda: say(_("{n} files written to {folder}.", n=len(written), folder=out)),
@@ -144,8 +122,8 @@ def backup(file: Path | None, out: Path | None, db: str | None) -> Reply:
     \b
     dasos backup E:/dasos-2026-05-14.sqlite
     """
-    from inventory.store.backup import back_up
     from inventory.store.database import now
+    from inventory.tasks.backup import back_up
 
     target = file or out or Path(f"dasos-{now().replace(':', '')}.sqlite")
     counts = back_up(open_database(db), target)
@@ -165,7 +143,7 @@ def restore(file: Path, db: str | None) -> Reply:
     \b
     dasos restore dasos-2026-05-14.sqlite --db restored.sqlite
     """
-    from inventory.store.backup import restore
+    from inventory.tasks.backup import restore
 
     counts = restore(file, db)
     return Reply({"rows": counts}, lambda: say(_("{n} records restored.", n=counts["records"])))

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from inventory.base.language import _, number, speaking
+from inventory.base.language import _, number
 from inventory.cli.flags import (
     PATH,
     auxiliary_flags,
@@ -17,7 +17,7 @@ from inventory.cli.flags import (
     written_language_flag,
 )
 from inventory.cli.output import Reply, replies, say, table
-from inventory.cli.subjects import load_subject, named_subject
+from inventory.cli.requests import request_from
 
 FINDINGS_SHOWN = 200
 
@@ -39,19 +39,10 @@ def check(source: Path | None, previous: str | None, out: Path | None, **flags: 
     \b
     dasos check inventory.xlsx --out findings.csv
     """
-    import pandas as pd
+    from inventory.tasks.comparing import check_records
 
-    from inventory.tasks.estimating import check
-    from inventory.writers.files import write_file
-    from inventory.writers.tables import csv_bytes
-
-    subject = load_subject(source, flags)
-    earlier = named_subject(previous, flags | {"trees": ()}).inventory if previous else subject.previous()
-    findings = check(subject.inventory, subject.options, earlier)
+    findings = check_records(request_from(flags, source), previous, out)
     rows = [finding.to_dict() for finding in findings]
-    if out:
-        columns = ["severity", "code", "plot_id", "tree_id", "file", "row", "column", "message"]
-        write_file(out, csv_bytes(pd.DataFrame(rows, columns=columns).astype({"row": "Int64"})))
 
     def show() -> None:
         if findings:
@@ -81,15 +72,9 @@ def report(source: Path | None, out: Path, lang: str, title: str | None, **flags
     \b
     dasos report inventory.xlsx --rule cdm-ar-tool14 --out report
     """
-    from dataclasses import replace
+    from inventory.tasks.reporting import write_report
 
-    from inventory.reports.report import FILES, prepare_report
-    from inventory.writers.files import write_files
-
-    subject = load_subject(source, flags)
-    made = prepare_report(replace(subject, title=title or subject.title))
-    with speaking(lang):
-        files = write_files(out, {name: made.file(name) for name in FILES})
+    made, files = write_report(request_from(flags, source).subject(), title, out, lang)
 
     def show() -> None:
         say("\n".join(files))
@@ -114,7 +99,7 @@ def verify(bundle: Path, expect: str | None) -> Reply:
     dasos verify audit.zip --expect 3f1c...
     """
     from inventory.records.labels import variable_label
-    from inventory.reports.verify import verify
+    from inventory.tasks.verifying import verify
 
     found = verify(bundle, expect)
 

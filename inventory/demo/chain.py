@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from inventory.audit.verify import Verification
 from inventory.base.choices import DEFAULT_DATABASE
 from inventory.base.language import _, speaking
 from inventory.base.problems import Log, Place, refusal
@@ -20,24 +21,22 @@ from inventory.estimation.results import Estimate
 from inventory.estimation.tree_list import weigh_list
 from inventory.forecast.forecast import forecast
 from inventory.forecast.stands import Stand
-from inventory.planning.sizing import SizeRequest
 from inventory.readers.cells.files import File
 from inventory.readers.columns.mapping import Mapping
+from inventory.readers.others.designs import design_inputs
 from inventory.records.inventory import records_of
 from inventory.reports.design import design_files
 from inventory.reports.report import FILES, prepare_report
-from inventory.reports.verify import Verification, verify
-from inventory.store.creating import design_inputs, project_settings, start_project
 from inventory.store.database import Database
-from inventory.store.exporting import export_files
-from inventory.store.projects import Project, all_projects, designed, find_campaign
-from inventory.store.receiving import receive
-from inventory.store.review import Reviewer
-from inventory.store.subjects import stored_subject
-from inventory.store.vetting import Vetter
-from inventory.sync.form import project_form
-from inventory.tasks.estimating import check
+from inventory.store.values import Project, Settings
+from inventory.tasks.campaigns import export_campaign, stored_subject
+from inventory.tasks.comparing import check
+from inventory.tasks.field import write_form
 from inventory.tasks.planning import make_plan
+from inventory.tasks.projects import start_project, stored_projects
+from inventory.tasks.receiving import receive, vetter_of
+from inventory.tasks.reviewing import Reviewer
+from inventory.tasks.verifying import verify
 from inventory.writers.files import cannot_write, write_files
 
 SEED = 2026
@@ -74,14 +73,17 @@ def run_demo(folder: Path) -> Demo:
         "row_spacing_m": plantation.ROW_SPACING_M,
         "plant_spacing_m": plantation.PLANT_SPACING_M,
     }
-    design = make_plan(sources, reading, 35, SizeRequest(error_pct=10, assurance=0.9), layout, log).design
+    design = make_plan(sources, reading, 35, {"error_pct": 10, "assurance": 0.9}, layout, log).design
     with speaking("es"):
         write_files(folder / "design", files := design_files(design, sources, reading))
     species = [name for stand in plantation.STANDS.values() for name in stand.species]
-    settings = project_settings(Options(rule="cdm-ar-tool14"), Mapping(), species, 10) | {
-        "simulated": True,
-        "forecast": _forecast(design.strata),
-    }
+    settings = Settings(
+        options=Options(rule="cdm-ar-tool14"),
+        species=species,
+        target_error_pct=10,
+        forecast=_forecast(design.strata),
+        simulated=True,
+    )
     with closing(Database(folder / DEFAULT_DATABASE, create=True)) as database:
         project = start_project(
             database, "Demo", design_inputs(files, Mapping()), settings, files, str(plantation.MEASURED_YEAR)
@@ -89,8 +91,7 @@ def run_demo(folder: Path) -> Demo:
         step(_("Receiving the records"))
         _field_work(database, project, design.points, trees, folder, rng)
         n_findings = _review(database, project)
-        with database.reading() as connection:
-            write_files(folder / "export", export_files(connection, project, find_campaign(connection, project))[0])
+        export_campaign(database, project, None, folder / "export")
         report = prepare_report(stored_subject(database, project))
         for language, names in (("es", {name: name for name in FILES}), ("en", {"report.en.html": "report.html"})):
             with speaking(language):
@@ -108,8 +109,8 @@ def _clear(folder: Path) -> None:
     ours = [folder / name for name in (*_PARTS, DEFAULT_DATABASE, "boundary.gpkg") if (folder / name).exists()]
     is_demo = (folder / MARKER).exists()
     if is_demo and (folder / DEFAULT_DATABASE).exists():
-        with closing(Database(folder / DEFAULT_DATABASE)) as database, database.reading() as connection:
-            is_demo = all(project.settings.get("simulated") for project in all_projects(connection))
+        with closing(Database(folder / DEFAULT_DATABASE)) as database:
+            is_demo = all(project.settings.simulated for project in stored_projects(database))
     if ours and not is_demo:
         raise refusal("folder_in_use", Place(str(folder)))
     for path in ours:
@@ -147,12 +148,7 @@ def _field_work(
     rng: np.random.Generator,
 ) -> None:
     """Every plot is sent, but for one that cannot be reached and gives way to a reserve. One decimal is slipped."""
-    with database.reading() as connection:
-        form, vetter = (
-            project_form(connection, project),
-            Vetter(project, designed(connection, project), project.mapping),
-        )
-    write_files(folder / "form", form.files)
+    form, vetter = write_form(database, project, folder / "form")[0], vetter_of(database, project)
     plots = [plot | {"plot_status": "measured"} for plot in records_of(points)]
     visited = [plot for plot in plots if plot["reserve_order"] is None]
     visited[5] |= {"plot_status": "inaccessible", "remarks": "Zarzal cerrado"}

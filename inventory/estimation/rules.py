@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from inventory.base.choices import RULE_NAMES
 from inventory.base.numbers import finite
 from inventory.base.problems import Log, refusal
 from inventory.estimation.frame import Frame
@@ -15,7 +16,6 @@ from sampling.size import LEAST_PER_STRATUM, Population, smallest_sample
 
 CONFIDENCE = 0.90
 THRESHOLD_PCT = 10.0
-RULE_NAMES = {"cdm-ar-tool14": "CDM AR-TOOL14 v4", "vm0047": "Verra VM0047 v1.1"}
 # AR-TOOL14: the share of the half-width that is taken, up to and including each uncertainty.
 CDM_SHARES = ((10, 0.0), (15, 0.25), (20, 0.5), (30, 0.75), (math.inf, 1.0))
 # Floating point must not push an uncertainty of exactly 15 % into the next class.

@@ -1,5 +1,6 @@
 """The method of one estimate, in words."""
 
+from inventory.audit.bundle import coefficients
 from inventory.base.language import N_, _, number
 from inventory.base.text import listing
 from inventory.catalogue.files import cite
@@ -8,7 +9,6 @@ from inventory.estimation.survey import Survey
 from inventory.records.inventory import is_one_of, numbers
 from inventory.records.plot_kinds.concentric import parse_rings
 from inventory.reports.blocks import Block
-from inventory.reports.bundle import coefficients
 
 _KINDS = (N_("dtoc from dn"), N_("carbon fraction"), N_("root ratio"), N_("root ratio with no age"))
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from inventory.audit.bundle import make_bundle, tree_results
 from inventory.base.language import _
 from inventory.base.problems import Problem
 from inventory.base.progress import step
@@ -16,17 +17,16 @@ from inventory.checks.check import findings_of
 from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.results import Estimate
 from inventory.estimation.sensitivity import sensitivity
+from inventory.estimation.subject import Subject
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import is_one_of, numbers, texts
 from inventory.reports import charts, summaries
 from inventory.reports.blocks import Block
-from inventory.reports.bundle import make_bundle, tree_results
 from inventory.reports.maps import plot_map
 from inventory.reports.method import coefficient_blocks, method_sentences
 from inventory.reports.models import forecast_block
 from inventory.reports.pages import render
-from inventory.reports.workbook import make_workbook
-from inventory.subject import Subject
+from inventory.reports.workbook.estimate import make_workbook
 
 MOST_LISTED = 25
 
@@ -78,12 +78,12 @@ class Report:
         return render(
             "report.html",
             title=subject.title,
-            simulated=subject.settings.get("simulated", False),
+            simulated=subject.simulated,
             dates=" – ".join(dict.fromkeys(dates[:1] + dates[-1:])),
             left_out=int(is_one_of(subject.inventory.plots, "plot_status", "pending").sum()),
             result=result,
             summaries=summaries,
-            forecast=forecast_block(subject.settings.get("forecast"), result, survey),
+            forecast=forecast_block(subject.forecast, result, survey),
             map=inventory_map(subject),
             charts=[(svg, caption) for svg, caption in pictures if svg],
             sensitivity=summaries.sensitivity_blocks(sensitivity(survey)),

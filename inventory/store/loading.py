@@ -20,8 +20,9 @@ from inventory.readers.inventories.sources import Contents
 from inventory.records.inventory import FILE, Decision, Inventory
 from inventory.store.content import trees_table
 from inventory.store.ledger import ACCEPTED, APPROVED, CHOSEN, CORRECTED, HELD, REJECTED, WITHDRAWN
-from inventory.store.projects import Campaign, Project, designed_rows
+from inventory.store.projects import designed_rows
 from inventory.store.schema import IN_FORCE, records, versions
+from inventory.store.values import Campaign, Project
 
 _r, _v = records.c, versions.c
 
@@ -52,7 +53,7 @@ def load_campaign(
         visits.assign(**{FILE: labels}),
         decisions=decisions,
     )
-    mapping = replace(project.mapping, columns=()) | given.mapping
+    mapping = replace(project.settings.mapping, columns=()) | given.mapping
     if any(given.tables.values()):
         tables = read_tables(replace(given, mapping=mapping), Contents(), TableReader(mapping, log), tables)
     return assemble(tables, mapping, given.area_ha, log)

@@ -2,12 +2,16 @@
 
 from typing import Any
 
+import pandas as pd
 from sqlalchemy import Connection, bindparam, func, select
 
+from inventory.base.text import safe_name
 from inventory.readers.cells.files import File
 from inventory.store.database import now
 from inventory.store.schema import attachments, records, submissions, versions
-from inventory.writers.files import safe_name
+from inventory.store.values import Campaign, Project
+from inventory.writers.files import json_bytes
+from inventory.writers.tables import csv_bytes
 
 _s = submissions.c
 _IS_STORED = select(_s.sha256).where(_s.project_id == bindparam("project"), _s.sha256 == bindparam("wanted"))
@@ -76,3 +80,41 @@ def campaign_originals(
         )
         files |= {f"{folder}/{digest[:12]}_{safe_name(name)}": body for digest, name, body in connection.execute(query)}
     return dict(sorted(files.items()))
+
+
+def trail_files(
+    connection: Connection, project: Project, campaign: Campaign, with_attachments: bool
+) -> dict[str, bytes]:
+    """Every version of every record, and the bytes that they came in."""
+    history = history_rows(connection, project.id, campaign.number)
+    files = {"history.csv": csv_bytes(pd.DataFrame(history))} if history else {}
+    files["mapping.json"] = json_bytes(project.settings.mapping.to_dict())
+    return files | campaign_originals(connection, project.id, campaign.number, with_attachments)
+
+
+def history_rows(connection: Connection, project_id: int, campaign: int) -> list[dict[str, Any]]:
+    """Every version in a campaign, without its content."""
+    record, version = records.c, versions.c
+    columns = (
+        version.record,
+        version.number.label("version"),
+        version.plot_code.label("plot_id"),
+        version.action,
+        version.state,
+        version.who,
+        version.at,
+        version.reason,
+        version.detail,
+        version.n_trees,
+        version.instance_id,
+        version.submission,
+        record.origin,
+        (version.number == record.version).label("in_force"),
+    )
+    query = select(*columns).join(
+        records, (version.project_id == record.project_id) & (version.record == record.number)
+    )
+    query = query.where(record.project_id == project_id, record.campaign == campaign).order_by(
+        version.record, version.number
+    )
+    return [dict(row) for row in connection.execute(query).mappings()]

@@ -2,48 +2,22 @@
 
 import json
 from collections.abc import Mapping as Dictionary
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, bindparam, func, select
 
 from inventory.base.problems import Log, refusal
 from inventory.base.text import listing
-from inventory.estimation.options import Options, options_from_settings
-from inventory.readers.columns.mapping import Mapping
 from inventory.records.columns import Table
 from inventory.records.designed import DesignedPlot
 from inventory.records.inventory import Inventory, filled_rows, is_one_of
 from inventory.store import schema
 from inventory.store.database import Database, now
+from inventory.store.values import Campaign, Project, Settings
 
 NAME_LENGTH = 80
-
-
-@dataclass(frozen=True)
-class Project:
-    """`settings` may hold: mapping, options, equation_files, species, target_error_pct, design, epsg and forecast."""
-
-    id: int
-    name: str
-    settings: dict[str, Any]
-
-    @property
-    def mapping(self) -> Mapping:
-        return Mapping.from_dict(self.settings.get("mapping", {}))
-
-    @property
-    def options(self) -> Options:
-        """The options that its estimates take unless told otherwise."""
-        return options_from_settings(self.settings)
-
-
-@dataclass(frozen=True)
-class Campaign:
-    number: int
-    name: str
-    created_at: str
 
 
 def checked_name(name: str) -> str:
@@ -56,7 +30,7 @@ def create_project(
     database: Database,
     name: str,
     design: Inventory,
-    settings: dict[str, Any],
+    settings: Settings,
     outlines: Dictionary[str, bytes],
     campaign: str = "1",
 ) -> Project:
@@ -74,8 +48,7 @@ def create_project(
             raise refusal("name_taken", name=name)
         number = (connection.scalar(select(func.max(schema.projects.c.id))) or 0) + 1
         connection.execute(
-            schema.projects.insert(),
-            {"id": number, "name": name, "created_at": now(), "settings": json.dumps(settings)},
+            schema.projects.insert(), {"id": number, "name": name, "created_at": now(), "settings": settings.to_json()}
         )
         strata = _rows(design.strata, "stratum", number)
         connection.execute(schema.strata.insert(), [row | {"outline": outlines.get(row["code"])} for row in strata])
@@ -83,7 +56,7 @@ def create_project(
         connection.execute(
             schema.plots.insert(), [row | {"stratum": own} for row, own in zip(plots, waiting.stratum, strict=True)]
         )
-        project = Project(number, name, settings)
+        project = Project(number, name, settings.to_json())
         add_campaign(connection, project, campaign)
     return project
 
@@ -97,33 +70,21 @@ def _rows(table: pd.DataFrame, key: str, project_id: int) -> list[dict[str, Any]
 
 def all_projects(connection: Connection) -> list[Project]:
     rows = connection.execute(select(schema.projects).order_by(schema.projects.c.id))
-    return [Project(row.id, row.name, json.loads(row.settings)) for row in rows]
+    return [Project(row.id, row.name, row.settings) for row in rows]
 
 
 def project_by_id(connection: Connection, project_id: int) -> Project:
     row = connection.execute(select(schema.projects).where(schema.projects.c.id == project_id)).first()
     if row is None:
         raise refusal("unknown_project", number=project_id)
-    return Project(row.id, row.name, json.loads(row.settings))
+    return Project(row.id, row.name, row.settings)
 
 
-def find_project(database: Database, name: str | None) -> Project:
-    with database.reading() as connection:
-        projects = all_projects(connection)
-    if not projects:
-        raise refusal("no_project", database.at)
-    if len(found := [project for project in projects if name in (None, project.name)]) != 1:
-        raise refusal("which_project", names=listing((p.name for p in projects), 30))
-    return found[0]
-
-
-def update_settings(database: Database, project: Project, changes: dict[str, Any]) -> Project:
-    with database.writing(project.id) as connection:
-        settings = project_by_id(connection, project.id).settings | changes
-        connection.execute(
-            schema.projects.update().where(schema.projects.c.id == project.id), {"settings": json.dumps(settings)}
-        )
-    return Project(project.id, project.name, settings)
+def update_settings(connection: Connection, project: Project, **changes: Any) -> Project:
+    """Change some of its `Settings`, over whatever they are by now."""
+    changed = project_by_id(connection, project.id).with_settings(**changes)
+    connection.execute(schema.projects.update().filter_by(id=project.id), {"settings": changed.stored})
+    return changed
 
 
 def designed_rows(connection: Connection, project: Project, table: Table) -> list[dict[str, Any]]:
@@ -170,3 +131,10 @@ def add_campaign(connection: Connection, project: Project, name: str) -> Campaig
     campaign = Campaign(len(earlier) + 1, name, now())
     connection.execute(schema.campaigns.insert(), {"project_id": project.id, **vars(campaign)})
     return campaign
+
+
+_CAMPAIGNS = select(schema.campaigns.c.number).where(schema.campaigns.c.project_id == bindparam("project"))
+
+
+def campaign_numbers(connection: Connection, project_id: int) -> Sequence[int]:
+    return connection.scalars(_CAMPAIGNS, {"project": project_id}).all()

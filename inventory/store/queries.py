@@ -1,6 +1,7 @@
 """Lists of records and their histories, for people and for the API."""
 
 import json
+from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
@@ -8,10 +9,11 @@ from sqlalchemy import ColumnElement, Connection, Select, exists, func, select
 
 from inventory.base.problems import refusal
 from inventory.store.content import changes, tree_rows
-from inventory.store.ledger import ACCEPTED, CONFLICT, HELD, SUPERSEDED, problems_from
+from inventory.store.ledger import ACCEPTED, CONFLICT, HELD, REJECTED, SUPERSEDED, problems_from
 from inventory.store.originals import attachments_of
-from inventory.store.projects import Project, campaigns_of, designed, designed_rows
+from inventory.store.projects import campaigns_of, designed, designed_rows
 from inventory.store.schema import IN_FORCE, campaigns, records, submissions, versions
+from inventory.store.values import Project
 
 MOST_CHANGES = 20
 _r, _v, _other = records.c, versions.c, records.alias("other").c
@@ -102,29 +104,6 @@ def record_detail(connection: Connection, project_id: int, number: int) -> dict[
     )
 
 
-def history_rows(connection: Connection, project_id: int, campaign: int) -> list[dict[str, Any]]:
-    """Every version in a campaign, without its content."""
-    columns = (
-        _v.record,
-        _v.number.label("version"),
-        _v.plot_code.label("plot_id"),
-        _v.action,
-        _v.state,
-        _v.who,
-        _v.at,
-        _v.reason,
-        _v.detail,
-        _v.n_trees,
-        _v.instance_id,
-        _v.submission,
-        _r.origin,
-        (_v.number == _r.version).label("in_force"),
-    )
-    query = select(*columns).join(records, (_v.project_id == _r.project_id) & (_v.record == _r.number))
-    query = query.where(_r.project_id == project_id, _r.campaign == campaign).order_by(_v.record, _v.number)
-    return [dict(row) for row in connection.execute(query).mappings()]
-
-
 def change_mark(connection: Connection, project_id: int) -> int:
     """Grows with every change to a project's records, as versions are only ever added."""
     return connection.scalar(select(func.count()).select_from(versions).where(_v.project_id == project_id)) or 0
@@ -149,8 +128,10 @@ def describe_project(connection: Connection, project: Project) -> dict[str, Any]
             }
             for one in campaigns_of(connection, project)
         ],
-        "options": project.options.to_dict(),
-        **{name: project.settings.get(name) for name in ("species", "target_error_pct", "mapping")},
+        "options": project.settings.options.to_dict(),
+        "species": project.settings.species,
+        "target_error_pct": project.settings.target_error_pct,
+        "mapping": project.settings.mapping.to_dict(),
     }
 
 
@@ -160,3 +141,13 @@ def plots_to_review(connection: Connection, project_id: int, campaign: int) -> f
             select(_r.plot_code).where(_r.project_id == project_id, _r.campaign == campaign, NEEDS_REVIEW)
         )
     )
+
+
+def stored_version(connection: Connection, project_id: int, record: int, number: int) -> Any:
+    return connection.execute(select(versions).filter_by(project_id=project_id, record=record, number=number)).one()
+
+
+def rival_records(connection: Connection, record: dict[str, Any]) -> Sequence[int]:
+    """The other records of a record's plot and campaign that are not rejected."""
+    same = select(_r.number).filter_by(**{name: record[name] for name in ("project_id", "campaign", "plot_code")})
+    return connection.scalars(same.where(_r.number != record["number"], _r.state != REJECTED)).all()

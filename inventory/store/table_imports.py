@@ -31,7 +31,7 @@ from inventory.records.joins import keep_distinct, match_codes
 from inventory.records.plot_kinds.fixed import stated_area
 from inventory.store.content import Row, contents_of
 from inventory.store.ledger import REJECTED, Arrival, Ledger
-from inventory.store.projects import Campaign
+from inventory.store.values import Campaign
 from inventory.store.vetting import Vetter
 
 
@@ -117,7 +117,7 @@ def _compare_strata(tables: Tables, vetter: Vetter, strata: list[Row], log: Log)
 
 
 def _vet_trees(trees: pd.DataFrame, vetter: Vetter, log: Log) -> None:
-    if sets := equation_sets(vetter.project.options.equations):
+    if sets := equation_sets(vetter.project.settings.options.equations):
         live = is_live(trees) & is_sound(trees)
         species_members(trees, np.flatnonzero(live), sets, log)
         if (bare := live & ~np.any([numbers(trees, name) > 0 for name in SIZES], axis=0)).any():

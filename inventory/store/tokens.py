@@ -1,20 +1,17 @@
 """Tokens for crews and for API clients: random, stored hashed, and good for one project."""
 
 import hashlib
-import json
 import secrets
-from dataclasses import dataclass
-from datetime import timedelta
 
 from sqlalchemy import Connection, bindparam, select
 
 from inventory.base.problems import refusal
 from inventory.base.text import listing
 from inventory.store import schema
-from inventory.store.database import Database, now
-from inventory.store.projects import Project, checked_name
+from inventory.store.database import now
+from inventory.store.projects import checked_name
+from inventory.store.values import CREW, Bearer, Project
 
-CREW = "crew"
 _own, _project = schema.tokens.c, schema.projects.c
 _BY_HASH = (
     select(_own.project_id, _own.name, _own.role, _own.last_contact, _project.name.label("project"), _project.settings)
@@ -23,34 +20,22 @@ _BY_HASH = (
 )
 
 
-@dataclass(frozen=True)
-class Bearer:
-    """Whoever holds a token. `role` is `crew`, `manager` or `verifier`."""
-
-    project: Project
-    name: str
-    role: str
-
-
 def hashed(token: str) -> str:
     # 192 random bits cannot be guessed, so a fast hash is enough.
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
 
-def add_token(database: Database, project: Project, name: str, role: str) -> str:
+def new_token(connection: Connection, project: Project, name: str, role: str) -> str:
     """The token itself is returned once and never stored."""
     name, token = checked_name(name), secrets.token_hex(24)
-    with database.writing(project.id) as connection:
-        if any(one["name"] == name and not one["revoked_at"] for one in list_tokens(connection, project, role == CREW)):
-            raise refusal("name_taken", name=name)
-        connection.execute(
-            schema.tokens.insert(),
-            {"hash": hashed(token), "project_id": project.id, "name": name, "role": role, "created_at": now()},
-        )
+    if any(one["name"] == name and not one["revoked_at"] for one in tokens_of(connection, project, role == CREW)):
+        raise refusal("name_taken", name=name)
+    row = {"hash": hashed(token), "project_id": project.id, "name": name, "role": role, "created_at": now()}
+    connection.execute(schema.tokens.insert(), row)
     return token
 
 
-def list_tokens(connection: Connection, project: Project, crews: bool) -> list[dict[str, str | None]]:
+def tokens_of(connection: Connection, project: Project, crews: bool) -> list[dict[str, str | None]]:
     query = select(_own.name, _own.role, _own.created_at, _own.last_contact, _own.revoked_at)
     query = query.where(_own.project_id == project.id, (_own.role == CREW) == crews).order_by(
         _own.created_at, _own.name
@@ -58,26 +43,20 @@ def list_tokens(connection: Connection, project: Project, crews: bool) -> list[d
     return [dict(row) for row in connection.execute(query).mappings()]
 
 
-def revoke_token(database: Database, project: Project, name: str, crews: bool) -> None:
-    with database.writing(project.id) as connection:
-        live = (
-            _own.project_id == project.id,
-            _own.name == name,
-            (_own.role == CREW) == crews,
-            _own.revoked_at.is_(None),
-        )
-        if not connection.execute(schema.tokens.update().where(*live), {"revoked_at": now()}).rowcount:
-            names = [one["name"] for one in list_tokens(connection, project, crews) if not one["revoked_at"]]
-            raise refusal("unknown_token", name=name, names=listing(names, 30) or "–")
+def end_token(connection: Connection, project: Project, name: str, crews: bool) -> None:
+    live = (_own.project_id == project.id, _own.name == name, (_own.role == CREW) == crews, _own.revoked_at.is_(None))
+    if not connection.execute(schema.tokens.update().where(*live), {"revoked_at": now()}).rowcount:
+        names = [one["name"] for one in tokens_of(connection, project, crews) if not one["revoked_at"]]
+        raise refusal("unknown_token", name=name, names=listing(names, 30) or "–")
 
 
-def bearer_of(database: Database, token: str) -> Bearer | None:
-    """Who a token belongs to, if it is good. Their last contact is noted, to the minute."""
-    with database.connection() as connection:
-        row = connection.execute(_BY_HASH, {"wanted": hashed(token)}).first()
+def token_holder(connection: Connection, token: str) -> tuple[Bearer, str] | None:
+    """Who a good token belongs to, and when they were last in contact."""
+    row = connection.execute(_BY_HASH, {"wanted": hashed(token)}).first()
     if row is None:
         return None
-    if (row.last_contact or "") < now(-timedelta(minutes=1)):
-        with database.writing(row.project_id) as connection:
-            connection.execute(schema.tokens.update().where(_own.hash == hashed(token)), {"last_contact": now()})
-    return Bearer(Project(row.project_id, row.project, json.loads(row.settings)), row.name, row.role)
+    return (Bearer(Project(row.project_id, row.project, row.settings), row.name, row.role), row.last_contact or "")
+
+
+def note_contact(connection: Connection, token: str) -> None:
+    connection.execute(schema.tokens.update().where(_own.hash == hashed(token)), {"last_contact": now()})

@@ -19,7 +19,7 @@ from inventory.records.columns import SIZES
 from inventory.records.designed import DesignedPlot
 from inventory.records.plot_kinds.fixed import stated_area
 from inventory.store.content import Content, Row, content_of
-from inventory.store.projects import Project
+from inventory.store.values import Project
 
 _UNDESIGNED = DesignedPlot()
 
@@ -65,11 +65,11 @@ class Vetter:
 
     @cached_property
     def _nested(self) -> bool:
-        return bool(self.project.options.nested)
+        return bool(self.project.settings.options.nested)
 
     @cached_property
     def _is_known(self) -> Callable[[str], bool]:
-        sets = self.project.options.equations
+        sets = self.project.settings.options.equations
         added = {fold(name) for one in sets if isinstance(one, EquationSet) for name in one.species}
         return lambda name: sets == ("none",) or len(candidates(name)) == 1 or fold(name) in added
 

@@ -13,6 +13,7 @@ from functools import lru_cache
 import xlsxwriter
 from sqlalchemy import Connection
 
+from inventory.base.addresses import PLOT_LIST
 from inventory.base.language import speaking
 from inventory.base.resources import resource
 from inventory.base.text import fold
@@ -21,11 +22,11 @@ from inventory.records.designed import DesignedPlot
 from inventory.records.plot_kinds import kind_of
 from inventory.records.plot_kinds.concentric import parse_rings
 from inventory.records.plot_kinds.nearest import NEAREST
-from inventory.store.projects import Project, designed, designed_rows, find_campaign
+from inventory.store.projects import designed, designed_rows, find_campaign
+from inventory.store.values import Project
 from sampling.slope import CORRECT_FROM_PCT
 
 Row = dict[str, str]
-PLOT_LIST = "plots.csv"
 _MOST_PROTOCOLS = 20
 # The values that instructions quote. Of an area or a density, they depend only on there being one.
 _SHAPE = ("nested", "radius_m", "length_m", "width_m", "bearing_deg", "plants", "plant_rows", "last_tree_distance_m")
@@ -50,13 +51,13 @@ class Form:
 
 def project_form(connection: Connection, project: Project) -> Form:
     planted = {row["stratum"]: row.get("planted_per_ha") for row in designed_rows(connection, project, "strata")}
-    nested = project.options.nested
+    nested = project.settings.options.nested
     plots = [
         replace(plot, planted_per_ha=plot.planted_per_ha or planted[plot.stratum], nested=nested or plot.nested)
         for plot in designed(connection, project)
     ]
     protocols, protocol_of = _protocols(plots)
-    species = project.settings.get("species", [])
+    species = project.settings.species or []
     sheets = {"survey": list(_survey(plots, protocols, species)), "choices": _sheet("choices") + _species(species)}
     name = re.sub("[^a-z0-9]+", "_", fold(project.name)).strip("_")[:40]
     # A dollar sign would start a reference to a field.

@@ -5,19 +5,19 @@ Every pull takes all the pages: that is the only way to learn of deletions, and 
 
 import os
 import time
-from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote
 
 import httpx
 
 from inventory.base import limits
+from inventory.base.addresses import checked_url, is_loopback
 from inventory.base.language import _
 from inventory.base.problems import DataError, Place, refusal
 from inventory.base.progress import step
 from inventory.readers.cells.files import File, too_large
 from inventory.readers.exports.documents import parse_json
-from inventory.sync.settings_code import checked_url, is_loopback
+from inventory.store.values import Remote
 
 PAGE_SIZE = 500
 WAITS_S = (0.5, 1, 2, 4, 8)
@@ -25,26 +25,16 @@ _RETRIED = {408, 429, 500, 502, 503, 504}
 _LONGEST_WAIT_S = 60
 
 
-@dataclass(frozen=True)
-class Remote:
-    """`service` is `central` or `kobo`. `form` is Central's form ID or Kobo's asset UID."""
-
-    service: str
-    url: str
-    form: str
-    remote_project: int | None = None
-
-    @property
-    def address(self) -> str:
-        base, form = checked_url(self.url), quote(self.form, safe="")
-        if self.service == "central":
-            return f"{base}/v1/projects/{self.remote_project}/forms/{form}.svc/Submissions"
-        return f"{base}/api/v2/assets/{form}/data/"
+def records_address(remote: Remote) -> str:
+    base, form = checked_url(remote.url), quote(remote.form, safe="")
+    if remote.service == "central":
+        return f"{base}/v1/projects/{remote.remote_project}/forms/{form}.svc/Submissions"
+    return f"{base}/api/v2/assets/{form}/data/"
 
 
 def fetch_pages(remote: Remote) -> list[File]:
     """The replies, byte for byte. Credentials come from the environment, and go to this server only."""
-    address = remote.address
+    address = records_address(remote)
     if address.startswith("http:") and not is_loopback(address):
         raise refusal("insecure_url")
     central = remote.service == "central"

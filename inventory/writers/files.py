@@ -2,7 +2,6 @@
 
 import io
 import json
-import re
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -23,12 +22,6 @@ def zip_bytes(files: Mapping[str, bytes], compress: bool = True) -> bytes:
             member.create_system, member.external_attr = 3, 0o644 << 16
             archive.writestr(member, data, zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED)
     return buffer.getvalue()
-
-
-def safe_name(name: str) -> str:
-    """A file name that is harmless on any system."""
-    plain = re.sub(r"[^\w.-]+", "_", name).strip("._")[-100:] or "file"
-    return f"_{plain}" if re.fullmatch(r"(con|prn|aux|nul|com[0-9]|lpt[0-9])(\..*)?", plain, re.IGNORECASE) else plain
 
 
 def write_file(path: Path, data: bytes) -> None:

@@ -9,7 +9,7 @@ from jinja2 import FileSystemLoader
 from xstatic.pkg import leaflet
 
 from inventory.reports.pages import HELPERS, TEMPLATES
-from inventory.store.accounts import session_secret
+from inventory.tasks.accounts import session_secret
 from server.pages import accounts, campaign, crews, downloads, plan, results, review, settings, shell, upload
 from server.state import State
 

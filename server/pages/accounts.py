@@ -6,8 +6,9 @@ from flask import Blueprint, Response, abort, g, jsonify, redirect, request, ses
 from flask.typing import ResponseReturnValue
 
 from inventory.base.language import LANGUAGES
-from inventory.store import accounts
-from inventory.store.projects import all_projects, project_by_id
+from inventory.store.values import User
+from inventory.tasks import accounts
+from inventory.tasks.projects import project_numbered, stored_projects
 from server.pages.shell import logged_in, page, showing_errors
 from server.state import state
 
@@ -17,8 +18,7 @@ blueprint = Blueprint("accounts", __name__)
 @blueprint.get("/")
 @logged_in
 def home() -> ResponseReturnValue:
-    with state().database.reading() as connection:
-        return page("home.html", projects=[one for one in all_projects(connection) if g.user.role_in(one.id)])
+    return page("home.html", projects=[one for one in stored_projects(state().database) if g.user.role_in(one.id)])
 
 
 @blueprint.route("/login", methods=["GET", "POST"])
@@ -31,8 +31,7 @@ def login() -> ResponseReturnValue:
                 )
             )
             return redirect(_next())
-    with state().database.reading() as connection:
-        return page("login.html", has_accounts=bool(accounts.user_names(connection)))
+    return page("login.html", has_accounts=accounts.has_accounts(state().database))
 
 
 @blueprint.post("/logout")
@@ -45,11 +44,10 @@ def logout() -> ResponseReturnValue:
 
 @blueprint.route(f"{accounts.WELCOME_PATH}/<token>", methods=["GET", "POST"])
 def welcome(token: str) -> ResponseReturnValue:
-    with state().database.reading() as connection:
-        if (grants := accounts.link_grants(connection, token)) is None:
-            abort(404)
-        project = project_by_id(connection, grants["project"]) if "project" in grants else None
-        only = all_projects(connection) if not grants else []
+    if (grants := accounts.look_at_link(state().database, token)) is None:
+        abort(404)
+    project = project_numbered(state().database, grants["project"]) if "project" in grants else None
+    only = stored_projects(state().database) if not grants else []
     joins = bool(g.user and project)
     if request.method == "POST":
         with showing_errors():
@@ -76,7 +74,7 @@ def progress(job: str) -> Response:
     return jsonify(step=state().steps.get((g.user.name, job)))
 
 
-def _enter(user: accounts.User) -> None:
+def _enter(user: User) -> None:
     session.clear()
     session.update(name=user.name, stamp=user.stamp)
     session.permanent = True

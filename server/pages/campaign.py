@@ -6,9 +6,9 @@ from flask.typing import ResponseReturnValue
 
 from inventory.records.inventory import records_of
 from inventory.reports import summaries
-from inventory.store.queries import list_records
-from inventory.store.standing import STATES
-from server.pages.maps import map_data
+from inventory.reports.web_map import map_data
+from inventory.tasks.reviewing import records_in
+from inventory.tasks.standing import STATES
 from server.pages.shell import EVERYONE, PAGE_SIZE, Pager, for_roles, link, page
 from server.state import state
 
@@ -21,7 +21,7 @@ def overview() -> ResponseReturnValue:
     standing = state().standing(g.project, g.campaign)
     outlines = {name: shapely.from_wkb(wkb) for name, wkb in standing.subject.outlines.items()}
     drawing = map_data(
-        standing.plots, outlines, g.project.settings.get("design", {}).get("epsg"), link("campaign.plot")
+        standing.plots, outlines, (g.project.settings.design or {}).get("epsg"), link("campaign.plot"), state().tile_url
     )
     return page(
         "campaign.html", standing=standing, map=drawing, summaries=summaries, pager=Pager(len(standing.by_stratum))
@@ -54,8 +54,7 @@ def plot() -> ResponseReturnValue:
     table, code = state().standing(g.project, g.campaign).plots, request.args.get("code", "")
     if not (rows := records_of(table[table["plot_id"] == code])):
         abort(404)
-    with state().database.reading() as connection:
-        records, _total = list_records(connection, g.project.id, g.campaign.number, plot=code, most=PAGE_SIZE)
+    records, _total = records_in(state().database, g.project, g.campaign.name, plot=code, most=PAGE_SIZE)
     if len(records) == 1:
         return redirect(link("review.record", number=records[0]["record"]))
     return page("plot.html", plot=rows[0], records=records)

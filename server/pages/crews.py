@@ -3,10 +3,10 @@
 from flask import Blueprint, flash, g, redirect, request
 from flask.typing import ResponseReturnValue
 
+from inventory.base.addresses import warn_if_loopback
 from inventory.base.language import _
 from inventory.base.problems import Log
-from inventory.store.tokens import CREW, add_token, list_tokens, revoke_token
-from inventory.sync.settings_code import checked_url, crew_url, settings_code, settings_payload, warn_if_loopback
+from inventory.tasks.field import add_crew, list_tokens, revoke_token
 from server.network import reachable_url
 from server.pages.shell import EVERYONE, FIELD, for_roles, link, page, showing_errors
 from server.state import base_url, state
@@ -24,10 +24,8 @@ def crews() -> ResponseReturnValue:
 @for_roles(*FIELD)
 def add() -> ResponseReturnValue:
     with showing_errors():
-        name, server = request.form["name"], checked_url(request.form["server"])
-        url = crew_url(server, add_token(state().database, g.project, name, CREW))
-        code = settings_code(settings_payload(url, g.project.name, name)).svg_data_uri(scale=5, light="#fff")
-        return _page(added={"name": name, "url": url, "code": code})
+        code = add_crew(state().database, g.project, name := request.form["name"], request.form["server"])
+        return _page(added={"name": name, "url": code.url, "code": code.picture.svg_data_uri(scale=5, light="#fff")})
     return _page()
 
 
@@ -42,11 +40,5 @@ def revoke() -> ResponseReturnValue:
 def _page(added: dict[str, str] | None = None) -> ResponseReturnValue:
     log, server = Log(), request.form.get("server") or state().public_url or reachable_url(base_url(), state().host)
     warn_if_loopback(server, log)
-    with state().database.reading() as connection:
-        return page(
-            "crews.html",
-            crews=list_tokens(connection, g.project, crews=True),
-            added=added,
-            server=server,
-            warnings=log.problems,
-        )
+    crews = list_tokens(state().database, g.project, crews=True)
+    return page("crews.html", crews=crews, added=added, server=server, warnings=log.problems)

@@ -10,17 +10,13 @@ from inventory.base.language import _
 from inventory.base.problems import Log, refusal
 from inventory.catalogue.species import all_species
 from inventory.estimation.options import Options
-from inventory.planning.sizing import SizeRequest
-from inventory.readers.cells.gis import read_layer
-from inventory.readers.columns.mapping import Mapping
-from inventory.reports.design import design_tables
-from inventory.store.accounts import MANAGER, set_role
-from inventory.store.creating import design_inputs, project_settings, start_project
-from inventory.tasks.planning import Plan, make_plan
-from server.pages.drafts import Draft, open_draft, start_draft
-from server.pages.maps import map_data
+from inventory.reports.web_map import map_data
+from inventory.store.values import Settings
+from inventory.tasks.drafts import Draft
+from inventory.tasks.planning import Plan, boundary_fields, make_plan
+from inventory.tasks.projects import start_planned
 from server.pages.settings import EQUATIONS, chosen_equations, chosen_species
-from server.pages.shell import logged_in, page, showing_errors, typed_number
+from server.pages.shell import logged_in, open_draft, page, showing_errors, start_draft, typed_number
 from server.state import state
 
 blueprint = Blueprint("plan", __name__, url_prefix="/plan")
@@ -76,11 +72,17 @@ def preview(code: str) -> ResponseReturnValue:
     if request.method == "POST":
         draft.remember(values)
     with showing_errors():
-        fields = list(read_layer(draft.files, values.get("layer") or None).columns)
+        fields = boundary_fields(draft.files, values.get("layer") or None)
         plan = _plan(draft, values, log)
         design = plan.design
         outlines = {name: region.geometry for name, region in design.boundary.strata.items()}
-        drawing = map_data(design.points.assign(state=design.points.plot_status), outlines, design.boundary.epsg, None)
+        drawing = map_data(
+            design.points.assign(state=design.points.plot_status),
+            outlines,
+            design.boundary.epsg,
+            None,
+            state().tile_url,
+        )
         if "save" in request.form and _layout_of(values) != _layout_of(draft.choices):
             flash(_("The plots changed with your last edits. Look at them, and save again."))
         elif "save" in request.form:
@@ -122,22 +124,19 @@ def _plan(draft: Draft, values: dict[str, str], log: Log) -> Plan:
     )
     if not (cv and error and "seed" in layout and all(name in layout for name in sizes if name != "plants")):
         raise refusal("plan_incomplete")
-    size = SizeRequest(
-        error_pct=error,
-        n_plots=int(plots or 0) or None,
-        confidence=(typed_number(values, "confidence", 50, 99.9) or 95) / 100,
-        assurance=0.9 if values.get("assurance") else None,
-    )
+    size = {
+        "error_pct": error,
+        "n_plots": int(plots or 0) or None,
+        "confidence": (typed_number(values, "confidence", 50, 99.9) or 95) / 100,
+        "assurance": 0.9 if values.get("assurance") else None,
+    }
     return make_plan(draft.files, _reading(values), cv, size, layout, log)
 
 
 def _save(draft: Draft, plan: Plan, values: dict[str, str]) -> ResponseReturnValue:
-    database, files = state().database, design_tables(plan.design, draft.files, _reading(values))
     options = Options(equations=chosen_equations(values), confidence=plan.size["confidence"])
-    settings = project_settings(options, Mapping(), chosen_species(values), plan.size["target_error_pct"])
-    project = start_project(database, values.get("name", ""), design_inputs(files, Mapping()), settings, files)
-    with database.writing() as connection:
-        set_role(connection, project.id, g.user.name, MANAGER)
+    settings = Settings(options=options, species=chosen_species(values), target_error_pct=plan.size["target_error_pct"])
+    project = start_planned(state().database, values.get("name", ""), plan.tables(), settings, g.user)
     draft.discard()
     flash(_("The project is saved. Download what the crews need, and add a crew."))
     return redirect(url_for("downloads.design", project_id=project.id))

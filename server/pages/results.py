@@ -41,7 +41,7 @@ def project() -> ResponseReturnValue:
                 for name, own, *rest in equations.rows
             ],
         ),
-        forecast=forecast_block(g.project.settings.get("forecast"), result, report.survey),
+        forecast=forecast_block(g.project.settings.forecast, result, report.survey),
         chart=charts.strata_chart(result),
     )
 

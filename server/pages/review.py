@@ -1,5 +1,6 @@
 """Records that need a decision, the findings, and each record with its history."""
 
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -10,8 +11,7 @@ from inventory.base.language import _
 from inventory.records.columns import FIELDS
 from inventory.reports.charts import height_chart
 from inventory.reports.trail import record_trees, tree_block
-from inventory.store.queries import list_records, record_detail
-from inventory.store.review import Reviewer
+from inventory.tasks.reviewing import Reviewer, look_at_record, records_in
 from server.pages.shell import EVERYONE, FIELD, PAGE_SIZE, Pager, for_roles, link, page, showing_errors
 from server.state import state
 
@@ -34,13 +34,9 @@ _PLOT_COLUMNS = (
 @for_roles(*EVERYONE)
 def review() -> ResponseReturnValue:
     standing, every = state().standing(g.project, g.campaign), "all" in request.args
-    with state().database.reading() as connection:
-        waiting = Pager(
-            list_records(connection, g.project.id, g.campaign.number, to_review=not every, most=0)[1], "records"
-        )
-        records, _total = list_records(
-            connection, g.project.id, g.campaign.number, to_review=not every, start=waiting.start, most=PAGE_SIZE
-        )
+    listed = partial(records_in, state().database, g.project, g.campaign.name, to_review=not every)
+    waiting = Pager(listed(most=0)[1], "records")
+    records, _total = listed(start=waiting.start, most=PAGE_SIZE)
     pager = Pager(len(standing.findings))
     return page(
         "review.html",
@@ -58,10 +54,7 @@ def record(number: int) -> ResponseReturnValue:
     detail = _detail(number)
     standing = state().standing(g.project, g.campaign)
     trees, pager = record_trees(standing.report, number, detail["trees"]), Pager(len(detail["trees"]))
-    with state().database.reading() as connection:
-        rivals, _total = list_records(
-            connection, g.project.id, g.campaign.number, plot=detail["plot_id"], most=PAGE_SIZE
-        )
+    rivals, _total = records_in(state().database, g.project, g.campaign.name, plot=detail["plot_id"], most=PAGE_SIZE)
     plots = standing.plots[standing.plots["plot_id"] == detail["plot_id"]]
     return page(
         "record.html",
@@ -129,7 +122,6 @@ def decide(number: int) -> ResponseReturnValue:
 
 def _detail(number: int) -> dict[str, Any]:
     """A record, which also settles the campaign that the page is about."""
-    with state().database.reading() as connection:
-        detail = record_detail(connection, g.project.id, number)
+    detail = look_at_record(state().database, g.project, number)
     g.campaign = next(one for one in g.campaigns if one.name == detail["campaign"])
     return detail

@@ -6,15 +6,14 @@ from dataclasses import replace
 from flask import Blueprint, abort, flash, g, redirect, request
 from flask.typing import ResponseReturnValue
 
+from inventory.base.choices import RULE_NAMES
 from inventory.base.language import N_, _
-from inventory.base.problems import Log, refusal
 from inventory.catalogue.species import all_species
-from inventory.estimation.rules import RULE_NAMES
-from inventory.forecast.forecast import forecast
-from inventory.readers.others.stands import read_stands
-from inventory.store import accounts
-from inventory.store.creating import project_settings
-from inventory.store.projects import add_campaign, update_settings
+from inventory.store.values import ROLES
+from inventory.tasks import accounts
+from inventory.tasks.campaigns import open_campaign
+from inventory.tasks.modelling import save_forecast
+from inventory.tasks.projects import change_settings
 from server.pages.shell import MANAGERS, for_roles, link, page, showing_errors, typed_number
 from server.state import base_url, state, uploaded
 
@@ -26,7 +25,6 @@ EQUATIONS = {
     "iefc,ruiz-peinado,montero": N_("Catalonia: IEFC, then the adult sets"),
     "galicia-oak,ruiz-peinado,montero": N_("Galician oak, then the adult sets"),
 }
-FORECAST_YEARS = 40
 
 
 def chosen_equations(values: Mapping[str, str]) -> tuple[str, ...]:
@@ -53,23 +51,22 @@ def settings() -> ResponseReturnValue:
             invitation = base_url() + accounts.make_link(
                 state().database, project=g.project.id, role=_role() or abort(400)
             )
-    with state().database.reading() as connection:
-        members = accounts.members_of(connection, g.project.id)
-    options = g.project.options.to_dict()
+    members = accounts.list_members(state().database, g.project)
+    options = g.project.settings.options.to_dict()
     return page(
         "settings.html",
         options=options,
         equations=EQUATIONS,
         rules=RULE_NAMES,
         members=members,
-        roles=accounts.ROLES,
+        roles=ROLES,
         invitation=invitation,
         species=sorted(all_species()),
     )
 
 
 def _options() -> None:
-    form, options = request.form, g.project.options
+    form, options = request.form, g.project.settings.options
     options = replace(
         options,
         equations=chosen_equations(form) if form.get("equations") else options.equations,
@@ -77,35 +74,24 @@ def _options() -> None:
         rule=form.get("rule") or None,
         fit_heights="fit_heights" in form,
     )
-    changes = project_settings(options, g.project.mapping, chosen_species(form), None)
-    update_settings(
-        state().database, g.project, changes | {"target_error_pct": typed_number(form, "target_error_pct", 0.1, 100)}
-    )
+    target = typed_number(form, "target_error_pct", 0.1, 100)
+    change_settings(state().database, g.project, options=options, species=chosen_species(form), target_error_pct=target)
 
 
 def _forecast() -> None:
-    log = Log()
-    stands = read_stands(uploaded(request.files["file"]), g.project.mapping, {}, log)
-    result = forecast(stands, FORECAST_YEARS, log.problems)
-    update_settings(state().database, g.project, {"forecast": result.stands})
+    result = save_forecast(state().database, g.project, uploaded(request.files["file"]))
     for warning in result.warnings[:5]:
         flash(warning.message)
 
 
 def _campaign() -> None:
-    with state().database.writing(g.project.id) as connection:
-        add_campaign(connection, g.project, request.form["name"])
+    open_campaign(state().database, g.project, request.form["name"])
 
 
 def _role() -> str | None:
-    return request.form["role"] if request.form.get("role") in accounts.ROLES else None
+    return request.form["role"] if request.form.get("role") in ROLES else None
 
 
 def _member() -> None:
-    name = request.form["name"]
-    if name == g.user.name:
-        raise refusal("own_role")
-    with state().database.writing() as connection:
-        if name not in accounts.members_of(connection, g.project.id):
-            abort(404)
-        accounts.set_role(connection, g.project.id, name, _role())
+    if not accounts.change_role(state().database, g.project, g.user, request.form["name"], _role()):
+        abort(404)

@@ -18,11 +18,14 @@ from inventory.base.progress import watching
 from inventory.base.wording import naming_options
 from inventory.readers.columns.values import Style, parse_cell
 from inventory.records.columns import Field
-from inventory.store.accounts import LEADER, MANAGER, ROLES, VERIFIER, find_user
-from inventory.store.projects import campaigns_of, find_campaign, project_by_id
+from inventory.store.values import LEADER, MANAGER, ROLES, VERIFIER
+from inventory.tasks.accounts import session_user
+from inventory.tasks.campaigns import campaigns_with
+from inventory.tasks.drafts import Draft, find_draft, keep_draft
+from inventory.tasks.projects import project_numbered
 from sampling.errors import DasosError
 from server.pages.controls import as_control
-from server.state import UPLOAD_BYTES, state, status_of
+from server.state import UPLOAD_BYTES, state, status_of, uploaded
 
 View = Callable[..., ResponseReturnValue]
 EVERYONE, FIELD, AUDIT, MANAGERS = ROLES, (MANAGER, LEADER), (MANAGER, VERIFIER), (MANAGER,)
@@ -55,9 +58,7 @@ def _begin() -> None:
     )
     g.scope.enter_context(naming_options(as_control))
     if "name" in session:
-        with state().database.reading() as connection:
-            user = find_user(connection, session["name"])
-        g.user = user if user and user.stamp == session.get("stamp") else None
+        g.user = session_user(state().database, session["name"], session.get("stamp"))
     if g.user:
         request.max_content_length = UPLOAD_BYTES
         if re.fullmatch("[a-z0-9]{1,20}", job := request.args.get("job", "")):
@@ -99,10 +100,8 @@ def for_roles(*roles: str) -> Callable[[View], View]:
             role = g.user.role_in(project_id)
             if role is None or project_id >= 2**31:
                 abort(404)
-            with state().database.reading() as connection:
-                project = project_by_id(connection, project_id)
-                g.campaigns = campaigns_of(connection, project)
-                g.campaign = find_campaign(connection, project, request.args.get("campaign"))
+            project = project_numbered(state().database, project_id)
+            g.campaigns, g.campaign = campaigns_with(state().database, project, request.args.get("campaign"))
             g.project, g.role = project, role
             if role not in roles:
                 abort(403)
@@ -187,3 +186,16 @@ def _may(roles: Sequence[str]) -> bool:
 
 
 HELPERS = {"link": link, "may": _may, "FIELD": FIELD, "AUDIT": AUDIT, "MANAGERS": MANAGERS}
+
+
+def start_draft(choices: dict[str, Any]) -> Draft:
+    files = [uploaded(part) for part in request.files.getlist("files") if part.filename]
+    return keep_draft(state().database, _draft_owner(), files, choices)
+
+
+def open_draft(code: str) -> Draft:
+    return find_draft(state().database, _draft_owner(), code) or abort(404)
+
+
+def _draft_owner() -> str:
+    return f"{g.user.name}\n{g.project.id if g.project else ''}"

@@ -10,10 +10,9 @@ from inventory.catalogue.species import all_species
 from inventory.readers.columns.mapping import Mapping, Repeat
 from inventory.readers.inventories.inputs import Inputs
 from inventory.records.columns import FIELDS, spelt_with_units
-from inventory.store.importing import ImportReport, import_inputs
-from inventory.store.projects import update_settings
-from server.pages.drafts import open_draft, start_draft
-from server.pages.shell import FIELD, for_roles, link, page, showing_errors
+from inventory.tasks.importing import ImportReport, import_inputs
+from inventory.tasks.projects import change_settings
+from server.pages.shell import FIELD, for_roles, link, open_draft, page, showing_errors, start_draft
 from server.state import state
 
 blueprint = Blueprint("upload", __name__, url_prefix="/projects/<int:project_id>/upload")
@@ -25,7 +24,7 @@ MOST_SHOWN = 120
 def start() -> ResponseReturnValue:
     if request.method == "POST":
         with showing_errors():
-            return redirect(link("upload.preview", code=start_draft(g.project.mapping.to_dict()).code))
+            return redirect(link("upload.preview", code=start_draft(g.project.settings.mapping.to_dict()).code))
     return page("upload_start.html")
 
 
@@ -40,13 +39,13 @@ def preview(code: str) -> ResponseReturnValue:
     report = ImportReport(dry_run="import" not in request.form or mapping != shown)
     with showing_errors():
         # The draft began with the project's mapping and may have undone parts of it.
-        project = replace(g.project, settings=g.project.settings | {"mapping": mapping.to_dict()})
+        project = g.project.with_settings(mapping=mapping)
         import_inputs(
             state().database, project, Inputs(draft.files), g.user.name, campaign=g.campaign.name, report=report
         )
         if not report.dry_run:
             if request.form.get("keep"):
-                update_settings(state().database, g.project, {"mapping": mapping.to_dict()})
+                change_settings(state().database, g.project, mapping=mapping)
             draft.discard()
             flash(
                 _(

@@ -9,7 +9,7 @@ from pytest import approx
 from inventory import DataError
 from inventory.allometry.flags import Flag
 from inventory.allometry.routes import Route
-from inventory.allometry.sizes import Inputs
+from inventory.allometry.sizes import Feed
 from inventory.allometry.weigh import weigh
 from inventory.base.problems import Log
 from inventory.catalogue.equations import BUILT_IN, VARIABLES, built_in_set
@@ -92,7 +92,7 @@ def test_no_adult_equation_is_negative_or_falling_without_a_flag(name):
         for height in (np.full(400, 4.0), np.full(400, 30.0), 1.3 + 0.5 * dn):
             values = {"dn": dn, "h": height, "dtoc": dn * np.nan, "crown": dn * np.nan}
             result = weigh(
-                Route(equation, Flag(0)), all_species()[taxon], Inputs(values, np.ones(400), dn < 0), np.full(400, 20.0)
+                Route(equation, Flag(0)), all_species()[taxon], Feed(values, np.ones(400), dn < 0), np.full(400, 20.0)
             )
             negative = np.any([component.formula(values) < 0 for component in equation.components], axis=0)
             flagged = result.flags & int(Flag.FALLING_EQUATION | Flag.COMPONENT_CLAMPED) != 0

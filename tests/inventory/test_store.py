@@ -13,9 +13,10 @@ from sqlalchemy import MetaData, create_engine, exc
 from inventory.readers.cells.files import File
 from inventory.store import schema
 from inventory.store.database import Database
-from inventory.store.projects import designed, find_project
-from inventory.store.receiving import receive
+from inventory.store.projects import designed
 from inventory.store.vetting import Vetter
+from inventory.tasks.projects import find_project
+from inventory.tasks.receiving import receive
 from tests.support import ROOT, dasos, shared, small_project, submission, valladolid, write
 
 ALIAS = ["--alias", "pinsyl=Pinus sylvestris"]
@@ -165,7 +166,7 @@ def test_a_backup_taken_while_records_arrive_restores_whole(db):
     with closing(Database(db)) as database:
         project = find_project(database, None)
         with database.reading() as connection:
-            vetter = Vetter(project, designed(connection, project), project.mapping)
+            vetter = Vetter(project, designed(connection, project), project.settings.mapping)
 
         def crew(numbers):
             for n in numbers:

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 from inventory.records.labels import variable_label
-from inventory.reports import workbook
+from inventory.reports.workbook import estimate as workbook
 from tests.support import dasos, valladolid, write
 
 

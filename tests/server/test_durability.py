@@ -9,8 +9,8 @@ from pathlib import Path
 import httpx
 
 from inventory.store.database import Database
-from inventory.store.projects import find_project
-from inventory.store.tokens import add_token
+from inventory.tasks.field import add_token
+from inventory.tasks.projects import find_project
 from tests.support import dasos, send, small_project, start_server, submission
 
 CREWS, EACH, KILLS = 50, 10, 6

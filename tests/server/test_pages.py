@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from sqlalchemy import event
 
-from inventory.store import accounts
+from inventory.tasks import accounts
 from server import create_app
 from tests.support import dasos, small_project, submission, write
 

@@ -12,6 +12,7 @@ from inventory.base import limits
 from inventory.base.problems import DataError, Place, refusal
 
 READABLE = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json", ".xml"}
+GIS_SUFFIXES = {".shp", ".gpkg", ".geojson", ".kml", ".kmz"}
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, OSError)
 
 

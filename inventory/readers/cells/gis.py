@@ -17,8 +17,7 @@ from inventory.base.numbers import Cell
 from inventory.base.problems import refusal
 from inventory.base.text import listing
 from inventory.readers.cells.encodings import as_utf8, first_character
-from inventory.readers.cells.files import File, load_file, open_archive, read_member
-from inventory.readers.cells.opening import GIS_SUFFIXES
+from inventory.readers.cells.files import GIS_SUFFIXES, File, load_file, open_archive, read_member
 from sampling.frames import Geometry
 
 _GEOMETRY_KEY = re.compile(rb'"geometry"\s*:\s*\{')

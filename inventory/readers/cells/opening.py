@@ -7,12 +7,10 @@ from typing import Any
 from inventory.base.problems import Log, refusal
 from inventory.base.text import listing
 from inventory.readers.cells.delimited import read_delimited
-from inventory.readers.cells.files import File, is_workbook, load_file
+from inventory.readers.cells.files import GIS_SUFFIXES, File, is_workbook, load_file
 from inventory.readers.cells.sheet import IsHeader, Sheet, sheet_from_rows
 from inventory.records.columns import Table
 from inventory.records.headers import table_named
-
-GIS_SUFFIXES = {".shp", ".gpkg", ".geojson", ".kml", ".kmz"}
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from inventory.readers.cells.toml import parse_toml
 from inventory.readers.columns.values import Style
 from inventory.records.codes import code_key
 
-ROLES = ("trees", "stems", "ignore")
+_REPEAT_ROLES = ("trees", "stems", "ignore")
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ class Mapping:
         repeats = {}
         for name, entry in _section(data.get("repeats", {}), "repeats", at).items():
             entry = _section(entry, f"repeats.{name}", at, ("role", "map", "set"))
-            role = _option(entry.get("role", "trees"), ROLES, f"repeats.{name}.role", at)
+            role = _option(entry.get("role", "trees"), _REPEAT_ROLES, f"repeats.{name}.role", at)
             repeats[name] = Repeat(role, _pairs(entry.get("map", {}), at), _words(entry.get("set", {}), "set", at))
         return Mapping(
             _pairs(data.get("map", {}), at),

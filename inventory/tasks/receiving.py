@@ -4,19 +4,16 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 
-from sqlalchemy import Connection, bindparam, select
-
 from inventory.base.problems import DataError
 from inventory.readers.cells.files import File
 from inventory.readers.exports.records import Record
 from inventory.readers.exports.submissions import read_submission
-from inventory.store import schema
 from inventory.store.database import Database
 from inventory.store.ledger import HELD, Arrival, Ledger
 from inventory.store.originals import keep_attachment, keep_submission
+from inventory.store.projects import campaign_numbers, designed
+from inventory.store.values import Project
 from inventory.store.vetting import Reading, Vetter
-
-_CAMPAIGNS = select(schema.campaigns.c.number).where(schema.campaigns.c.project_id == bindparam("project"))
 
 
 @dataclass(frozen=True)
@@ -49,10 +46,6 @@ def receive(database: Database, vetter: Vetter, xml: File, attachments: Sequence
     return Receipt(reading.content.plot_code, needs_review)
 
 
-def campaign_numbers(connection: Connection, project_id: int) -> Sequence[int]:
-    return connection.scalars(_CAMPAIGNS, {"project": project_id}).all()
-
-
 def arrival_of(record: Record, reading: Reading, submission: str, campaigns: Sequence[int]) -> Arrival:
     """A record sent late goes to the campaign that its form was filled for."""
     campaign = next((number for number in campaigns if str(number) == reading.campaign), max(campaigns))
@@ -70,3 +63,8 @@ def arrival_of(record: Record, reading: Reading, submission: str, campaigns: Seq
         reading.errors,
         where,
     )
+
+
+def vetter_of(database: Database, project: Project) -> Vetter:
+    with database.reading() as connection:
+        return Vetter(project, designed(connection, project), project.settings.mapping)

@@ -6,9 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sqlalchemy import Connection, select
-
 from inventory.base.problems import DataError, Problem, refusal
+from inventory.readers.cells.files import File
 from inventory.readers.columns.values import Style, parse_cell
 from inventory.records.columns import FIELDS
 from inventory.records.headers import target
@@ -26,8 +25,10 @@ from inventory.store.ledger import (
     problems_from,
     problems_text,
 )
-from inventory.store.projects import Project, designed
-from inventory.store.schema import records, versions
+from inventory.store.originals import original
+from inventory.store.projects import designed, find_campaign
+from inventory.store.queries import list_records, record_detail, rival_records, stored_version
+from inventory.store.values import Project
 from inventory.store.vetting import Vetter
 
 REASON_LENGTH = 1000
@@ -60,11 +61,7 @@ class Reviewer:
                 raise refusal("unknown_version", version=version, record=number)
             history.row["conflict"] = False
             self._put_in_force(ledger, history, CHOSEN, version or history.row["version"])
-            own = records.c
-            rivals = select(own.number).filter_by(
-                project_id=self.project.id, campaign=history.row["campaign"], plot_code=history.row["plot_code"]
-            )
-            others = ledger.connection.scalars(rivals.where(own.number != number, own.state != REJECTED)).all()
+            others = rival_records(ledger.connection, history.row)
             ledger.load(others)
             for other in others:
                 ledger.decide(ledger.histories[other], REJECTED, REJECTED, self.reason)
@@ -72,7 +69,7 @@ class Reviewer:
     def correct(self, number: int, row: int | None, column: str, text: str) -> None:
         """Set one value of the plot, or of the tree in a row counted from 1. A blank text clears it."""
         with self._deciding(number) as (ledger, history):
-            stored = _version(ledger.connection, history, history.row["version"])
+            stored = stored_version(ledger.connection, self.project.id, history.row["number"], history.row["version"])
             plot, trees = json.loads(stored.plot), tree_rows(stored.tree_columns, stored.trees)
             vetter, match = self._vetter(ledger), target(column)
             name = match.field.name
@@ -113,7 +110,10 @@ class Reviewer:
             )
 
     def _put_in_force(self, ledger: Ledger, history: History, action: str, version: int) -> None:
-        stored, vetter = _version(ledger.connection, history, version), self._vetter(ledger)
+        stored, vetter = (
+            stored_version(ledger.connection, self.project.id, history.row["number"], version),
+            self._vetter(ledger),
+        )
         plot: Row = json.loads(stored.plot)
         errors: tuple[Problem, ...] = vetter.vet(plot, _renamed(tree_rows(stored.tree_columns, stored.trees), vetter))
         if errors:
@@ -123,7 +123,7 @@ class Reviewer:
         ledger.decide(history, action, ACCEPTED, self.reason, of=version, problems="[]", detail="; ".join(changed))
 
     def _vetter(self, ledger: Ledger) -> Vetter:
-        return Vetter(self.project, designed(ledger.connection, self.project), self.project.mapping)
+        return Vetter(self.project, designed(ledger.connection, self.project), self.project.settings.mapping)
 
     @contextmanager
     def _deciding(self, number: int) -> Iterator[tuple[Ledger, History]]:
@@ -148,8 +148,19 @@ def _renamed(trees: list[Row], vetter: Vetter) -> list[Row]:
     ]
 
 
-def _version(connection: Connection, history: History, number: int) -> Any:
-    query = select(versions).filter_by(
-        project_id=history.row["project_id"], record=history.row["number"], number=number
-    )
-    return connection.execute(query).one()
+def records_in(
+    database: Database, project: Project, campaign: str | None, **which: Any
+) -> tuple[list[dict[str, Any]], int]:
+    """Some of a campaign's records, as `list_records` chooses them, and how many there are in all."""
+    with database.reading() as connection:
+        return list_records(connection, project.id, find_campaign(connection, project, campaign).number, **which)
+
+
+def look_at_record(database: Database, project: Project, number: int) -> dict[str, Any]:
+    with database.reading() as connection:
+        return record_detail(connection, project.id, number)
+
+
+def look_at_original(database: Database, project: Project, sha256: str, is_attachment: bool = False) -> File | None:
+    with database.reading() as connection:
+        return original(connection, project.id, sha256, is_attachment)

@@ -12,8 +12,11 @@ from inventory.base.language import _
 from inventory.base.problems import Log, Problem
 from inventory.base.progress import step
 from inventory.base.text import listing
+from inventory.readers.cells.encodings import first_character
 from inventory.readers.cells.files import File, unpack
+from inventory.readers.cells.toml import parse_toml
 from inventory.readers.columns.binding import report_unused_mapping
+from inventory.readers.columns.mapping import Mapping
 from inventory.readers.columns.typed import TableReader
 from inventory.readers.columns.units import check_units
 from inventory.readers.exports.records import Record
@@ -25,10 +28,11 @@ from inventory.records.inventory import coded
 from inventory.store.database import Database
 from inventory.store.ledger import ACCEPTED, DELETED_UPSTREAM, HELD, REJECTED, WITHDRAWN, Arrival, Ledger
 from inventory.store.originals import keep_submission
-from inventory.store.projects import Project, campaigns_of, designed, designed_rows, find_campaign
-from inventory.store.receiving import arrival_of
+from inventory.store.projects import campaigns_of, designed, designed_rows, find_campaign, update_settings
 from inventory.store.table_imports import from_tables
+from inventory.store.values import Project, Remote
 from inventory.store.vetting import Vetter
+from inventory.tasks.receiving import arrival_of, receive
 
 # These say that the mapping is wrong and not one record, so a file that has them is refused and can be imported again.
 _OF_THE_MAPPING = {
@@ -86,7 +90,7 @@ def import_inputs(
     take_anything: hold a record that the mapping does not fit, as its sender will not send it again.
     """
     report, log = report or ImportReport(False), Log()
-    inputs = replace(inputs, mapping=project.mapping | inputs.mapping)
+    inputs = replace(inputs, mapping=project.settings.mapping | inputs.mapping)
     with database.reading() as connection:
         vetter = Vetter(project, designed(connection, project), inputs.mapping)
         strata = designed_rows(connection, project, "strata")
@@ -172,7 +176,9 @@ def _from_records(
             log.extend(p for p in arrivals[0].errors if p.code == "record_without_plot")
         refuse_hidden_trees(visits, vetter.reader, log)
         if any(visit.trees for _, visit in visits):
-            report_unused_mapping(vetter.mapping, vetter.reader.used | set(vetter.project.mapping.columns), log)
+            report_unused_mapping(
+                vetter.mapping, vetter.reader.used | set(vetter.project.settings.mapping.columns), log
+            )
         for table in visit_tables(visits) if vetter.reader.assumed else ():
             check_units(table, vetter.reader.assumed, log)
     return arrivals
@@ -180,7 +186,7 @@ def _from_records(
 
 def _read_tables(inputs: Inputs, contents: Contents, project: Project, report: ImportReport, log: Log) -> Tables:
     # The project's own mapping serves many files, so this one need not have all the columns that it names.
-    reader = TableReader(inputs.mapping, log, used=set(project.mapping.columns))
+    reader = TableReader(inputs.mapping, log, used=set(project.settings.mapping.columns))
     report.columns = reader.understood
     tables = read_tables(inputs, contents, reader)
     codes, species = coded(pd.DataFrame() if tables.trees is None else tables.trees, "species")
@@ -188,3 +194,49 @@ def _read_tables(inputs: Inputs, contents: Contents, project: Project, report: I
         dict(zip(species, np.bincount(codes[codes >= 0], minlength=len(species)).tolist(), strict=True))
     )
     return tables
+
+
+def pull_records(
+    database: Database,
+    project: Project,
+    remote: Remote,
+    mapping: Mapping,
+    who: str,
+    campaign: str | None,
+    dry_run: bool,
+) -> ImportReport:
+    """Import another server's whole form. The server and the mapping are remembered for the next time."""
+    from inventory.sync.pull import fetch_pages, records_address
+
+    mapping = (project.settings.remote_mapping if project.settings.remote == remote else Mapping()) | mapping
+    inputs, origin = Inputs(fetch_pages(remote), mapping=mapping), records_address(remote)
+    report = import_inputs(
+        database, project, inputs, who, campaign=campaign, report=ImportReport(dry_run), origin=origin
+    )
+    if not dry_run:
+        with database.writing(project.id) as connection:
+            update_settings(connection, project, remote=remote, remote_mapping=mapping)
+    return report
+
+
+def import_upload(
+    database: Database,
+    project: Project,
+    file: File,
+    mapping: File | None,
+    who: str,
+    campaign: str | None,
+    dry_run: bool,
+) -> ImportReport:
+    inputs = Inputs([file], mapping=Mapping.from_dict(parse_toml(mapping)) if mapping else Mapping())
+    return import_inputs(database, project, inputs, who, campaign=campaign, report=ImportReport(dry_run))
+
+
+def take_webhook(database: Database, vetter: Vetter, body: bytes, sender: str) -> bool:
+    """One record, as XML or JSON. False if it is neither."""
+    start = first_character(File("webhook", body))
+    if start == b"<":
+        receive(database, vetter, File("webhook.xml", body), [], sender)
+    elif start == b"{":
+        import_inputs(database, vetter.project, Inputs([File("webhook.json", body)]), sender, take_anything=True)
+    return start in (b"<", b"{")

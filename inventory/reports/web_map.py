@@ -9,14 +9,13 @@ import shapely
 from inventory.base.language import _
 from inventory.planning.coordinates import WGS84, reproject
 from sampling.frames import Geometry
-from server.state import state
 
 # Outlines are thinned to what a screen can show.
 _DETAIL_M = 0.5
 
 
 def map_data(
-    plots: pd.DataFrame, outlines: Mapping[str, Geometry], epsg: int | None, plot_url: str | None
+    plots: pd.DataFrame, outlines: Mapping[str, Geometry], epsg: int | None, plot_url: str | None, tile_url: str | None
 ) -> dict[str, Any] | None:
     """`plots` has plot_id, state, lon and lat. None if there is nothing to draw."""
     located = plots.dropna(subset=["lon", "lat"])
@@ -37,6 +36,6 @@ def map_data(
         "states": {name: _(name) for name in located["state"].unique()},
         "strata": strata,
         "plotUrl": plot_url,
-        "tiles": state().tile_url,
+        "tiles": tile_url,
         "zoom": [_("Zoom in"), _("Zoom out")],
     }

@@ -9,8 +9,8 @@ from inventory.base.language import _
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import numbers, texts
 from inventory.records.plot_kinds import KINDS
-from inventory.reports.grid import Grid, Live
-from inventory.reports.workbook_biomass import BiomassFormulas
+from inventory.reports.workbook.biomass import BiomassFormulas
+from inventory.reports.workbook.grid import Grid, Live
 from sampling.arrays import Ints
 
 _GIVEN = ("dtoc_cm", "dbh_cm", "height_m", "crown_diameter_m", "crown_area_m2")

@@ -6,6 +6,7 @@ from collections import defaultdict
 from contextlib import suppress
 from typing import Any
 
+from inventory.audit.comparing import compare_tables, same, table_rows
 from inventory.base.problems import DataError, Log, Place
 from inventory.readers.cells.encodings import first_character
 from inventory.readers.cells.files import File
@@ -14,7 +15,6 @@ from inventory.readers.exports.rows import RecordReader
 from inventory.readers.exports.submissions import read_submission
 from inventory.readers.inventories.inputs import Inputs, read_inputs
 from inventory.records.columns import SIZES
-from inventory.reports.comparing import compare_tables, same, table_rows
 from inventory.writers.tables import inventory_files
 
 _CORRECTION = re.compile(r"#([0-9]+) (\w+): .* → (.*)")

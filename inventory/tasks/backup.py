@@ -5,16 +5,11 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from sqlalchemy import func, select
-
 from inventory.base.problems import Place, refusal
 from inventory.readers.cells.files import cannot_read
-from inventory.store import schema
+from inventory.store.copying import copy_database
 from inventory.store.database import Database
 from inventory.writers.files import cannot_write
-
-# In the order that their foreign keys need.
-_TABLES = [table for table in schema.metadata.tables.values() if table is not schema.scratch]
 
 
 def back_up(database: Database, target: Path) -> dict[str, int]:
@@ -25,7 +20,7 @@ def back_up(database: Database, target: Path) -> dict[str, int]:
         target.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=target.parent) as folder:
             with closing(Database(Path(folder) / "backup", create=True)) as copy:
-                counts = _copy(database, copy)
+                counts = copy_database(database, copy)
             (Path(folder) / "backup").rename(target)
     except OSError as error:
         raise cannot_write(target, error) from error
@@ -40,19 +35,4 @@ def restore(backup: Path, address: str | None) -> dict[str, int]:
         except OSError as error:
             raise cannot_read(backup, error) from error
         with closing(Database(own)) as source, closing(Database(address, create=True)) as target:
-            return _copy(source, target)
-
-
-def _copy(source: Database, target: Database) -> dict[str, int]:
-    counts = {}
-    with source.reading() as old, target.writing() as new:
-        if any(new.scalar(select(func.count()).select_from(table)) for table in (schema.projects, schema.users)):
-            raise refusal("database_not_empty", target.at)
-        new.execute(schema.secrets.delete())
-        for table in _TABLES:
-            counts[table.name] = 0
-            batch = 20 if "body" in table.c else 2000
-            for rows in old.execute(select(table), execution_options={"yield_per": batch}).mappings().partitions(batch):
-                new.execute(table.insert(), [dict(row) for row in rows])
-                counts[table.name] += len(rows)
-    return counts
+            return copy_database(source, target)

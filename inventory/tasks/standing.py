@@ -11,9 +11,13 @@ from inventory.base.problems import Problem, problems_of
 from inventory.checks.check import findings_of
 from inventory.estimation.rules import plots_still_needed
 from inventory.estimation.sections import MorePlots
+from inventory.estimation.subject import Subject
 from inventory.records.inventory import numbers, texts
 from inventory.reports.report import Report, prepare_report
-from inventory.subject import Subject
+from inventory.store.database import Database
+from inventory.store.queries import change_mark, plots_to_review
+from inventory.store.values import Campaign, Project
+from inventory.tasks.campaigns import stored_subject
 from sampling.errors import DasosError
 
 IN_REVIEW = N_("in review")
@@ -26,6 +30,7 @@ class Standing:
 
     subject: Subject
     to_review: frozenset[str]
+    target_error_pct: float | None
 
     @cached_property
     def _outcome(self) -> tuple[Report | None, tuple[Problem, ...]]:
@@ -93,8 +98,20 @@ class Standing:
     @cached_property
     def still_needed(self) -> MorePlots | None:
         """The further plots that the project's target error needs; None with no target or no standard error."""
-        target = self.subject.settings.get("target_error_pct")
+        target = self.target_error_pct
         if not (target and self.report):
             return None
         result = self.report.result
         return plots_still_needed(*self.report.survey.plot_values(result.headline.variable), target, result.confidence)
+
+
+def standing_mark(database: Database, project: Project) -> object:
+    """Changes whenever a record or a setting does."""
+    with database.reading() as connection:
+        return change_mark(connection, project.id), project
+
+
+def standing_of(database: Database, project: Project, campaign: Campaign) -> Standing:
+    with database.reading() as connection:
+        to_review = plots_to_review(connection, project.id, campaign.number)
+    return Standing(stored_subject(database, project, campaign.name), to_review, project.settings.target_error_pct)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xlsxwriter
 
+from inventory.audit.bundle import coefficients
 from inventory.base.language import _
 from inventory.catalogue.files import cite
 from inventory.estimation.estimators import estimator_for
@@ -17,9 +18,8 @@ from inventory.estimation.sections import Deduction
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import texts
 from inventory.records.labels import variable_label
-from inventory.reports.bundle import coefficients
-from inventory.reports.grid import Grid, Live, runs
-from inventory.reports.workbook_trees import TreeSheet, plot_size_headers
+from inventory.reports.workbook.grid import Grid, Live, runs
+from inventory.reports.workbook.trees import TreeSheet, plot_size_headers
 from sampling.estimators import Sample, estimate_mean, t_quantile
 
 MOST_TREES = 20_000

@@ -16,9 +16,9 @@ from inventory.catalogue.equations import COLUMNS
 from inventory.catalogue.factors import carbon_fraction, group_root_ratio, root_ratio
 from inventory.estimation.options import options_settings
 from inventory.estimation.results import Estimate
+from inventory.estimation.subject import Subject
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import FAULTY, FILE, ROW
-from inventory.subject import Subject
 from inventory.version import __version__
 from inventory.writers.files import json_bytes, zip_bytes
 from inventory.writers.tables import csv_bytes, inventory_files
@@ -41,7 +41,7 @@ def make_bundle(subject: Subject, result: Estimate, survey: Survey) -> tuple[byt
     }
     with speaking("en"), naming_options(as_flag):
         files = {
-            "README.txt": (Path(__file__).parent / "templates" / "bundle.txt").read_bytes(),
+            "README.txt": (Path(__file__).parent / "bundle.txt").read_bytes(),
             **inventory_files(subject.inventory),
             "options.json": json_bytes(options_settings(subject.options)),
             **result_files(result, survey),

@@ -3,9 +3,11 @@
 import json
 from collections import Counter
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
+from inventory.audit.bundle import FORMAT, MANIFEST, result_files, sha256
+from inventory.audit.comparing import compare_json, compare_tables
+from inventory.audit.retracing import retrace
 from inventory.base.language import _, speaking
 from inventory.base.problems import Log, Place, Problem, refusal
 from inventory.base.progress import step
@@ -14,13 +16,10 @@ from inventory.catalogue.equations import BUILT_IN
 from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.options import Options, options_from_settings
 from inventory.estimation.results import Figure
-from inventory.readers.cells.files import File, load_file, open_archive, read_member
+from inventory.readers.cells.files import File, open_archive, read_member
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.inventories.inputs import Inputs, read_inputs
 from inventory.readers.others.auxiliary import read_auxiliary
-from inventory.reports.bundle import FORMAT, MANIFEST, result_files, sha256
-from inventory.reports.comparing import compare_json, compare_tables
-from inventory.reports.retracing import retrace
 
 _EXACT = Mapping(decimal="point")
 
@@ -52,9 +51,8 @@ class Verification:
         }
 
 
-def verify(bundle: str | Path, expect: str | None = None) -> Verification:
-    """`expect` is the fingerprint as it came by another route. Raises `DataError` if the file is no bundle."""
-    file, log = load_file(bundle), Log()
+def verify_bundle(file: File, expect: str | None) -> Verification:
+    log = Log()
     files = _members(file, log)
     fingerprint = sha256(files[MANIFEST])
     if expect is None:

@@ -14,7 +14,7 @@ from inventory.catalogue.factors import carbon_fraction, group_root_ratio, root_
 from inventory.catalogue.species import Species
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import numbers
-from inventory.reports.grid import Grid, Live
+from inventory.reports.workbook.grid import Grid, Live
 from sampling.arrays import Ints
 
 

@@ -1,0 +1,1 @@
+"""The audit bundle, and how it is verified."""

@@ -1,0 +1,113 @@
+"""What the store gives out about projects and people."""
+
+import json
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from inventory.base.language import N_
+from inventory.estimation.options import Options, options_from_settings, options_settings
+from inventory.readers.columns.mapping import Mapping
+
+MANAGER, LEADER, VERIFIER = ROLES = (N_("manager"), N_("leader"), N_("verifier"))
+CREW = "crew"
+
+
+@dataclass(frozen=True)
+class Remote:
+    """Another server's form. `service` is `central` or `kobo`; `form` is Central's form ID or Kobo's asset UID."""
+
+    service: str
+    url: str
+    form: str
+    remote_project: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """options: those that its estimates take unless told otherwise. species: those to list first on the phones.
+
+    design: the record that `dasos design` wrote. forecast: the stands of a saved one.
+    remote: where the last pull came from, and `remote_mapping` how it was read.
+    """
+
+    options: Options = field(default_factory=Options)
+    mapping: Mapping = field(default_factory=Mapping)
+    species: list[str] | None = None
+    target_error_pct: float | None = None
+    design: dict[str, Any] | None = None
+    forecast: list[dict[str, Any]] | None = None
+    remote: Remote | None = None
+    remote_mapping: Mapping = field(default_factory=Mapping)
+    simulated: bool = False
+
+    def to_json(self) -> str:
+        pull = self.remote and {"remote": vars(self.remote), "mapping": self.remote_mapping.to_dict()}
+        parts = {"mapping": self.mapping.to_dict(), "pull": pull} | {name: getattr(self, name) for name in _PLAIN}
+        return json.dumps(
+            options_settings(self.options) | {name: own for name, own in parts.items() if own is not None}
+        )
+
+    @staticmethod
+    def from_json(text: str) -> "Settings":
+        data = json.loads(text)
+        pull = data.get("pull", {})
+        return Settings(
+            options=options_from_settings(data),
+            mapping=Mapping.from_dict(data.get("mapping", {})),
+            remote=Remote(**pull["remote"]) if pull else None,
+            remote_mapping=Mapping.from_dict(pull.get("mapping", {})),
+            **{name: data[name] for name in _PLAIN if name in data},
+        )
+
+
+_PLAIN = ("species", "target_error_pct", "design", "forecast", "simulated")
+
+
+@dataclass(frozen=True)
+class Project:
+    """`stored` is its settings as the database has them, which is quick to compare."""
+
+    id: int
+    name: str
+    stored: str
+
+    @cached_property
+    def settings(self) -> Settings:
+        return Settings.from_json(self.stored)
+
+    def with_settings(self, **changes: Any) -> "Project":
+        return replace(self, stored=replace(self.settings, **changes).to_json())
+
+
+@dataclass(frozen=True)
+class Campaign:
+    number: int
+    name: str
+    created_at: str
+
+
+@dataclass(frozen=True)
+class User:
+    """The administrator, who is the first account, manages every project. `stamp` changes to end all sessions."""
+
+    name: str
+    stamp: str
+    administrator: bool
+    roles: dict[int, str]
+
+    def role_in(self, project_id: int) -> str | None:
+        return MANAGER if self.administrator else self.roles.get(project_id)
+
+    @property
+    def may_plan(self) -> bool:
+        return self.administrator or MANAGER in self.roles.values()
+
+
+@dataclass(frozen=True)
+class Bearer:
+    """Whoever holds a token. `role` is `crew`, `manager` or `verifier`."""
+
+    project: Project
+    name: str
+    role: str

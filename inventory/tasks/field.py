@@ -1,0 +1,74 @@
+"""What crews need: their codes and the phone form. API clients get their tokens here too."""
+
+import io
+from dataclasses import dataclass
+from datetime import timedelta
+from pathlib import Path
+
+from segno import QRCode
+
+from inventory.base.addresses import checked_url, crew_url
+from inventory.store.database import Database, now
+from inventory.store.tokens import end_token, new_token, note_contact, token_holder, tokens_of
+from inventory.store.values import CREW, Bearer, Project
+from inventory.sync.form import Form, project_form
+from inventory.sync.settings_code import settings_code, settings_payload
+from inventory.writers.files import write_file, write_files
+
+
+@dataclass(frozen=True)
+class CrewCode:
+    """`payload` is the text of the QR code that sets up the crew's phones."""
+
+    url: str
+    payload: str
+
+    @property
+    def picture(self) -> QRCode:
+        return settings_code(self.payload)
+
+
+def add_crew(database: Database, project: Project, name: str, server: str, out: Path | None = None) -> CrewCode:
+    """`out` takes the code as a PNG picture."""
+    url = crew_url(checked_url(server), add_token(database, project, name, CREW))
+    code = CrewCode(url, settings_payload(url, project.name, name))
+    if out:
+        code.picture.save(png := io.BytesIO(), kind="png", scale=8)
+        write_file(out, png.getvalue())
+    return code
+
+
+def add_token(database: Database, project: Project, name: str, role: str) -> str:
+    with database.writing(project.id) as connection:
+        return new_token(connection, project, name, role)
+
+
+def list_tokens(database: Database, project: Project, crews: bool) -> list[dict[str, str | None]]:
+    with database.reading() as connection:
+        return tokens_of(connection, project, crews)
+
+
+def revoke_token(database: Database, project: Project, name: str, crews: bool) -> None:
+    with database.writing(project.id) as connection:
+        end_token(connection, project, name, crews)
+
+
+def bearer_of(database: Database, token: str) -> Bearer | None:
+    """Who a token belongs to, if it is good. Their last contact is noted, to the minute."""
+    with database.connection() as connection:
+        if not (found := token_holder(connection, token)):
+            return None
+    bearer, last_contact = found
+    if last_contact < now(-timedelta(minutes=1)):
+        with database.writing(bearer.project.id) as connection:
+            note_contact(connection, token)
+    return bearer
+
+
+def phone_form(database: Database, project: Project) -> Form:
+    with database.reading() as connection:
+        return project_form(connection, project)
+
+
+def write_form(database: Database, project: Project, out: Path) -> tuple[Form, list[str]]:
+    return (form := phone_form(database, project)), write_files(out, form.files)

@@ -1,0 +1,116 @@
+"""Forecasts, rotations and impacts. Where there is a folder `out`, each also writes its page, chart and table there."""
+
+from dataclasses import fields, replace
+from functools import partial
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from inventory.base import limits
+from inventory.base.language import speaking
+from inventory.base.problems import Log
+from inventory.catalogue.species import resolve_species
+from inventory.estimation.estimate import estimate_in_full
+from inventory.estimation.survey import Survey
+from inventory.forecast.forecast import Forecast, forecast
+from inventory.forecast.measured import measured_stands
+from inventory.forecast.stands import STAND_FIELDS, Stand
+from inventory.impact.assess import assess
+from inventory.impact.climark import mix_of
+from inventory.impact.rotation import compare_rotations, measured_start, parse_schedule
+from inventory.impact.stand_models import Plan
+from inventory.impact.water import planting_water, thinning_water
+from inventory.readers.cells.files import File, load_file
+from inventory.readers.others.scenario import load_measured, read_scenario
+from inventory.readers.others.stands import read_stands
+from inventory.reports.impact import impact_report
+from inventory.reports.models import forecast_report, rotation_report
+from inventory.store.database import Database
+from inventory.store.values import Project
+from inventory.tasks.projects import change_settings
+from inventory.tasks.requests import Request
+from inventory.writers.files import write_files
+
+_SAVED_YEARS = 40
+
+
+def make_forecast(
+    request: Request, measured: str | None, values: dict[str, Any], age: float, save: bool, out: Path | None
+) -> Forecast:
+    """From a measured inventory, else the request's table of stands, else one `Stand` with these values."""
+    log, given = Log(), {name: values[name] for name in STAND_FIELDS if values.get(name) is not None}
+    if measured:
+        stands = measured_stands(_survey(request, measured), given.get("planted_year"), log)
+    elif strata := request.tables.get("strata"):
+        stands = read_stands(load_file(strata[0]), request.mapping, given, log)
+    else:
+        stands = [Stand(**given)]
+    result = forecast(stands, age, log.problems)
+    if save:
+        change_settings(*request.stored(), forecast=result.stands)
+    if out:
+        write_files(out, forecast_report(result.to_dict()).files("forecast", result.warnings))
+    return result
+
+
+def save_forecast(database: Database, project: Project, stands: File) -> Forecast:
+    log = Log()
+    result = forecast(read_stands(stands, project.settings.mapping, {}, log), _SAVED_YEARS, log.problems)
+    change_settings(database, project, forecast=result.stands)
+    return result
+
+
+def map_cells(
+    path: Path, request: Request, constants: dict[str, Any], out: Path | None, log: Log, **where: Any
+) -> dict[str, Any]:
+    from inventory.forecast.cells import weigh_cells
+    from inventory.readers.others.cells import read_cells
+    from inventory.reports.cells import cell_files
+
+    cells = weigh_cells(read_cells(path, request.mapping, constants, log, **where), request.area_ha, log)
+    return cells.to_dict() | ({"files": write_files(out, cell_files(cells))} if out else {})
+
+
+def extend_rotation(
+    request: Request, measured: str | None, values: dict[str, Any], out: Path | None, log: Log
+) -> dict[str, Any]:
+    """`values` has the options of `dasos rotation`. Those that are given win over a measured stand's."""
+    species, start = resolve_species(values["species"]), {}
+    if measured:
+        if not request.given.get("fit_heights"):  # heights are fitted along with the biomass, which is not needed
+            request = replace(request, given={"equations": ("none",)} | request.given)
+        start = measured_start(_survey(request, measured), values["stratum"], species, values["planted_year"], log)
+    typed = {one.name: values[one.name] for one in fields(Plan) if values.get(one.name)}
+    typed["schedule"] = parse_schedule(values["schedule"])
+    plan = Plan(**start | typed, last_age=values["extended"])
+    data = compare_rotations(species, plan, values["rotation"], values["method"].upper(), log)
+    if out:
+        write_files(out, rotation_report(data).files("rotation", log.problems))
+    return data
+
+
+def assess_scenario(path: Path, out: Path | None, language: str, log: Log) -> dict[str, Any]:
+    scenario = read_scenario(load_file(path, limits.SETTINGS_BYTES))
+    data = assess(scenario, path.name, partial(load_measured, path.parent), log)
+    if out:
+        with speaking(language):
+            data["files"] = write_files(out, impact_report(data).files("impact", log.problems))
+    return data
+
+
+def write_examples(out: Path) -> list[str]:
+    """Files that are there already are left alone."""
+    examples = files("inventory.impact").joinpath("examples").iterdir()
+    return sorted(write_files(out, {one.name: one.read_bytes() for one in examples if not (out / one.name).exists()}))
+
+
+def water_effect(
+    basal_areas: dict[str, float], planting: str | None, years: float, log: Log, **thinning: float
+) -> dict[str, Any]:
+    mix = mix_of(basal_areas)
+    return planting_water(planting, years, log) if planting else thinning_water(mix, years=years, log=log, **thinning)
+
+
+def _survey(request: Request, measured: str) -> Survey:
+    subject = request.named(measured)
+    return estimate_in_full(subject.inventory, subject.options)[1]

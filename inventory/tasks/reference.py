@@ -1,0 +1,43 @@
+"""The catalogue, and the workbook for typing in paper sheets."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from inventory.base.language import speaking
+from inventory.base.problems import Log, Place, refusal
+from inventory.catalogue.equations import BUILT_IN, COLUMNS, equation_sets
+from inventory.catalogue.listing import describe_catalogue, select_equations
+from inventory.catalogue.species import resolve_species
+from inventory.readers.columns.mapping import Mapping
+from inventory.readers.inventories.inputs import read_inputs
+from inventory.readers.others.designs import design_inputs, load_design
+from inventory.readers.others.equations import load_equations
+from inventory.records.inventory import filled_rows
+from inventory.reports.template import make_template
+from inventory.writers.files import write_file
+from inventory.writers.tables import csv_bytes
+
+
+def list_models(species: str, sets: Sequence[str] | None, out: Path | None) -> dict[str, Any]:
+    """All of the catalogue or of some sets, or what they have for one species. `out` takes it as an equation file."""
+    one = resolve_species(species) if species else None
+    chosen = select_equations(equation_sets(load_equations(sets or BUILT_IN)), one)
+    if out:
+        own = [row | {"species": equation.taxon} for equation in chosen for row in equation.rows]
+        write_file(out, csv_bytes(pd.DataFrame(own, columns=list(COLUMNS))))
+    return describe_catalogue(chosen, one)
+
+
+def write_template(target: Path, design: Path | None, species: Sequence[str], language: str) -> None:
+    if target.exists():
+        raise refusal("file_exists", Place(str(target)))
+    tables = []
+    if design:
+        inventory = read_inputs(design_inputs(load_design(design), Mapping()))
+        Log(inventory.problems).stop_on_errors()
+        tables = [filled_rows(inventory.strata), filled_rows(inventory.plots)]
+    with speaking(language):
+        write_file(target, make_template(*tables, species=[resolve_species(name).name for name in species]))

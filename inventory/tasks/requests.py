@@ -1,0 +1,68 @@
+"""Which records a person means: the files that they name, or else a stored campaign."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from inventory.audit.inputs import input_files
+from inventory.catalogue.equations import equation_sets
+from inventory.estimation.options import Options
+from inventory.estimation.subject import Subject
+from inventory.readers.cells.files import load_file
+from inventory.readers.columns.mapping import Mapping
+from inventory.readers.inventories.inputs import Inputs, load_inputs, read_inputs
+from inventory.readers.others.auxiliary import read_auxiliary
+from inventory.readers.others.equations import load_equations
+from inventory.records.columns import Table
+
+if TYPE_CHECKING:
+    from inventory.store.database import Database
+    from inventory.store.values import Project
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """given: the options that were given, over the project's or the defaults. Files are named by their paths.
+
+    stored: opens the project, which `may_be_stored` says is worth trying for a name that is no path.
+    """
+
+    source: Path | None = None
+    tables: dict[Table, Sequence[Path]] = field(default_factory=dict)
+    area_ha: float | None = None
+    mapping: Mapping = field(default_factory=Mapping)
+    given: dict[str, Any] = field(default_factory=dict)
+    campaign: str | None = None
+    stored: Callable[[], tuple["Database", "Project"]]
+    may_be_stored: bool = False
+
+    def inputs(self) -> Inputs:
+        return load_inputs(self.source, dict(self.tables), self.mapping, self.area_ha)
+
+    def options(self, stored: Options | None = None) -> Options:
+        given = dict(self.given)
+        if "auxiliary" in given:
+            given["auxiliary"] = read_auxiliary(load_file(given["auxiliary"]), self.mapping)
+        if "equations" in given:
+            given["equations"] = equation_sets(load_equations(given["equations"])) or ("none",)
+        return replace(stored or Options(), **given)
+
+    def subject(self) -> Subject:
+        if self.source or self.tables.get("trees") or self.tables.get("plots"):
+            inputs, options = self.inputs(), self.options()
+            return Subject(read_inputs(inputs), options, originals=lambda: input_files(inputs))
+        return self._campaign(self.campaign)
+
+    def named(self, name: str) -> Subject:
+        """A path if there is one of that name, and otherwise a stored campaign. A table of trees is for one date."""
+        own = replace(self, source=None, tables=self.tables | {"trees": ()})
+        if Path(name).exists() or not self.may_be_stored:
+            return replace(own, source=Path(name)).subject()
+        return own._campaign(name)
+
+    def _campaign(self, name: str | None) -> Subject:
+        from inventory.tasks.campaigns import stored_subject
+
+        database, project = self.stored()
+        return stored_subject(database, project, name, self.options(project.settings.options), self.inputs())
