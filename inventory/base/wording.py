@@ -49,7 +49,7 @@ def naming_options(namer: Namer) -> Iterator[None]:
 @cache
 def room_wordings(room: str) -> dict[str, Wording]:
     entries = tomllib.loads((LOCALE / "problems" / f"{room}.toml").read_text(encoding="utf-8"))
-    return {key: Wording(**entry) for key, entry in entries.items()}
+    return {key: Wording(*entry) for key, entry in entries.items()}
 
 
 def wording_of(key: str) -> Wording | None:

@@ -11,7 +11,7 @@ from inventory.base.problems import Log, Place, refusal
 from inventory.base.text import shorten
 from inventory.readers.cells.encodings import as_utf8
 from inventory.readers.cells.files import File
-from inventory.readers.exports.records import Node, Record, edit_count, review
+from inventory.readers.exports.records import Node, Record, central_record
 from inventory.readers.exports.tabular import kobo_record
 
 _LINK = "@odata.navigationLink"
@@ -103,19 +103,8 @@ def _read_odata(pages: list[Page], log: Log) -> list[Record]:
             elif system.get("status"):
                 log.error("encrypted_record", node.at, status=shorten(system["status"]))
             elif not system.get("deletedAt"):
-                key, who = str(row.get("__id") or ""), str(system.get("submitterName") or "")
-                instance = str(node.answers.get("meta/instanceID") or key)
-                records.append(
-                    Record(
-                        key,
-                        node,
-                        instance,
-                        crew=who,
-                        edits=edit_count(system.get("edits")),
-                        **review(system.get("reviewState")),
-                    )
-                )
-
+                key, about = str(row.get("__id") or ""), map(system.get, ("submitterName", "edits", "reviewState"))
+                records.append(central_record(key, node, str(node.answers.get("meta/instanceID") or key), *about))
     for name, parent, node in children:
         if parent in nodes:
             nodes[parent].repeats.setdefault(name, []).append(node)

@@ -55,5 +55,6 @@ def review(state: object) -> dict[str, Any]:
     }
 
 
-def edit_count(value: object) -> int:
-    return int(str(value)) if re.fullmatch("[0-9]{1,6}", str(value)) else 0
+def central_record(key: str, node: Node, instance: str, submitter: object, edits: object, state: object) -> Record:
+    count = int(str(edits)) if re.fullmatch("[0-9]{1,6}", str(edits)) else 0
+    return Record(key, node, instance, crew=str(submitter or ""), edits=count, **review(state))

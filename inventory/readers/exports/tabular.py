@@ -6,7 +6,7 @@ from inventory.base.numbers import Cell
 from inventory.base.problems import Log, Place, refusal
 from inventory.base.text import as_text, shorten
 from inventory.readers.cells.sheet import Sheet
-from inventory.readers.exports.records import Node, Record, edit_count, review, uuid_key
+from inventory.readers.exports.records import Node, Record, central_record, review, uuid_key
 
 _CENTRAL_SYSTEM = {
     "SubmissionDate", "KEY", "PARENT_KEY", "SubmitterID", "SubmitterName", "AttachmentsPresent",
@@ -51,16 +51,8 @@ def read_central(sheets: list[Sheet], log: Log) -> list[Record]:
                 log.error("encrypted_record", node.at, status=shorten(system["Status"]))
             else:
                 instance = next((as_text(v) for path, v in node.answers.items() if path.endswith("instanceID")), key)
-                who = system.get("SubmitterName", "")
                 records.append(
-                    Record(
-                        key,
-                        node,
-                        instance,
-                        crew=who,
-                        edits=edit_count(system.get("Edits")),
-                        **review(system.get("ReviewState")),
-                    )
+                    central_record(key, node, instance, *map(system.get, ("SubmitterName", "Edits", "ReviewState")))
                 )
     for name, parent, node in children:
         if parent in nodes:

@@ -108,7 +108,7 @@ def test_javarosa_downloads_fills_and_sends_and_the_estimate_equals_that_from_ta
         base = dasos("crew", "add", "Norte", "--server", url).json["server_url"]
         steps = "\n".join(step.replace(" ", "\t") for step, _ in script)
         phone = subprocess.run(
-            ["java", "-cp", JAR, ROOT / "tests/server/Phone.java", base], input=steps, capture_output=True, text=True
+            ["java", "-cp", JAR, ROOT / "tests/sync/Phone.java", base], input=steps, capture_output=True, text=True
         )
     said = [line[2:] for line in phone.stdout.splitlines() if line.startswith("> ")]
     assert said == [answer or "ok" for _, answer in script], phone.stderr
