@@ -9,7 +9,7 @@ from marshmallow import RAISE
 from werkzeug.exceptions import HTTPException, ServiceUnavailable
 
 from inventory.base import limits
-from inventory.base.problems import problems_of
+from inventory.base.problems import problem_lists, problems_of
 from inventory.store.values import CREW
 from inventory.tasks.campaigns import stored_subject
 from inventory.tasks.estimating import estimate_subject
@@ -98,7 +98,7 @@ def upload(query: Json, files: Json) -> Json:
         query.get("campaign"),
         query["dry_run"],
     )
-    return report.to_dict() | {"warnings": [problem.to_dict() for problem in report.warnings]}
+    return report.to_dict() | problem_lists(report.warnings)
 
 
 @blueprint.post("/projects/<int:project_id>/webhooks/kobo")

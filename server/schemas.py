@@ -24,6 +24,11 @@ class Problem(Schema):
     plot_id = fields.String(allow_none=True)
     tree_id = fields.String(allow_none=True)
     count = fields.Integer()
+    variable = fields.String(allow_none=True, metadata={"description": "Of a doubt: what it was weighed on."})
+    alternative = _figure()
+    effect_pct = _figure()
+    accepted = fields.Boolean()
+    answers = fields.List(fields.Dict())
 
 
 class Errors(Schema):
@@ -111,6 +116,7 @@ class ImportReport(Schema):
     rejected = fields.Integer()
     n_trees = fields.Integer()
     plots = fields.Dict()
+    doubts = fields.List(fields.Nested(Problem))
     warnings = fields.List(fields.Nested(Problem))
 
 
@@ -131,6 +137,7 @@ class EstimateQuery(CampaignQuery):
     variance = fields.String(validate=validate.OneOf(VARIANCES))
     rule = fields.String(validate=validate.OneOf(RULES))
     baseline = fields.Boolean()
+    accept = DelimitedList(fields.String(), validate=validate.Length(max=50))
 
 
 class Figure(Schema):
@@ -156,4 +163,5 @@ class Estimate(Schema):
     estimates = fields.List(fields.Nested(Figure))
     deduction = fields.Dict()
     light_factors = fields.Dict()
+    doubts = fields.List(fields.Nested(Problem))
     warnings = fields.List(fields.Nested(Problem))

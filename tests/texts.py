@@ -21,7 +21,14 @@ from tests.support import ROOT
 
 PACKAGES = ("sampling", "inventory", "server")
 CATALOGUE = ROOT / "inventory/locale/es.po"
-_SEVERITIES = {"error": "error", "refusal": "error", "refused": "error", "warn": "warning"}
+_SEVERITIES = {
+    "error": "error",
+    "refusal": "error",
+    "refused": "error",
+    "warn": "warning",
+    "doubt": "doubt",
+    "guess": "doubt",
+}
 
 
 def _files(pattern):
@@ -95,7 +102,8 @@ def errors_page():
     lines = [
         "# Error codes",
         "",
-        "An error (E) stops the command with exit 1; a warning (W) does not. Programs should rely on the code, as the",
+        "An error (E) stops the command with exit 1; a warning (W) does not. A [doubt](reading.md) (D) makes the",
+        "result provisional, and is printed with its answers. Programs should rely on the code, as the",
         "wording may change. `{name}` stands for a value. The warnings that a single tree carries are in",
         "[methods.md](methods.md#what-each-tree-records). `python -m tests.texts` writes this page.",
         "",

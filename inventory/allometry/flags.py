@@ -2,7 +2,8 @@
 
 from enum import IntFlag, auto
 
-from inventory.base.problems import Log, Place
+from inventory.base.places import Place
+from inventory.base.problems import Log
 
 POOR_R2 = 0.5
 

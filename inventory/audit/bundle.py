@@ -59,7 +59,7 @@ def make_bundle(subject: Subject, result: Estimate, survey: Survey) -> tuple[byt
 
 def result_files(result: Estimate, survey: Survey) -> dict[str, bytes]:
     """What is computed, and so what `verify` computes again."""
-    figures = {name: part for name, part in result.to_dict().items() if name != "warnings"}
+    figures = {name: part for name, part in result.to_dict().items() if name not in ("warnings", "doubts")}
     return {
         "results.json": json_bytes(figures),
         **{name: csv_bytes(table) for name, table in result_tables(survey).items()},

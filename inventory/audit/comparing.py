@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from itertools import islice, zip_longest
 from typing import Any
 
-from inventory.base.problems import Log, Place
+from inventory.base.places import Place
+from inventory.base.problems import Log
 from inventory.base.text import shorten
 
 TOLERANCE = 1e-9

@@ -7,7 +7,8 @@ from contextlib import suppress
 from typing import Any
 
 from inventory.audit.comparing import compare_tables, same, table_rows
-from inventory.base.problems import DataError, Log, Place
+from inventory.base.places import Place
+from inventory.base.problems import DataError, Log
 from inventory.readers.cells.encodings import first_character
 from inventory.readers.cells.files import File
 from inventory.readers.columns.mapping import Mapping

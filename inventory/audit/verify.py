@@ -9,11 +9,12 @@ from inventory.audit.bundle import FORMAT, MANIFEST, result_files, sha256
 from inventory.audit.comparing import compare_json, compare_tables
 from inventory.audit.retracing import retrace
 from inventory.base.language import _, speaking
-from inventory.base.problems import Log, Place, Problem, refusal
+from inventory.base.places import Place
+from inventory.base.problems import Log, Problem, refusal
 from inventory.base.progress import step
 from inventory.base.text import listing
 from inventory.catalogue.equations import BUILT_IN
-from inventory.estimation.estimate import estimate_in_full
+from inventory.estimation.estimate import estimate_as_read
 from inventory.estimation.options import Options, options_from_settings
 from inventory.estimation.results import Figure
 from inventory.readers.cells.files import File, open_archive, read_member
@@ -21,7 +22,7 @@ from inventory.readers.columns.mapping import Mapping
 from inventory.readers.inventories.inputs import Inputs, read_inputs
 from inventory.readers.others.auxiliary import read_auxiliary
 
-_EXACT = Mapping(decimal="point")
+_EXACT = Mapping(decimal="point", literal=True)
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def verify_bundle(file: File, expect: str | None) -> Verification:
             for name in ("strata", "plots", "trees")
             if f"{name}.csv" in files
         }
-        result, survey = estimate_in_full(read_inputs(Inputs((), tables, _EXACT)), options)
+        result, survey = estimate_as_read(read_inputs(Inputs((), tables, _EXACT)), options)
         headline = result.headline
         step(_("Comparing"))
         with speaking("en"):

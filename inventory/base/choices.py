@@ -14,3 +14,9 @@ DEFAULT_DATABASE = "dasos.sqlite"
 FORECAST_METHODS = ("ex-ante", "site-index", "climark")
 BIOMASS_METHODS = ("M1", "M1B", "M2")
 PLANTINGS = ("enrichment", "agroforestry", "forest")
+
+
+# The options that change how records are read, as opposed to what is computed from them.
+READING_OPTIONS = ("map", "set", "alias", "value", "ignore", "where", "sheet", "skip", "area_ha")
+TABLES = ("trees", "plots", "strata")
+SKIPPABLE = ("hidden", "repeats")

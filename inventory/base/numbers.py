@@ -8,10 +8,16 @@ from inventory.base.problems import refusal
 from inventory.base.text import shorten
 
 Cell = str | float  # a float is a number that the file itself marks as one
+# What a workbook's cell holds in place of a formula that was never calculated, or that failed.
+NO_VALUE, FAILED = "#FORMULA", "#ERROR"
 BLANK_WORDS = {"", "-", "–", "na", "n/a", "nan", "null", "s/d", "n/d"}
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([., '\u00a0\u202f])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
+
+
+class Percent(float):
+    """A cell formatted as a percentage: it holds 0.4 and shows 40 %."""
 
 
 def finite(value: float) -> float | None:

@@ -4,62 +4,33 @@ Callers give a key of the catalogue (see `wording`) and values, and it is transl
 `docs/errors.md` lists every code.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from inventory.base.answers import Answer
 from inventory.base.language import _
-from inventory.base.text import listing
-from inventory.base.wording import fill, wording_of
+from inventory.base.places import NOWHERE, ROWS_KEPT, Place
+from inventory.base.wording import fill, name_option, wording_of
 from sampling.errors import DasosError, SamplingError
 
 Severity = Literal["error", "warning"]
-ROWS_KEPT = 20
-RECORD_LABEL = "record "
+# A question is raised as `raised`, or as `guessed` if it counts only where one of its answers can be computed. Weighing
+# makes it `open`, which is a doubt; `slight`; or `accepted` by the user.
+Verdict = Literal["", "raised", "guessed", "open", "slight", "accepted"]
 # Past this many errors the cause is a wrong file or column, and looking for more only wastes time.
 MOST_ERRORS = 200
-
-
-@dataclass(frozen=True)
-class Place:
-    """Where a problem is. `rows` are the first few, numbered as a spreadsheet shows them; `count` is all of them."""
-
-    file: str | None = None
-    rows: tuple[int, ...] = ()
-    column: str | None = None
-    count: int = 1
-    plot_id: str | None = None
-    tree_id: str | None = None
-
-    @property
-    def record(self) -> int | None:
-        """The stored record that stands in place of a file, if any."""
-        number = (self.file or "").removeprefix(RECORD_LABEL)
-        return int(number) if number != self.file and number.isdecimal() else None
-
-    def __str__(self) -> str:
-        parts = [self.file] if self.file else []
-        if self.record:
-            parts = [_("record {n}", n=self.record)]
-        if shown := list(dict.fromkeys(self.rows))[:8]:
-            rows = listing(shown) + ("…" if self.count > 8 else "")
-            parts.append(_("row {row}", row=rows) if len(shown) == 1 else _("rows {rows}", rows=rows))
-        if self.column:
-            parts.append(_("column {column}", column=self.column))
-        if self.plot_id:
-            parts.append(_("plot {plot}", plot=self.plot_id))
-        if self.tree_id:
-            parts.append(_("tree {tree}", tree=self.tree_id))
-        return ", ".join(parts)
-
-
-NOWHERE = Place()
+_NO_QUESTION: list[Any] = [(), "", ("", None)]
 
 
 @dataclass(frozen=True)
 class Problem:
-    """One error or warning. Programs should rely on `code`, not on the wording."""
+    """One error or warning. Programs should rely on `code`, not on the wording.
+
+    A warning with a `standing` is a question, and `answers` are its other readings. Once it is weighed, `figure` has
+    the variable that it was weighed on, and that variable's mean as things were read.
+    """
 
     code: str
     severity: Severity
@@ -67,14 +38,37 @@ class Problem:
     advice: str
     values: Mapping[str, object] = field(default_factory=dict)
     place: Place = NOWHERE
+    answers: tuple[Answer, ...] = ()
+    standing: Verdict = ""
+    figure: tuple[str, float | None] = ("", None)
+
+    @property
+    def is_doubt(self) -> bool:
+        return self.standing == "open"
+
+    @property
+    def brief(self) -> str:
+        """A routine note in a few words; "" for anything that should be read in full."""
+        wording = wording_of(self.code)
+        if self.severity == "error" or self.standing not in ("", "slight") or not wording:
+            return ""
+        return _(wording.brief) if wording.cause == self.text else ""
 
     @property
     def cause(self) -> str:
         return fill(self.text, {**self.values, "count": self.place.count})
 
     @property
-    def remedy(self) -> str:
+    def hint(self) -> str:
+        """The remedy without the answers."""
         return fill(self.advice, {**self.values, "count": self.place.count})
+
+    @property
+    def remedy(self) -> str:
+        said = [f"{one.meaning}: {one.how}." for one in self.answers] + [self.hint]
+        if self.is_doubt:
+            said.append(f"{_('It is right as it was read')}: {name_option('accept', self.code)}.")
+        return " ".join(filter(None, said))
 
     @property
     def message(self) -> str:
@@ -84,26 +78,25 @@ class Problem:
 
     def to_json(self) -> list[Any]:
         """All of it, to be stored and shown later in either language."""
-        return [
-            self.code,
-            self.severity,
-            self.text,
-            self.advice,
-            {k: str(v) for k, v in self.values.items()},
-            vars(self.place),
-        ]
+        values = {name: str(value) for name, value in self.values.items()}
+        question = [[one.to_json() for one in self.answers], self.standing, self.figure] if self.standing else []
+        return [self.code, self.severity, self.text, self.advice, values, vars(self.place), *question]
 
     @staticmethod
     def from_json(data: list[Any]) -> "Problem":
-        code, severity, text, advice, values, place = data
+        code, severity, text, advice, values, place, *question = data
         # An earlier release's remedy gives way to today's, which has a translation and names its options.
         if (today := wording_of(code)) and today.cause == text:
             advice = today.remedy
-        return Problem(code, severity, text, advice, values, Place(**place | {"rows": tuple(place["rows"])}))
+        answers, standing, (variable, mean) = question or _NO_QUESTION
+        at = Place(**place | {"rows": tuple(place["rows"])})
+        return Problem(
+            code, severity, text, advice, values, at, tuple(map(Answer.from_json, answers)), standing, (variable, mean)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         place = self.place
-        return {
+        found: dict[str, Any] = {
             "code": self.code,
             "severity": self.severity,
             "message": self.message,
@@ -116,6 +109,23 @@ class Problem:
             "tree_id": place.tree_id,
             "count": place.count,
         }
+        if self.standing in ("open", "accepted"):
+            likeliest = self.answers[0] if self.answers else Answer("", ())
+            found |= {
+                "variable": self.figure[0] or None,
+                "alternative": likeliest.mean,
+                "effect_pct": likeliest.effect_pct,
+            }
+            found |= {"accepted": self.standing == "accepted"}
+        return found | ({"answers": [one.to_dict() for one in self.answers]} if self.answers or self.is_doubt else {})
+
+
+def problem_lists(problems: Sequence[Problem]) -> dict[str, list[dict[str, Any]]]:
+    """The two lists that end every result's JSON."""
+    return {
+        "doubts": [problem.to_dict() for problem in problems if problem.is_doubt],
+        "warnings": [problem.to_dict() for problem in problems],
+    }
 
 
 class DataError(DasosError):
@@ -129,15 +139,22 @@ class DataError(DasosError):
         return "\n".join(f"[{problem.code}] {problem.message}" for problem in self.problems)
 
 
-def worded(key: str, severity: Severity, at: Place, values: Mapping[str, object]) -> Problem:
+def worded(
+    key: str,
+    severity: Severity,
+    at: Place,
+    values: Mapping[str, object],
+    answers: Iterable[Answer] = (),
+    standing: Verdict = "",
+) -> Problem:
     wording = wording_of(key)
     assert wording, key
-    return Problem(key.partition(":")[0], severity, wording.cause, wording.remedy, values, at)
+    return Problem(key.partition(":")[0], severity, wording.cause, wording.remedy, values, at, tuple(answers), standing)
 
 
-def refusal(key: str, /, at: Place = NOWHERE, **values: object) -> DataError:
+def refusal(key: str, /, at: Place = NOWHERE, *answers: Answer, **values: object) -> DataError:
     """An error to raise at once, where nothing more can be learnt by going on."""
-    return DataError([worded(key, "error", at, values)])
+    return DataError([worded(key, "error", at, values, answers)])
 
 
 def problems_of(error: DasosError) -> tuple[Problem, ...]:
@@ -154,8 +171,16 @@ class Log:
         self._found: dict[object, Problem] = {}
         self.extend(problems)
 
-    def error(self, key: str, /, at: Place = NOWHERE, **values: object) -> None:
-        self.extend([worded(key, "error", at, values)])
+    def error(self, key: str, /, at: Place = NOWHERE, *answers: Answer, **values: object) -> None:
+        self.extend([worded(key, "error", at, values, answers)])
+
+    def doubt(self, key: str, /, at: Place = NOWHERE, *answers: Answer, **values: object) -> None:
+        """A question, likeliest answer first. With no answer to weigh it by, raise it only if it matters."""
+        self.extend([worded(key, "warning", at, values, answers, "raised" if answers else "open")])
+
+    def guess(self, key: str, /, at: Place = NOWHERE, *answers: Answer, **values: object) -> None:
+        """A question that is forgotten unless one of its answers can be computed, and matters."""
+        self.extend([worded(key, "warning", at, values, answers, "guessed")])
 
     def warn(self, key: str, /, at: Place = NOWHERE, **values: object) -> None:
         self.extend([worded(key, "warning", at, values)])
@@ -176,6 +201,11 @@ class Log:
             if earlier != place:
                 rows = (earlier.rows + place.rows)[:ROWS_KEPT]
                 self._found[key] = replace(problem, place=replace(place, rows=rows, count=earlier.count + place.count))
+
+    def settle(self, problems: Iterable[Problem]) -> None:
+        """Replace everything by the same problems, weighed or accepted."""
+        self._found.clear()
+        self.extend(problems)
 
     @contextmanager
     def catching(self) -> Iterator[None]:

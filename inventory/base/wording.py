@@ -25,8 +25,11 @@ ROOMS = (
 
 @dataclass(frozen=True)
 class Wording:
+    """Only a routine note has `brief`: the few words that stand for it where notes are summed up."""
+
     cause: str
     remedy: str = ""
+    brief: str = ""
 
 
 def as_flag(option: str, example: str) -> str:
@@ -56,8 +59,12 @@ def wording_of(key: str) -> Wording | None:
     return next((own[key] for own in map(room_wordings, ROOMS) if key in own), None)
 
 
+def name_option(option: str, example: str) -> str:
+    return _namer.get()(option, example)
+
+
 def fill(template: str, values: Mapping[str, object]) -> str:
     """A template in the current language. Options are found before values go in, so users' text stays text."""
     first, *rest = [(part or "").format(**values) for part in _OPTION.split(_(template))]
-    named = (_namer.get()(option, example) + after for option, example, after in zip(*[iter(rest)] * 3, strict=True))
+    named = (name_option(option, example) + after for option, example, after in zip(*[iter(rest)] * 3, strict=True))
     return first + "".join(named)

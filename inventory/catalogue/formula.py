@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from inventory.base.problems import NOWHERE, Place, refusal
+from inventory.base.places import NOWHERE, Place
+from inventory.base.problems import refusal
 from inventory.base.text import listing, shorten
 from sampling.arrays import Floats
 

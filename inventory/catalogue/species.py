@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache, lru_cache
 
-from inventory.base.problems import NOWHERE, DataError, Place, refusal
+from inventory.base.places import NOWHERE, Place
+from inventory.base.problems import DataError, refusal
 from inventory.base.text import fold, listing, shorten
 from inventory.catalogue.files import Row, by_species, rows
 

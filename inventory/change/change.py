@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from inventory.base.answers import Answer
 from inventory.base.numbers import finite
-from inventory.base.problems import Log, refusal
+from inventory.base.problems import DataError, Log, refusal
 from inventory.base.text import listing
 from inventory.change.components import components
 from inventory.change.matching import metres_apart, shared_plots
-from inventory.estimation.estimate import estimate_in_full
+from inventory.estimation.doubts import Outcome, explained, weighed
+from inventory.estimation.estimate import estimate_as_read
 from inventory.estimation.frame import check_frame
 from inventory.estimation.options import Options
 from inventory.estimation.results import Estimate, Figure, figures_of, make_figure
@@ -34,13 +36,29 @@ Measured = tuple[Estimate, Survey]
 def change_between(
     before: Inventory, after: Inventory, options: Options, paired: bool | None, years: float | None
 ) -> Estimate:
+    """Doubts are weighed by what they do to the change. An answer is given for both dates, as a flag would be."""
+
+    def under(answer: Answer) -> Outcome:
+        return _change(before.under(answer), after.under(answer), options.under(answer), paired, years).outcome
+
+    try:
+        result = _change(before, after, options, paired, years)
+    except DataError as error:
+        raise explained(error, Log(before.problems + after.problems).problems, under) from None
+    accepted = (*before.accepted, *after.accepted, *options.accept)
+    return replace(result, warnings=weighed(result.warnings, accepted, result.outcome, under))
+
+
+def _change(
+    before: Inventory, after: Inventory, options: Options, paired: bool | None, years: float | None
+) -> Estimate:
     log = Log()
     if options.auxiliary is not None:
         raise refusal("change_with_auxiliary")
     measured: list[Measured] = []
     for inventory in (before, after):
         with log.catching():
-            measured.append(estimate_in_full(inventory, replace(options, rule=None)))
+            measured.append(estimate_as_read(inventory, replace(options, rule=None)))
             log.extend(measured[-1][0].warnings)
     log.stop_on_errors()
     (earlier, old), (later, new) = measured

@@ -45,7 +45,8 @@ def draw_cruise(inventory: Inventory, n_plots: int | None, share_pct: float, see
 def compare_cruise(original: Inventory, check: Inventory, options: Options, log: Log) -> dict[str, Any]:
     """Every difference is the original less the check, so a positive bias means that the original is too high."""
     options = replace(options, rule=None, fpc=False, variance="simple")
-    (result, first), (_, second) = (estimate_in_full(inventory, options) for inventory in (original, check))
+    (result, first), (again_result, second) = (estimate_in_full(inventory, options) for inventory in (original, check))
+    log.extend(result.doubts + again_result.doubts)
     rows, again = shared_plots(first.frame.plots, second.frame.plots)
     if not len(rows):
         raise refusal("no_shared_plots:cruise")

@@ -1,5 +1,7 @@
 """All the checks on an inventory."""
 
+from collections.abc import Sequence
+
 from inventory.base.language import _
 from inventory.base.problems import Log, Problem
 from inventory.base.progress import step
@@ -8,25 +10,31 @@ from inventory.checks.habits import check_copies, check_digits
 from inventory.checks.history import check_history
 from inventory.checks.shapes import check_shapes
 from inventory.checks.visits import check_visits
+from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.options import Options
 from inventory.estimation.screening import duplicate_tags
-from inventory.estimation.survey import prepare
 from inventory.records.inventory import Inventory, positions, texts
 
 # Of the estimate's warnings, those that are about the records and not about the method.
 _ABOUT_RECORDS = {
     "beyond_radius", "below_smallest_ring", "zero_measurement", "records_held", "unsettled_conflict",
     "readings_disagree", "plot_not_designed", "plots_inaccessible", "empty_tree_row",
-    "slope_as_fraction", "no_failures_recorded",
+    "slope_as_fraction", "no_failures_recorded", "doubtful_blank", "stem_without_tree", "count_times_trees_per_ha",
+    "table_not_read",
 }  # fmt: skip
 
 
-def findings_of(inventory: Inventory, options: Options, previous: Inventory | None) -> tuple[Problem, ...]:
+def findings_of(
+    inventory: Inventory, options: Options, previous: Inventory | None, warnings: Sequence[Problem] | None = None
+) -> tuple[Problem, ...]:
+    """Errors, then doubts, then the rest. `warnings` are the estimate's, if it has been made."""
     step(_("Checking the records"))
     prepared = Log(inventory.problems)
     with prepared.catching():
-        prepare(inventory, options, prepared)
-    log = Log(p for p in prepared.errors if p.code not in ("no_measured_plot", "no_trees"))
+        if warnings is None:
+            warnings = estimate_in_full(inventory, options)[0].warnings
+    errors = [p for p in prepared.errors if p.code not in ("no_measured_plot", "no_trees")]
+    log = Log([*errors, *(p for p in warnings or () if p.is_doubt)])
     trees, codes = inventory.trees, texts(inventory.plots, "plot_id")
     plot_of = positions(trees, "plot_id", codes)
     check_copies(trees, plot_of, codes, log)
@@ -36,6 +44,6 @@ def findings_of(inventory: Inventory, options: Options, previous: Inventory | No
     if previous:
         check_history(previous, inventory, log)
     check_digits(trees, plot_of, inventory.plots, log)
-    log.extend(p for p in prepared.problems if p.code in _ABOUT_RECORDS)
+    log.extend(p for p in warnings or prepared.problems if p.code in _ABOUT_RECORDS and p.standing != "accepted")
     check_visits(inventory.plots, log)
     return log.problems

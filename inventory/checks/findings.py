@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from inventory.base.problems import Place
+from inventory.base.places import Place
 from inventory.records.inventory import FILE, ROW, numbers, place, texts
 from sampling.arrays import Ints, Mask
 

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtrc, gammaln
 
-from inventory.base.problems import Log, Place
+from inventory.base.places import Place
+from inventory.base.problems import Log
 from inventory.records.columns import SIZES
 from inventory.records.inventory import coded, numbers, place
 from sampling.arrays import Ints

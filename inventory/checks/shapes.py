@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from inventory.allometry.routes import BREAST_HEIGHT_M
-from inventory.base.problems import Log, Place
+from inventory.base.places import Place
+from inventory.base.problems import Log
 from inventory.checks.findings import each
 from inventory.estimation.screening import odd_shapes
 from inventory.records.inventory import coded, is_live, numbers

@@ -1,13 +1,12 @@
 """The `dasos` command. Each verb is a thin layer over the library, which it imports only when it runs."""
 
-import contextlib
 import gc
-import sys
 from importlib import import_module
 
 import click
 
 from inventory.base.language import LANGUAGES, speaking
+from inventory.cli.console import spell_out_symbols
 from inventory.version import __version__
 
 # In the order of the work. Each module has a command of the same name.
@@ -79,9 +78,7 @@ def main(ctx: click.Context, lang: str) -> None:
 
     Start with `dasos demo`. Every command takes --help, and --json for scripts.
     """
-    for stream in (sys.stdout, sys.stderr):  # a Windows pipe cannot encode every symbol
-        with contextlib.suppress(AttributeError):
-            stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    spell_out_symbols()
     ctx.with_resource(speaking(lang))
 
 

@@ -18,22 +18,24 @@ from inventory.cli.flags import (
     shared_table_flags,
     table_flags,
 )
-from inventory.cli.output import Number, Reply, replies, say, show_blocks, table
+from inventory.cli.output import Number, Reply, may_doubt, say, show_blocks, table
 from inventory.cli.requests import request_from
 from inventory.records.labels import variable_label
 
 
 @click.command()
 @click.argument("before")
-@click.argument("after")
+@click.argument("after", required=False)
 @click.option("--paired/--independent", default=None, help="[default: paired if most plots were measured both times]")
 @click.option("--years", type=Number(high=500), help="The time between them, if the plots have no dates.")
 @shared_table_flags
 @estimate_flags
 @project_flags
-@replies
-def change(before: str, after: str, paired: bool | None, years: float | None, **flags: Any) -> Reply:
+@may_doubt
+def change(before: str, after: str | None, paired: bool | None, years: float | None, **flags: Any) -> Reply:
     """The change between two sources or two stored campaigns.
+
+    A source that holds several visits, in rows or in a column for each year, needs no AFTER.
 
     \b
     dasos change 2021.xlsx 2026.xlsx --rule vm0047
@@ -64,7 +66,7 @@ def cruise() -> None:
 @click.option("--seed", type=click.IntRange(0), help="Best chosen by the verifier.  [default: drawn and recorded]")
 @table_flags
 @campaign_flags
-@replies
+@may_doubt
 def draw(
     source: Path | None, out: Path, n_plots: int | None, share_pct: float, seed: int | None, **flags: Any
 ) -> Reply:
@@ -75,11 +77,11 @@ def draw(
     """
     from inventory.tasks.comparing import write_cruise
 
-    drawn = write_cruise(request_from(flags, source), n_plots, share_pct, seed, out)
+    drawn = write_cruise(request_from(flags, source), n_plots, share_pct, seed, out, log := Log())
     said = _(
         "{n} plots drawn with seed {seed}, and written to {folder}.", n=drawn["n_plots"], seed=drawn["seed"], folder=out
     )
-    return Reply(drawn, lambda: say(said))
+    return Reply(drawn, lambda: say(said), log.problems)
 
 
 @cruise.command()
@@ -90,7 +92,7 @@ def draw(
 @nested_flag
 @confidence_flag
 @project_flags
-@replies
+@may_doubt
 def compare(original: str, check: str, **flags: Any) -> Reply:
     """Bias and spread by variable and crew, and the effect on biomass. Each is a source or a stored campaign.
 

@@ -16,7 +16,7 @@ from inventory.cli.flags import (
     mapping_flags,
     table_flags,
 )
-from inventory.cli.output import Reply, replies, say, show_blocks, table
+from inventory.cli.output import Reply, may_doubt, say, show_blocks, table
 from inventory.cli.requests import request_from
 from inventory.records.labels import variable_label
 
@@ -32,7 +32,7 @@ TREES_SHOWN = 40
     "--sensitivity", is_flag=True, help="Also give the total under the other equations, and what it rests on."
 )
 @campaign_flags
-@replies
+@may_doubt
 def estimate(source: Path | None, **flags: Any) -> Reply:
     """Means per hectare, standard errors and totals.
 
@@ -56,7 +56,7 @@ def estimate(source: Path | None, **flags: Any) -> Reply:
 @mapping_flags
 @epsg_flag
 @click.option("--out", type=PATH, help="Write every tree to this CSV file.")
-@replies
+@may_doubt
 def biomass(trees: Path, out: Path | None, **flags: Any) -> Reply:
     """Biomass and CO2 of each tree, with no sampling.
 

@@ -1,6 +1,5 @@
 """`dasos form`, `crew`, `token` and `password`."""
 
-import io
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ import click
 from inventory.base.addresses import checked_url, warn_if_loopback
 from inventory.base.language import _
 from inventory.base.problems import Log
+from inventory.cli.console import code_as_text
 from inventory.cli.flags import PATH, database_flag, project_flags
 from inventory.cli.output import Reply, replies, say, table
 from inventory.cli.requests import open_database, open_project
@@ -58,8 +58,7 @@ def add_crew(name: str, server: str, out: Path | None, **flags: Any) -> Reply:
     code = add_crew(*open_project(flags), name, server, out)
 
     def show() -> None:
-        code.picture.terminal(text := io.StringIO(), compact=True)
-        click.echo(text.getvalue())
+        click.echo(code_as_text(code.picture))
         say(_("Scan this with ODK Collect or KoboCollect. Whoever has it can send records, so keep it private."))
         say(code.url)
 

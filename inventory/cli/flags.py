@@ -6,7 +6,16 @@ from typing import Any, TypeVar
 
 import click
 
-from inventory.base.choices import DATE_ORDERS, DECIMALS, MODELS, NEAREST_ESTIMATORS, RULES, VARIANCES
+from inventory.base.choices import (
+    DATE_ORDERS,
+    DECIMALS,
+    MODELS,
+    NEAREST_ESTIMATORS,
+    RULES,
+    SKIPPABLE,
+    TABLES,
+    VARIANCES,
+)
 from inventory.base.language import LANGUAGES
 from inventory.cli.output import Number
 
@@ -24,11 +33,16 @@ def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return apply
 
 
-def _pairs(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) -> tuple[tuple[str, str], ...]:
-    pairs = tuple((left.strip(), right.strip()) for left, _, right in (value.partition("=") for value in values))
-    if not all(left and right and (param.name != "value" or ":" in left) for left, right in pairs):
-        raise click.BadParameter(f"write it as {param.metavar}.")
-    return pairs
+def _pairs(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) -> tuple[str, ...]:
+    for left, equals, right in (value.partition("=") for value in values):
+        whole = left.strip() and (right.strip() or (equals and param.name == "where"))
+        if (
+            not whole
+            or (param.name == "value" and ":" not in left)
+            or (param.name == "sheet" and left.strip() not in TABLES)
+        ):
+            raise click.BadParameter(f"write it as {param.metavar}.")
+    return values
 
 
 def commas(ctx: click.Context, param: click.Parameter, value: str | None) -> tuple[str, ...] | None:
@@ -48,6 +62,9 @@ decimal_flag = click.option(
 )
 merge_flag = click.option("--merge-strata", multiple=True, metavar="A,B", help="Treat these strata as one.")
 confidence_flag = click.option("--confidence", type=Number(0.5, 0.9999), help="Confidence level.  [default: 0.95]")
+accept_flag = click.option(
+    "--accept", multiple=True, metavar="CODE", help="Answer a doubt: it is right as it was read."
+)
 mapping_flags = together(
     click.option(
         "--map",
@@ -55,7 +72,8 @@ mapping_flags = together(
         multiple=True,
         metavar="OURS=THEIRS",
         callback=_pairs,
-        help="Name a column: height_m=HT, or dbh_mm=d1,d2 to average two.",
+        help="Name a column: height_m=HT; dbh_mm=d1,d2 averages two, plot_id=Rodal,Parcela joins two, and "
+        "dbh_cm=d1+d2 makes them the stems of one tree.",
     ),
     click.option(
         "--set",
@@ -73,11 +91,36 @@ mapping_flags = together(
         help='Name a species: "926=Pinus pinaster".',
     ),
     click.option(
-        "--value", multiple=True, metavar="COLUMN:THEIRS=OURS", callback=_pairs, help="Name a value: status:F=missing."
+        "--value",
+        multiple=True,
+        metavar="COLUMN:THEIRS=OURS",
+        callback=_pairs,
+        help="Name a value: status:F=missing. A * stands for any other.",
     ),
     click.option(
         "--ignore", multiple=True, metavar="HEADER", help="Leave unread a column that looks like one of ours."
     ),
+    click.option(
+        "--where",
+        multiple=True,
+        metavar="HEADER=VALUE",
+        callback=_pairs,
+        help="Read only these rows; with != all but these. Repeat it for several values.",
+    ),
+    click.option(
+        "--sheet",
+        multiple=True,
+        metavar="trees|plots|strata=NAME",
+        callback=_pairs,
+        help="Name a table's sheet or file. Repeat it, or use *, for one in parts.",
+    ),
+    click.option(
+        "--skip",
+        multiple=True,
+        type=click.Choice(SKIPPABLE),
+        help="Leave out hidden rows, or those that were pasted twice.",
+    ),
+    accept_flag,
     click.option("--mapping", type=PATH, help="A TOML file that holds the above."),
     decimal_flag,
     click.option("--dates", type=click.Choice(DATE_ORDERS), help="The order in dates such as 03/04/2026."),

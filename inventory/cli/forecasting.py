@@ -18,7 +18,7 @@ from inventory.cli.flags import (
     project_flags,
     together,
 )
-from inventory.cli.output import Number, Reply, replies, say, show_blocks, table
+from inventory.cli.output import Number, Reply, may_doubt, say, show_blocks, table
 from inventory.cli.requests import request_from
 from inventory.records.labels import variable_label
 
@@ -56,7 +56,7 @@ measured_flags = together(
 @measured_flags
 @click.option("--save", is_flag=True, help="Keep it in the stored project, to be compared with each campaign.")
 @click.option("--out", type=PATH, help="A folder for the page, the chart and the table.")
-@replies
+@may_doubt
 def forecast(
     age: float, strata: Path | None, measured: str | None, save: bool, out: Path | None, **flags: Any
 ) -> Reply:
@@ -87,7 +87,7 @@ def forecast(
 @epsg_flag
 @mapping_flags
 @click.option("--out", type=PATH, help="A folder for the map and the table.")
-@replies
+@may_doubt
 def cells(file: Path, out: Path | None, **flags: Any) -> Reply:
     """Biomass from cells with a height and a stem count, as LiDAR tools give them.
 

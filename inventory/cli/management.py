@@ -8,9 +8,9 @@ import click
 from inventory.base.choices import BIOMASS_METHODS, PLANTINGS
 from inventory.base.language import _
 from inventory.base.problems import Log
-from inventory.cli.flags import PATH, written_language_flag
+from inventory.cli.flags import PATH, accept_flag, written_language_flag
 from inventory.cli.forecasting import measured_flags
-from inventory.cli.output import Number, Reply, replies, say, show_blocks
+from inventory.cli.output import Number, Reply, may_doubt, replies, say, show_blocks
 from inventory.cli.requests import request_from
 
 YEARS = click.IntRange(1, 400)
@@ -45,7 +45,7 @@ YEARS = click.IntRange(1, 400)
 @measured_flags
 @click.option("--stratum", help="The stratum of --from to take.")
 @click.option("--out", type=PATH, help="A folder for the page, the chart and the yield table.")
-@replies
+@may_doubt
 def rotation(measured: str | None, out: Path | None, **flags: Any) -> Reply:
     """The standing stock gained by a longer rotation.
 
@@ -83,13 +83,14 @@ def impact() -> None:
 @click.argument("file", type=PATH)
 @click.option("--out", type=PATH, help="A folder for the printable report, its chart and its table.")
 @written_language_flag
-@replies
-def scenario(file: Path, out: Path | None, lang: str) -> Reply:
+@accept_flag
+@may_doubt
+def scenario(file: Path, out: Path | None, lang: str, accept: tuple[str, ...]) -> Reply:
     """Assess a scenario file. The word `scenario` may be left out."""
     from inventory.reports.impact import impact_report
     from inventory.tasks.modelling import assess_scenario
 
-    data = assess_scenario(file, out, lang, log := Log())
+    data = assess_scenario(file, out, lang, accept, log := Log())
     return Reply(data, lambda: show_blocks(impact_report(data).for_terminal()), log.problems)
 
 

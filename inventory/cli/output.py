@@ -12,8 +12,10 @@ from typing import Any
 import click
 
 from inventory.base.language import _
-from inventory.base.problems import Problem, problems_of
+from inventory.base.problems import Problem, problem_lists, problems_of
+from inventory.base.strictness import refusing_doubts, stop_on_doubts
 from inventory.reports.blocks import Block
+from inventory.reports.doubts import answer_lines, provisional_sentence
 from sampling.errors import DasosError
 
 MOST_SHOWN = 60
@@ -36,29 +38,63 @@ def replies(command: Callable[..., Reply]) -> Callable[..., None]:
 
     @click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of tables.")
     @functools.wraps(command)
-    def run(as_json: bool, **options: Any) -> None:
+    def run(as_json: bool, notes: bool = False, strict: bool = False, **options: Any) -> None:
         try:
-            with _progress():
+            with _progress(), refusing_doubts(strict):
                 reply = command(**options)
+                stop_on_doubts(reply.warnings)
         except DasosError as error:
-            say_problems(problems_of(error))
+            doubts = [problem for problem in problems_of(error) if problem.is_doubt]
+            show_doubts(doubts, err=True)
+            say_problems([problem for problem in problems_of(error) if not problem.is_doubt])
             if as_json:
-                click.echo(json.dumps({"errors": [problem.to_dict() for problem in problems_of(error)]}))
+                errors = [problem.to_dict() for problem in problems_of(error)]
+                click.echo(json.dumps({"errors": errors, "doubts": [problem.to_dict() for problem in doubts]}))
             sys.exit(1)
+        show_doubts([problem for problem in reply.warnings if problem.is_doubt], err=as_json)
         if as_json:
             data = reply.data() if callable(reply.data) else reply.data
-            click.echo(
-                json.dumps({**data, "warnings": [problem.to_dict() for problem in reply.warnings]}, allow_nan=False)
-            )
+            click.echo(json.dumps({**data, **problem_lists(reply.warnings)}, allow_nan=False))
         else:
             reply.show()
-        say_problems([*reply.errors, *reply.warnings])
+        _say_notes([*reply.errors, *(problem for problem in reply.warnings if not problem.is_doubt)], notes)
         if reply.failed or reply.errors:
             sys.exit(1)
         if reply.then:
             reply.then()
 
     return run
+
+
+def may_doubt(command: Callable[..., Reply]) -> Callable[..., None]:
+    """The same, for a command whose result can be in doubt."""
+    strict = click.option(
+        "--strict", is_flag=True, help="Exit with 1, and write or store nothing, if anything is in doubt."
+    )
+    return strict(click.option("--notes", is_flag=True, help="Spell out the routine notes.")(replies(command)))
+
+
+def show_doubts(doubts: Sequence[Problem], err: bool) -> None:
+    if not doubts:
+        return
+    echo = functools.partial(click.secho, err=err)
+    echo(provisional_sentence(len(doubts)), fg="yellow", bold=True)
+    for doubt in doubts[:MOST_SHOWN]:
+        place = f"{doubt.place}: " if str(doubt.place) else ""
+        label = click.style(f"{_('doubt')} [{doubt.code}]", fg="yellow")
+        echo(f"\n{label} {_printable(f'{place}{doubt.cause} {doubt.hint}')}".rstrip())
+        for line in answer_lines(doubt):
+            echo(_printable(f"  - {line.meaning}{': ' + line.figure if line.figure else ''}\n      {line.answer.how}"))
+    echo()
+
+
+def _say_notes(problems: Sequence[Problem], in_full: bool) -> None:
+    """Routine notes share a line, so that the others are seen."""
+    say_problems([problem for problem in problems if in_full or not problem.brief])
+    if not in_full and (routine := {problem.code: problem.brief for problem in problems if problem.brief}):
+        click.secho(
+            _("Notes: {notes}. --notes spells them out.", notes="; ".join(routine.values())), dim=True, err=True
+        )
 
 
 @contextmanager
@@ -82,7 +118,8 @@ def _progress() -> Iterator[None]:
 def say_problems(problems: Sequence[Problem]) -> None:
     for problem in problems[:MOST_SHOWN]:
         label = click.style(
-            f"{_(problem.severity)} [{problem.code}]", fg="red" if problem.severity == "error" else "yellow"
+            f"{_('accepted') if problem.standing == 'accepted' else _(problem.severity)} [{problem.code}]",
+            fg="red" if problem.severity == "error" else "yellow",
         )
         click.echo(f"{label} {_printable(problem.message)}", err=True)
     if len(problems) > MOST_SHOWN:
@@ -122,8 +159,7 @@ def show_blocks(blocks: Iterable[Block]) -> None:
 
 
 def _printable(text: str) -> str:
-    """Users' text must not drive the terminal, and Windows code pages lack the subscript."""
-    text = text if "utf" in (sys.stdout.encoding or "").lower() else text.replace("₂", "2")
+    """Users' text must not drive the terminal."""
     return text if text.isprintable() else "".join(c if c.isprintable() or c in "\n\u00a0" else " " for c in text)
 
 

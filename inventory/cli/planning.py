@@ -9,7 +9,7 @@ from inventory.base.choices import ALLOCATIONS, LAYOUTS, SIZE_METHODS
 from inventory.base.language import _, number
 from inventory.base.problems import Log
 from inventory.cli.flags import PATH, confidence_flag, epsg_flag, equation_flags, mapping_flags, merge_flag, nested_flag
-from inventory.cli.output import Number, Reply, replies, say, table
+from inventory.cli.output import Number, Reply, may_doubt, replies, say, table
 from inventory.cli.requests import request_from
 
 
@@ -48,7 +48,7 @@ from inventory.cli.requests import request_from
 @merge_flag
 @mapping_flags
 @click.option("--out", type=PATH, help="Write the plots of each stratum to a CSV file, for `design --allocation`.")
-@replies
+@may_doubt
 def size(
     cv_pct: float | None, strata: Path | None, pilot: Path | None, preset: str | None, out: Path | None, **flags: Any
 ) -> Reply:

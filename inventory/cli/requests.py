@@ -20,20 +20,9 @@ if TYPE_CHECKING:
 def mapping_from(flags: Flags) -> "Mapping":
     from inventory.readers.columns.mapping import Mapping, read_mapping
 
-    values: dict[str, dict[str, str]] = {}
-    for left, ours in flags["value"]:
-        column, _, theirs = left.partition(":")
-        values.setdefault(column, {})[theirs] = ours
-    typed = Mapping(
-        flags["map_"],
-        dict(flags["set_"]),
-        dict(flags["alias"]),
-        values,
-        {},
-        flags["decimal"] or "",
-        flags["dates"] or "",
-        flags["ignore"],
-    )
+    names = ("map_", "set_", "alias", "value", "ignore", "where", "sheet", "skip", "accept")
+    choices = [(name.rstrip("_"), value) for name in names for value in flags[name]]
+    typed = Mapping.of([*choices, ("decimal", flags["decimal"]), ("dates", flags["dates"])])
     return read_mapping(flags["mapping"]) | typed if flags["mapping"] else typed
 
 
@@ -43,6 +32,7 @@ def request_from(flags: Flags, source: Path | None = None) -> "Request":
     from inventory.tasks.requests import Request
 
     given = {one.name: flags[one.name] for one in fields(Options) if flags.get(one.name) not in (None, ())}
+    given.pop("accept", None)  # the mapping has it
     if "merge_strata" in given:
         given["merge_strata"] = tuple(tuple(map(str.strip, group.split(","))) for group in given["merge_strata"])
     return Request(

@@ -8,7 +8,7 @@ import click
 from inventory.base.language import _
 from inventory.base.text import listing
 from inventory.cli.flags import PATH, campaign_flags, database_flag, mapping_flags
-from inventory.cli.output import Reply, replies, say, table
+from inventory.cli.output import Reply, may_doubt, replies, say, table
 from inventory.cli.requests import mapping_from, open_database, open_project, request_from, user_name
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ dry_run_flag = click.option("--dry-run", is_flag=True, help="Say what would chan
 @mapping_flags
 @dry_run_flag
 @campaign_flags
-@replies
+@may_doubt
 def import_(source: Path | None, dry_run: bool, **flags: Any) -> Reply:
     """Store an export or tables. Importing again brings in only what changed.
 
@@ -52,7 +52,7 @@ def import_(source: Path | None, dry_run: bool, **flags: Any) -> Reply:
 @mapping_flags
 @dry_run_flag
 @campaign_flags
-@replies
+@may_doubt
 def pull(
     service: str | None, url: str | None, form: str | None, remote_project: int | None, dry_run: bool, **flags: Any
 ) -> Reply:

@@ -16,7 +16,7 @@ from inventory.cli.flags import (
     table_flags,
     written_language_flag,
 )
-from inventory.cli.output import Reply, replies, say, table
+from inventory.cli.output import Reply, may_doubt, say, table
 from inventory.cli.requests import request_from
 
 FINDINGS_SHOWN = 200
@@ -32,7 +32,7 @@ FINDINGS_SHOWN = 200
 @nested_flag
 @campaign_flags
 @click.option("--out", type=PATH, help="Write the findings to a CSV file.")
-@replies
+@may_doubt
 def check(source: Path | None, previous: str | None, out: Path | None, **flags: Any) -> Reply:
     """Look for mistakes in the field records. Exits with 1 if any would stop an estimate.
 
@@ -42,18 +42,18 @@ def check(source: Path | None, previous: str | None, out: Path | None, **flags: 
     from inventory.tasks.comparing import check_records
 
     findings = check_records(request_from(flags, source), previous, out)
-    rows = [finding.to_dict() for finding in findings]
+    rows, doubts = [finding.to_dict() for finding in findings], [one for one in findings if one.is_doubt]
 
     def show() -> None:
-        if findings:
-            shown = ([_(f.severity), f.code, f.place, f"{f.cause} {f.remedy}"] for f in findings[:FINDINGS_SHOWN])
+        if others := [one for one in findings if not one.is_doubt]:
+            shown = ([_(f.severity), f.code, f.place, f"{f.cause} {f.remedy}"] for f in others[:FINDINGS_SHOWN])
             table("", ["", _("Code"), _("Where"), _("Finding")], shown, 4)
         say(
             _("Findings: {n}.", n=len(findings))
             + (" " + _("--out and --json give them all.")) * (len(findings) > FINDINGS_SHOWN)
         )
 
-    return Reply({"findings": rows}, show, failed=any(finding.severity == "error" for finding in findings))
+    return Reply({"findings": rows}, show, doubts, failed=any(finding.severity == "error" for finding in findings))
 
 
 @click.command()
@@ -65,7 +65,7 @@ def check(source: Path | None, previous: str | None, out: Path | None, **flags: 
 @estimate_flags
 @auxiliary_flags
 @campaign_flags
-@replies
+@may_doubt
 def report(source: Path | None, out: Path, lang: str, title: str | None, **flags: Any) -> Reply:
     """Write report.html, results.xlsx and audit.zip for a verifier.
 
@@ -91,7 +91,7 @@ def report(source: Path | None, out: Path, lang: str, title: str | None, **flags
 @click.command()
 @click.argument("bundle", type=PATH)
 @click.option("--expect", metavar="FINGERPRINT", help="The fingerprint, as it reached you by another route.")
-@replies
+@may_doubt
 def verify(bundle: Path, expect: str | None) -> Reply:
     """Recompute an audit bundle. Exits with 0 only if everything agrees.
 

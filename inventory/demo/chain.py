@@ -13,7 +13,8 @@ import pandas as pd
 from inventory.audit.verify import Verification
 from inventory.base.choices import DEFAULT_DATABASE
 from inventory.base.language import _, speaking
-from inventory.base.problems import Log, Place, refusal
+from inventory.base.places import Place
+from inventory.base.problems import Log, refusal
 from inventory.base.progress import step
 from inventory.demo import plantation
 from inventory.estimation.options import Options
@@ -24,7 +25,7 @@ from inventory.forecast.stands import Stand
 from inventory.readers.cells.files import File
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.others.designs import design_inputs
-from inventory.records.inventory import records_of
+from inventory.records.inventory import Inventory, records_of
 from inventory.reports.design import design_files
 from inventory.reports.report import FILES, prepare_report
 from inventory.store.database import Database
@@ -96,7 +97,7 @@ def run_demo(folder: Path) -> Demo:
         for language, names in (("es", {name: name for name in FILES}), ("en", {"report.en.html": "report.html"})):
             with speaking(language):
                 write_files(folder / "report", {name: report.file(kind) for name, kind in names.items()})
-    truth = weigh_list(trees.assign(source_row=0), Options(), Log()).totals | {
+    truth = weigh_list(Inventory(pd.DataFrame(), pd.DataFrame(), trees.assign(source_row=0)), Options()).totals | {
         "stems": float((trees.status == "live").sum())
     }
     return Demo(

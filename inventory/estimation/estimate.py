@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from inventory.base.answers import Answer
 from inventory.base.language import _
 from inventory.base.numbers import finite
-from inventory.base.problems import Log
+from inventory.base.problems import DataError, Log
 from inventory.base.progress import step
+from inventory.estimation.doubts import Outcome, explained, weighed
 from inventory.estimation.estimators import estimator_for
 from inventory.estimation.frame import check_frame
 from inventory.estimation.options import Options
@@ -16,6 +18,7 @@ from inventory.estimation.results import Estimate, Figure, figures_of
 from inventory.estimation.rules import deduction, deduction_of
 from inventory.estimation.sections import Sections
 from inventory.estimation.survey import Survey, prepare
+from inventory.estimation.variables import without_variables
 from inventory.records.inventory import Inventory, is_one_of, numbers
 from inventory.records.plot_kinds import KINDS
 from inventory.records.plot_kinds.nearest import NEAREST
@@ -24,8 +27,22 @@ from sampling.estimators import estimate_ratio
 
 
 def estimate_in_full(inventory: Inventory, options: Options) -> tuple[Estimate, Survey]:
-    """The estimate, with the trees and plots behind it."""
-    log = Log(inventory.problems)
+    """The estimate with its doubts weighed, and the trees and plots behind it."""
+
+    def under(answer: Answer) -> Outcome:
+        return estimate_as_read(inventory.under(answer), options.under(answer))[0].outcome
+
+    try:
+        result, survey = estimate_as_read(inventory, options)
+    except DataError as error:
+        raise explained(error, inventory.problems, under) from None
+    warnings = weighed(result.warnings, (*inventory.accepted, *options.accept), result.outcome, under)
+    return replace(result, warnings=warnings), survey
+
+
+def estimate_as_read(inventory: Inventory, options: Options) -> tuple[Estimate, Survey]:
+    """The same, with its questions not yet weighed."""
+    log = Log(without_variables(inventory.problems, options))
     step(_("Weighing the trees"))
     survey = prepare(inventory, options, log)
     frame = survey.frame
@@ -39,7 +56,7 @@ def estimate_in_full(inventory: Inventory, options: Options) -> tuple[Estimate, 
     headline = result.headline
     sections = by_variable[headline.variable]
     if options.light_factors and survey.biomass:
-        plain = estimate_in_full(inventory, replace(options, light_factors=False, rule=None))[0].headline
+        plain = estimate_as_read(inventory, replace(options, light_factors=False, rule=None))[0].headline
         sections["light_factors"] = {"with": headline.to_row(), "without": plain.to_row()}
     if options.rule and (half := estimator_for(options).rule_half_width):
         sections["deduction"] = deduction(

@@ -1,11 +1,12 @@
 """The choices that an estimate depends on."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import pandas as pd
 
-from inventory.base.choices import MODELS, NEAREST_ESTIMATORS, RULES, VARIANCES
+from inventory.base.answers import Answer
+from inventory.base.choices import MODELS, NEAREST_ESTIMATORS, READING_OPTIONS, RULES, VARIANCES
 from inventory.base.problems import refusal
 from inventory.base.text import listing
 from inventory.catalogue.equations import BUILT_IN, EquationSet
@@ -37,6 +38,7 @@ class Options:
     auxiliary: pd.DataFrame | None = field(default=None, compare=False, repr=False)
     predictors: tuple[str, ...] = ()
     wall_to_wall: bool = False
+    accept: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         allowed: dict[str, tuple[object, ...]] = {
@@ -48,11 +50,26 @@ class Options:
         wrong = {name: listing(filter(None, own)) for name, own in allowed.items() if getattr(self, name) not in own}
         if not 0.5 <= self.confidence < 1:
             wrong["confidence"] = "0.5 … 0.999"
-        for name in ("equations", "variables", "predictors"):
+        for name in ("equations", "variables", "predictors", "accept"):
             if isinstance(getattr(self, name), str):
                 object.__setattr__(self, name, tuple(getattr(self, name).split(",")))
         for name, options in wrong.items():
             raise refusal("bad_option", name=name, value=getattr(self, name), options=options)
+
+    def under(self, answer: Answer) -> "Options":
+        """With those of an answer's choices that are options of the estimate."""
+        changed: dict[str, Any] = {}
+        for option, value in answer.choices:
+            if option == "equations":
+                changed[option] = self._sets(value or "")
+            elif option not in READING_OPTIONS:
+                own, usual = getattr(self, option), getattr(Options(), option)
+                changed[option] = usual if value is None else (*own, value) if isinstance(own, tuple) else value or True
+        return replace(self, **changed)
+
+    def _sets(self, names: str) -> tuple[str | EquationSet, ...]:
+        own = {one.name: one for one in self.equations if isinstance(one, EquationSet)}
+        return tuple(own.get(name, name) for name in names.split(","))
 
     def to_dict(self) -> dict[str, Any]:
         """Everything but the auxiliary table, with equation files by name."""

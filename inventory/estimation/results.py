@@ -8,7 +8,8 @@ from typing import Any, cast
 import numpy as np
 
 from inventory.base.numbers import finite
-from inventory.base.problems import Problem
+from inventory.base.problems import Problem, problem_lists
+from inventory.estimation.doubts import Outcome
 from inventory.estimation.frame import Frame
 from inventory.estimation.sections import FigureRow, Sections
 from inventory.records.inventory import ALL_PLOTS
@@ -74,6 +75,16 @@ class Estimate:
         whole = [figure for figure in self.estimates if figure.stratum is None and figure.species is None]
         return next((f for f in whole if f.variable == "co2_t"), [f for f in whole if f.variable != "survival"][-1])
 
+    @property
+    def doubts(self) -> tuple[Problem, ...]:
+        """The warnings that make the result provisional."""
+        return tuple(problem for problem in self.warnings if problem.is_doubt)
+
+    @property
+    def outcome(self) -> Outcome:
+        whole = [figure for figure in self.estimates if figure.stratum is None and figure.species is None]
+        return Outcome({figure.variable: (figure.mean, figure.total) for figure in (self.headline, *whole)})
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return {
@@ -83,7 +94,7 @@ class Estimate:
             "method": self.method,
             "estimates": [figure.to_row() for figure in self.estimates],
             **self.sections,
-            "warnings": [problem.to_dict() for problem in self.warnings],
+            **problem_lists(self.warnings),
         }
 
 

@@ -4,20 +4,34 @@ import numpy as np
 import pandas as pd
 
 from inventory.allometry.routes import BREAST_HEIGHT_M
+from inventory.base.answers import answer
+from inventory.base.language import N_
 from inventory.base.problems import Log
 from inventory.records.inventory import coded, is_live, is_one_of, numbers, place
+from inventory.records.repeats import repeated_rows
 from sampling.arrays import Ints, Mask
 
 # Metres of height per centimetre of diameter. Real trees stay within these; a slipped decimal usually does not.
 SLENDERNESS = (0.04, 5.0)
+# With more of the tags repeated than this, they are no slips: two visits or two plots have been run together.
+MANY_TWINS = 0.35
 
 
 def screen_trees(trees: pd.DataFrame, plot_of: Ints, log: Log) -> None:
     live, height = is_live(trees), numbers(trees, "height_m")
-    if (twins := duplicate_tags(trees, plot_of)).any():
-        log.warn("duplicate_tag", place(trees, twins, "tree_id"))
+    twins, has_tags = duplicate_tags(trees, plot_of), (coded(trees, "tree_id")[0] >= 0).all()
+    if (twins.any() or not has_tags) and (again := repeated_rows(trees)).any():
+        log.doubt("rows_repeated", place(trees, again), answer(N_("They are copies"), ("skip", "repeats")))
+        twins = twins & ~again
+    if twins.any():
+        explained = any(one.code in ("several_visits", "plot_codes_restart") for one in log.problems)
+        if twins.mean() > MANY_TWINS and twins.sum() > 2 and not explained:
+            log.doubt("duplicate_tag:many", place(trees, twins, "tree_id"))
+        else:
+            log.warn("duplicate_tag", place(trees, twins, "tree_id"))
     if "count" in trees and (both := (numbers(trees, "count") > 1) & (numbers(trees, "trees_per_ha") > 0)).any():
-        log.warn("count_times_trees_per_ha", place(trees, both, "trees_per_ha"))
+        given = answer(N_("trees_per_ha is already that of all the row's trees"), ("ignore", "count"))
+        log.doubt("count_times_trees_per_ha", place(trees, both, "trees_per_ha"), given)
     later_stem = (coded(trees, "stem_id")[0] >= 0) & ~is_one_of(trees, "stem_id", "1")
     if (loose := later_stem & (coded(trees, "tree_id")[0] < 0)).any():
         log.warn("stem_without_tree", place(trees, loose, "tree_id"))

@@ -1,17 +1,20 @@
 """Biomass of a list of trees, with no sampling."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from inventory.allometry.biomass import tree_biomass
-from inventory.base.problems import Log, Problem, refusal
+from inventory.base.answers import Answer
+from inventory.base.problems import DataError, Log, Problem, problem_lists, refusal
 from inventory.catalogue.equations import equation_sets
 from inventory.catalogue.factors import CO2_PER_CARBON
+from inventory.estimation.doubts import Outcome, explained, weighed
 from inventory.estimation.options import Options
 from inventory.estimation.screening import screen_trees
-from inventory.records.inventory import ROW, coded, numbers, records_of, texts
+from inventory.records.inventory import ROW, Inventory, coded, numbers, records_of, texts
+from inventory.records.labels import TOTAL_CO2
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,17 +33,35 @@ class BiomassResult:
             "totals": self.totals,
             "method": self.method,
             "sampling_error": None,
-            "warnings": [p.to_dict() for p in self.warnings],
+            **problem_lists(self.warnings),
         }
 
 
-def weigh_list(trees: pd.DataFrame, options: Options, log: Log) -> BiomassResult:
+def weigh_list(inventory: Inventory, options: Options) -> BiomassResult:
+    """Of an inventory's trees alone. Doubts are weighed on the total."""
+
+    def outcome(result: BiomassResult) -> Outcome:
+        return Outcome({TOTAL_CO2: (result.totals["co2_t"], None)})
+
+    def under(answer: Answer) -> Outcome:
+        return outcome(_weigh(inventory.under(answer), options.under(answer)))
+
+    try:
+        result = _weigh(inventory, options)
+    except DataError as error:
+        raise explained(error, inventory.problems, under) from None
+    accepted = (*inventory.accepted, *options.accept)
+    return replace(result, warnings=weighed(result.warnings, accepted, outcome(result), under))
+
+
+def _weigh(inventory: Inventory, options: Options) -> BiomassResult:
+    trees, log = inventory.trees, Log(inventory.problems)
     sets = equation_sets(options.equations)
     if not sets:
         raise refusal("no_equations")
     screen_trees(trees, coded(trees, "plot_id")[0], log)
     model = None if options.model is None else str(options.model)
-    weighed = tree_biomass(
+    mass = tree_biomass(
         trees, sets, log, age_years=numbers(trees, "age_years"), model=model, fit_heights=options.fit_heights
     )
     log.stop_on_errors()
@@ -50,7 +71,7 @@ def weigh_list(trees: pd.DataFrame, options: Options, log: Log) -> BiomassResult
     ]
     table = trees[[ROW, *given]].rename(columns={ROW: "row"})
     table = table.assign(status=[status or "live" for status in texts(trees, "status")], count=count)
-    above, below, carbon = (float(kg @ count) / 1000 for kg in (weighed.agb_kg, weighed.bgb_kg, weighed.carbon_kg))
+    above, below, carbon = (float(kg @ count) / 1000 for kg in (mass.agb_kg, mass.bgb_kg, mass.carbon_kg))
     totals = {
         "agb_t": above,
         "bgb_t": below,
@@ -61,9 +82,9 @@ def weigh_list(trees: pd.DataFrame, options: Options, log: Log) -> BiomassResult
     method = {
         "equations": [one.name for one in sets],
         "model": options.model,
-        "equations_used": weighed.equations_used(),
-        "height_curves": [vars(curve) for curve in weighed.curves],
+        "equations_used": mass.equations_used(),
+        "height_curves": [vars(curve) for curve in mass.curves],
         "sampling_error": None,
     }
     warnings = tuple(problem for problem in log.problems if problem.code != "basal_area_unknown")
-    return BiomassResult(pd.concat([table, weighed.to_frame()], axis=1), totals, method, warnings)
+    return BiomassResult(pd.concat([table, mass.to_frame()], axis=1), totals, method, warnings)

@@ -1,14 +1,15 @@
 """The user's own columns as variables."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from inventory.base.numbers import decimal_marks, parse_number
-from inventory.base.problems import MOST_ERRORS, DataError, Log, refusal
+from inventory.base.problems import MOST_ERRORS, DataError, Log, Problem, refusal
 from inventory.base.text import listing
+from inventory.estimation.options import Options
 from inventory.records.headers import header_key, spellings
 from inventory.records.inventory import FAULTY, FILE, ROW, Inventory, coded, is_live, numbers, place, texts
 from sampling.arrays import Floats, Mask
@@ -95,3 +96,18 @@ def numeric_column(table: pd.DataFrame, column: str, log: Log) -> Floats:
     if (huge := np.abs(values) > 1e30).any():
         log.error("huge_value", place(table, huge, column))
     return values
+
+
+def without_variables(problems: Iterable[Problem], options: Options) -> Iterator[Problem]:
+    """A column that is estimated, or is a predictor, is not an unread one."""
+    named = {header_key(name) for name in (*options.variables, *options.predictors)}
+
+    def is_named(header: object) -> bool:
+        return not named.isdisjoint(spellings(str(header), paths=True))
+
+    for problem in problems:
+        if isinstance(headers := problem.values.get("unread"), tuple):
+            if left := [header for header in headers if not is_named(header)]:
+                yield replace(problem, values={"headers": listing(left, 12)})
+        elif not (problem.standing == "guessed" and is_named(problem.place.column)):
+            yield problem

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from inventory.base.numbers import finite
-from inventory.base.problems import Log, Problem, refusal
+from inventory.base.problems import Log, Problem, problem_lists, refusal
 from inventory.catalogue.factors import CO2_PER_CARBON
 from inventory.forecast.stands import Growth, Stand, grow
 from sampling.arrays import Floats
@@ -38,7 +38,7 @@ class Forecast:
             "sampling_error": None,
             "series": self.series,
             "stands": self.stands,
-            "warnings": [p.to_dict() for p in self.warnings],
+            **problem_lists(self.warnings),
         }
 
 

@@ -7,7 +7,8 @@ import numpy as np
 from numpy import exp, log, sqrt
 from numpy.typing import ArrayLike
 
-from inventory.base.problems import NOWHERE, Log, Place, refusal
+from inventory.base.places import NOWHERE, Place
+from inventory.base.problems import Log, refusal
 from inventory.base.text import listing
 from inventory.catalogue.files import Row, by_species, cite
 from inventory.catalogue.formula import parse_formula

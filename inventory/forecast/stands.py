@@ -7,7 +7,8 @@ import numpy as np
 
 from inventory.allometry.flags import POOR_R2
 from inventory.base.language import _
-from inventory.base.problems import NOWHERE, Log, refusal
+from inventory.base.places import NOWHERE
+from inventory.base.problems import Log, refusal
 from inventory.base.text import listing
 from inventory.catalogue.factors import CO2_PER_CARBON, carbon_fraction, root_ratio
 from inventory.catalogue.files import Row, by_species, cite, rows

@@ -4,7 +4,8 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from inventory.base.problems import Log, Place, refusal
+from inventory.base.places import Place
+from inventory.base.problems import Log, refusal
 from inventory.impact import emissions, sequestration
 from inventory.impact.biodiversity import biodiversity
 from inventory.impact.climark import Mix, Section, Term, mix_of

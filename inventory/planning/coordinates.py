@@ -7,7 +7,8 @@ import shapely
 from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import ProjError
 
-from inventory.base.problems import Log, Place, refusal
+from inventory.base.places import Place
+from inventory.base.problems import Log, refusal
 from sampling.arrays import Floats
 from sampling.frames import Geometry
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from inventory.base.text import fold
 
@@ -27,3 +27,10 @@ class CodeIndex:
         """The known code that this one is, or the only one that it can be."""
         found = self.like(code)
         return code if code in found else found[0] if len(found) == 1 else None
+
+
+def join_codes(column: str, parts: Sequence[str | None]) -> str | None:
+    """One code from several columns. A name may lack its last part; a key with a blank part is blank."""
+    if column == "species":
+        return " ".join(filter(None, parts)) or None
+    return "-".join(map(str, parts)) if all(parts) else None

@@ -13,7 +13,7 @@ Table = Literal["strata", "plots", "trees"]
 Units = Mapping[str, Callable[[float], float]]
 
 _MM = {"mm": 1, "cm": 10, "dm": 100, "m": 1000, "in": 25.4, "ft": 304.8}
-_M2 = {"m2": 1, "ha": 10_000, "km2": 1_000_000}
+_M2 = {"m2": 1, "ha": 10_000, "km2": 1_000_000, "ac": 4046.8564224, "ft2": 0.09290304}
 
 
 def _scales(sizes: Mapping[str, float], to: str) -> Units:
@@ -25,15 +25,23 @@ def _scales(sizes: Mapping[str, float], to: str) -> Units:
 
 
 _CM, _M = _scales(_MM, "cm"), _scales(_MM, "m")
-_PCT: Units = {"pct": float}
-_SLOPE: Units = {"pct": float, "deg": lambda degrees: 100 * math.tan(math.radians(min(abs(degrees), 89.9)))}
+_PCT: Units = {"pct": float, "fraction": lambda share: 100 * share}
+_SLOPE: Units = {
+    "pct": float,
+    "deg": lambda degrees: 100 * math.tan(math.radians(min(abs(degrees), 89.9))),
+    "grad": lambda grads: 100 * math.tan(math.radians(min(0.9 * abs(grads), 89.9))),
+    "fraction": _PCT["fraction"],
+}
 _ANGLE = _scales({"deg": 10, "grad": 9}, "deg")
 _YEARS = _scales({"years": 12, "months": 1}, "years")
 
 
 @dataclass(frozen=True)
 class Field:
-    """A column. `headers` are other names for it, without the unit; `weak` ones count only when no other is there."""
+    """A column. `headers` are other names for it, without the unit; `weak` ones count only when no other is there.
+
+    A column that `gives` another is read into that one, times `factor`.
+    """
 
     name: str
     kind: Kind
@@ -44,6 +52,8 @@ class Field:
     positive: bool = False
     choices: Mapping[str, str] = field(default_factory=dict, compare=False)
     weak: str = ""
+    gives: str = ""
+    factor: float = 1.0
 
     @property
     def unit(self) -> str:
@@ -58,6 +68,7 @@ def _choices(**spellings: str) -> dict[str, str]:
     return {word: value for value, words in spellings.items() for word in (value, *words.split())}
 
 
+YES, NO = "y si s sim oui true t verdadero verdadeiro vrai cert 1", "n nao non false f falso faux fals 0"
 _PLOT_ID = Field(
     "plot_id", "code",
     "plot parcela id_parcela parcela_id codigo_parcela cod_parcela n_parcela no_parcela num_parcela numero_parcela "
@@ -102,7 +113,7 @@ PLOTS = (
         "slope_corrected",
         "choice",
         "pendiente_corregida corregida correccion_pendiente",
-        choices=_choices(yes="y si s true verdadero 1", no="n false falso 0"),
+        choices=_choices(yes=YES, no=NO),
     ),
     Field("inside_fraction", "number", "fraccion_dentro fraccion_interior", high=1, positive=True),
     Field("ring_inside_fractions", "fractions", high=1, positive=True),
@@ -118,10 +129,13 @@ PLOTS = (
         "estado_parcela",
         weak="estado status",
         choices=_choices(
-            measured="medida medido inventariada empty vacia",
-            pending="pendiente sin_medir",
-            inaccessible="inaccesible",
-            reserve="reserva",
+            measured="medida medido inventariada empty vacia visitada levantada realizada hecha mesurada buida "
+            "baleira vazia mesuree visitee vide visited sampled done",
+            pending="pendiente sin_medir no_medida no_visitada sin_visitar sin_hacer pendent no_mesurada pendente "
+            "nao_medida nao_visitada non_medida non_mesuree non_visitee a_faire not_measured not_visited not_sampled "
+            "nonsampled unvisited unmeasured",
+            inaccessible="inaccesible no_accesible sin_acceso inacessivel sem_acesso non_accessible no_access",
+            reserve="reserva suplente",
         ),
     ),
     Field("date", "date", "fecha visit_date measurement_date fecha_medicion fecha_visita", weak="today year ano"),
@@ -156,9 +170,11 @@ TREES = (
         "choice",
         "estado tree_status estado_arbol estado_pie",
         choices=_choices(
-            live="alive living vivo viva",
-            dead="muerto muerta seco seca",
-            missing="marra ausente falta fallo gap absent",
+            live="alive living vivo viva vivos viu vivant vivante",
+            dead="muerto muerta muertos seco seca mort morta morto morte sec snag muerto_en_pie morta_em_pe "
+            "mort_sur_pied standing_dead dead_standing",
+            missing="marra marras ausente falta fallo gap absent falha fallada manquant manquante desaparecido failure "
+            "failed cortado cortada talado apeado tocon tallat soca toco coupe souche cut felled harvested stump",
         ),
     ),
     Field(
@@ -189,18 +205,28 @@ FIELDS: dict[Table, dict[str, Field]] = {
     "plots": {one.name: one for one in PLOTS},
     "strata": {one.name: one for one in STRATA},
 }
+_ACRES_PER_HA = 10_000 / _M2["ac"]
+DERIVED: dict[Table, tuple[Field, ...]] = {
+    "trees": (
+        Field("girth_cm", "number", "", _CM, high=1900, gives="dbh_cm", factor=1 / math.pi),
+        Field("trees_per_acre", "number", high=4e6, positive=True, gives="trees_per_ha", factor=_ACRES_PER_HA),
+    ),
+    "plots": (
+        Field("planted_per_acre", "number", high=4e5, positive=True, gives="planted_per_ha", factor=_ACRES_PER_HA),
+    ),
+}
 SIZES = ("dtoc_cm", "dbh_cm", "height_m", "crown_diameter_m", "crown_area_m2")
 KEYS = ("plot_id", "tree_id", "stem_id")
 
 
 def spelt_with_units() -> dict[Table, list[str]]:
-    """Each table's columns in every metric unit that they take."""
+    """Each table's columns in the usual units that they take."""
     return {
         table: [
             f"{one.stem}_{unit}" if unit else one.name
-            for one in fields.values()
+            for one in (*fields.values(), *DERIVED.get(table, ()))
             for unit in (one.units or [""])
-            if unit not in ("in", "ft", "dm", "km2")
+            if unit not in ("dm", "km2", "ft2")
         ]
         for table, fields in FIELDS.items()
     }

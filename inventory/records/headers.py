@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 
 from inventory.base.problems import refusal
 from inventory.base.text import fold, listing, shorten
-from inventory.records.columns import FIELDS, PLOTS, STRATA, TREES, Field, Table
+from inventory.records.columns import DERIVED, FIELDS, PLOTS, STRATA, TREES, Field, Table
 
 _UNIT_WORDS = {
     "metros": "m", "centimetros": "cm", "milimetros": "mm", "hectareas": "ha", "has": "ha", "percent": "pct",
@@ -52,6 +52,12 @@ def table_headers(table: Table) -> Headers:
     return headers_of({"strata": STRATA, "plots": PLOTS, "trees": TREES}[table])
 
 
+@cache
+def known_headers(table: Table) -> Headers:
+    """With those of the columns that are read into others."""
+    return {**headers_of(DERIVED.get(table, ())), **table_headers(table)}
+
+
 def spellings(header: str, paths: bool) -> list[str]:
     """A header's key and, in a form, the keys of its path without each leading group."""
     starts = [0, *(match.end() for match in re.finditer("[-/]", header))] if paths else [0]
@@ -61,7 +67,7 @@ def spellings(header: str, paths: bool) -> list[str]:
 def target(name: str) -> Match:
     """The field that the left side of `--map` or `--set` names."""
     key = header_key(name)
-    found = [match for table in FIELDS if (match := table_headers(table).get(key))]
+    found = [match for table in FIELDS if (match := known_headers(table).get(key))]
     if not found:
         raise refusal(
             "unknown_field",

@@ -1,14 +1,17 @@
 """The `Inventory` value that every source of records becomes, and access to its columns as arrays."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from inventory.base.problems import ROWS_KEPT, Place, Problem
+from inventory.base.answers import Answer
+from inventory.base.choices import READING_OPTIONS
+from inventory.base.places import ROWS_KEPT, Place
+from inventory.base.problems import DataError, Problem
 from sampling.arrays import Floats, Ints, Mask
 
 ALL_PLOTS = "all"  # the stratum of an inventory that has none
@@ -35,6 +38,8 @@ class Inventory:
     """Strata, plots and trees, with the columns of `docs/columns.md`. A column that nobody gave is absent.
 
     `problems` holds what was found while reading. Nothing is estimated from an inventory that has errors.
+    `accepted` has the codes of the doubts that the user has accepted; `other_units`, the ways to read the sizes
+    whose unit was assumed; and `reread` reads its source again.
     """
 
     strata: pd.DataFrame
@@ -42,6 +47,17 @@ class Inventory:
     trees: pd.DataFrame
     problems: tuple[Problem, ...] = ()
     decisions: tuple[Decision, ...] = ()
+    accepted: tuple[str, ...] = ()
+    other_units: tuple[Answer, ...] = ()
+    reread: Callable[[Answer], "Inventory"] | None = field(default=None, repr=False)
+
+    def under(self, answer: Answer) -> "Inventory":
+        """As it is read with an answer given. Raises `DataError` if it cannot be read again."""
+        if all(option not in READING_OPTIONS for option, _value in answer.choices):
+            return self
+        if self.reread is None:
+            raise DataError([])
+        return self.reread(answer)
 
 
 def numbers(table: pd.DataFrame, column: str, blank: float = np.nan) -> Floats:

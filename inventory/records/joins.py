@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from inventory.base.problems import Log, Place
+from inventory.base.places import Place
+from inventory.base.problems import Log
 from inventory.base.text import listing
 from inventory.records.codes import CodeIndex
 from inventory.records.inventory import FAULTY, FILE, ROW, categorical, coded, file_of, place, texts

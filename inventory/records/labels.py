@@ -2,6 +2,7 @@
 
 from inventory.base.language import N_, _, decimals_of, number
 
+TOTAL_CO2 = "total_co2_t"  # what a list of trees is judged by, having no hectares
 _VARIABLES = {
     "stems": (N_("Live stems"), N_("stems"), 1),
     "basal_area_m2": (N_("Basal area"), "m²", 2),

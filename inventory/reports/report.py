@@ -64,7 +64,8 @@ class Report:
 
     def _page(self) -> bytes:
         subject, result, survey = self.subject, self.result, self.survey
-        findings = findings_of(subject.inventory, subject.options, subject.previous())
+        found = findings_of(subject.inventory, subject.options, subject.previous(), result.warnings)
+        findings = tuple(one for one in found if not one.is_doubt)
         step(_("Writing the report"))
         coefficients, dates = coefficient_blocks(survey), sorted(set(texts(survey.frame.plots, "date")) - {""})
         pictures = [
@@ -93,7 +94,9 @@ class Report:
             decisions=_decisions(subject),
             findings=_findings(findings),
             warnings=[
-                problem for problem in result.warnings if problem not in findings and problem.code != "unused_columns"
+                problem
+                for problem in result.warnings
+                if problem not in found and problem.standing != "accepted" and problem.code != "unused_columns"
             ],
             fingerprint=self.fingerprint,
         )

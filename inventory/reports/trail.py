@@ -6,7 +6,8 @@ import numpy as np
 
 from inventory.allometry.flags import Flag, report_flag
 from inventory.base.language import _, number
-from inventory.base.problems import NOWHERE, RECORD_LABEL, Log
+from inventory.base.places import NOWHERE, RECORD_LABEL
+from inventory.base.problems import Log
 from inventory.records.inventory import FILE, is_one_of, records_of
 from inventory.reports.blocks import Block
 from inventory.reports.report import Report

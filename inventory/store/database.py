@@ -11,7 +11,8 @@ from typing import Any
 from sqlalchemy import URL, Connection, create_engine, event, exc, func, inspect, make_url, select, text
 
 from inventory.base.choices import DEFAULT_DATABASE
-from inventory.base.problems import Place, refusal
+from inventory.base.places import Place
+from inventory.base.problems import refusal
 from inventory.base.resources import resource
 from inventory.base.text import shorten
 from inventory.store.schema import HEAD

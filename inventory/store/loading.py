@@ -9,14 +9,16 @@ import pandas as pd
 from sqlalchemy import Connection, select
 
 from inventory.base.language import N_, _
-from inventory.base.problems import RECORD_LABEL, Log
+from inventory.base.places import RECORD_LABEL
+from inventory.base.problems import Log
 from inventory.base.progress import step
 from inventory.base.text import listing
-from inventory.readers.columns.typed import TableReader
+from inventory.readers.columns.conditions import conditions_of
 from inventory.readers.exports.visits import frame_of
 from inventory.readers.inventories.assemble import Tables, assemble
 from inventory.readers.inventories.inputs import Inputs, read_tables
 from inventory.readers.inventories.sources import Contents
+from inventory.readers.tables.reader import TableReader
 from inventory.records.inventory import FILE, Decision, Inventory
 from inventory.store.content import trees_table
 from inventory.store.ledger import ACCEPTED, APPROVED, CHOSEN, CORRECTED, HELD, REJECTED, WITHDRAWN
@@ -53,10 +55,13 @@ def load_campaign(
         visits.assign(**{FILE: labels}),
         decisions=decisions,
     )
-    mapping = replace(project.settings.mapping, columns=()) | given.mapping
+    mapping = replace(project.settings.mapping, columns=(), where=(), sheets=()) | given.mapping
     if any(given.tables.values()):
         tables = read_tables(replace(given, mapping=mapping), Contents(), TableReader(mapping, log), tables)
-    return assemble(tables, mapping, given.area_ha, log)
+    else:
+        for condition in conditions_of(mapping):
+            log.error("where_column_missing", condition=condition)
+    return replace(assemble(tables, mapping, given.area_ha, log), accepted=mapping.accept)
 
 
 def _decisions(connection: Connection, project: Project, campaign: Campaign) -> list[Decision]:

@@ -6,7 +6,8 @@ from functools import cached_property
 
 import pandas as pd
 
-from inventory.base.problems import Log, Place, Problem
+from inventory.base.places import Place
+from inventory.base.problems import Log, Problem
 from inventory.base.text import fold
 from inventory.catalogue.equations import EquationSet
 from inventory.catalogue.species import candidates, resolve_species

@@ -13,7 +13,8 @@ import httpx
 from inventory.base import limits
 from inventory.base.addresses import checked_url, is_loopback
 from inventory.base.language import _
-from inventory.base.problems import DataError, Place, refusal
+from inventory.base.places import Place
+from inventory.base.problems import DataError, refusal
 from inventory.base.progress import step
 from inventory.readers.cells.files import File, too_large
 from inventory.readers.exports.documents import parse_json

@@ -5,7 +5,8 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from inventory.base.problems import Place, refusal
+from inventory.base.places import Place
+from inventory.base.problems import refusal
 from inventory.readers.cells.files import cannot_read
 from inventory.store.copying import copy_database
 from inventory.store.database import Database

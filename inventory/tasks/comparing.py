@@ -1,22 +1,31 @@
 """Two measurements of one forest, and the checks on one."""
 
 import secrets
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from inventory.base.problems import Log, Problem
+from inventory.base.answers import Answer
+from inventory.base.places import Place
+from inventory.base.problems import DataError, Log, Problem, refusal
+from inventory.base.strictness import stop_on_doubts
 from inventory.change.change import change_between
 from inventory.change.cruise import compare_cruise, draw_cruise
 from inventory.checks.check import findings_of
+from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.options import Options
 from inventory.estimation.results import Estimate
-from inventory.records.inventory import Inventory
+from inventory.readers.columns.vocabulary import YEAR
+from inventory.records.inventory import Inventory, plot_years
 from inventory.tasks.estimating import with_equations
 from inventory.tasks.requests import Request
 from inventory.writers.files import json_bytes, refuse_to_replace, write_file, write_files
 from inventory.writers.tables import csv_bytes, inventory_files
+
+_NOT_FOUND = ("mapped_column_missing", "where_column_missing")
 
 
 def estimate_change(
@@ -41,15 +50,56 @@ def check(
     return findings_of(inventory, with_equations(options), previous)
 
 
-def change_from(request: Request, before: str, after: str, paired: bool | None, years: float | None) -> Estimate:
-    first, second = request.named(before), request.named(after)
-    return change_between(first.inventory, second.inventory, second.options, paired, years)
+def change_from(request: Request, before: str, after: str | None, paired: bool | None, years: float | None) -> Estimate:
+    """With no `after`, or the same one, the source holds both visits, and its first and last are compared."""
+    first = request.named(before)
+    if after in (None, before) and (visits := _visits_in(first.inventory)):
+        dates = [YEAR.search(str(one.values["value"])) for one in visits]
+        old, new = (_OneVisit(first.inventory, one).inventory() for one in visits)
+        if not years and dates[0] and dates[1] and not plot_years(new.plots).mean() > plot_years(old.plots).mean():
+            years = int(dates[1][0]) - int(dates[0][0])
+        return change_between(old, new, first.options, paired, years)
+    if after is None:
+        raise refusal("one_visit_only", Place(before))
+    second = request.named(after)
+    return change_between(*_sharing_a_mapping(first.inventory, second.inventory), second.options, paired, years)
+
+
+def _visits_in(inventory: Inventory) -> tuple[Answer, Answer] | None:
+    found = next((one.answers for one in inventory.problems if one.code == "several_visits"), ())
+    return (found[-1], found[0]) if len(found) > 1 else None
+
+
+@dataclass(frozen=True)
+class _OneVisit:
+    whole: Inventory
+    visit: Answer
+
+    def inventory(self, answer: Answer | None = None) -> Inventory:
+        more = answer.choices if answer else ()
+        own = self.whole.under(replace(self.visit, choices=self.visit.choices + more))
+        problems = tuple(one for one in own.problems if one.code not in ("several_visits", "rows_left_out"))
+        return replace(own, problems=problems, reread=self.inventory)
+
+
+def _sharing_a_mapping(*both: Inventory) -> tuple[Inventory, Inventory]:
+    """One mapping serves two sources, so a column that it names need only be in one of them."""
+    lacking = [[(one.code, one.cause) for one in own.problems if one.code in _NOT_FOUND] for own in both]
+    first, second = (
+        replace(
+            own,
+            problems=tuple(one for one in own.problems if one.code not in _NOT_FOUND or (one.code, one.cause) in other),
+        )
+        for own, other in zip(both, lacking[::-1], strict=True)
+    )
+    return first, second
 
 
 def check_records(request: Request, previous: str | None, out: Path | None) -> tuple[Problem, ...]:
     subject = request.subject()
     earlier = request.named(previous).inventory if previous else subject.previous()
     findings = findings_of(subject.inventory, subject.options, earlier)
+    stop_on_doubts(findings)
     if out:
         columns = ["severity", "code", "plot_id", "tree_id", "file", "row", "column", "message"]
         table = pd.DataFrame([finding.to_dict() for finding in findings], columns=columns)
@@ -58,13 +108,17 @@ def check_records(request: Request, previous: str | None, out: Path | None) -> t
 
 
 def write_cruise(
-    request: Request, n_plots: int | None, share_pct: float, seed: int | None, out: Path
+    request: Request, n_plots: int | None, share_pct: float, seed: int | None, out: Path, log: Log
 ) -> dict[str, Any]:
     """Draw a check cruise, and write its plots with nothing that the first crew recorded."""
     from inventory.reports.field_sheets import field_sheets
     from inventory.writers.gis import gps_files
 
-    inventory, seed = request.subject().inventory, secrets.randbelow(1_000_000) if seed is None else seed
+    subject, seed = request.subject(), secrets.randbelow(1_000_000) if seed is None else seed
+    inventory = subject.inventory
+    with suppress(DataError):  # a cruise can be drawn before the trees can be weighed
+        log.extend(estimate_in_full(inventory, subject.options)[0].doubts)
+    stop_on_doubts(log.problems)
     plots = draw_cruise(inventory, n_plots, share_pct, seed)
     record = {"seed": seed, "n_plots": len(plots), "plots": plots["plot_id"].tolist()}
     files = inventory_files(Inventory(inventory.strata, plots, plots[[]]))
@@ -75,4 +129,4 @@ def write_cruise(
 
 def judge_cruise(request: Request, original: str, second: str, log: Log) -> dict[str, Any]:
     first, again = request.named(original), request.named(second)
-    return compare_cruise(first.inventory, again.inventory, first.options, log)
+    return compare_cruise(*_sharing_a_mapping(first.inventory, again.inventory), first.options, log)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from inventory.base.problems import Log
+from inventory.base.strictness import stop_on_doubts
 from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.options import Options
 from inventory.estimation.results import Estimate
@@ -11,7 +11,7 @@ from inventory.estimation.sensitivity import sensitivity
 from inventory.estimation.subject import Subject
 from inventory.estimation.tree_list import BiomassResult, weigh_list
 from inventory.readers.columns.mapping import Mapping
-from inventory.readers.inventories.inputs import read_tree_list
+from inventory.readers.inventories.tree_lists import read_tree_list
 from inventory.readers.others.equations import load_equations
 from inventory.records.inventory import Inventory
 from inventory.tasks.requests import Request
@@ -34,8 +34,7 @@ def biomass(
     trees: str | Path, options: Options | None = None, mapping: Mapping | None = None, *, epsg: int | None = None
 ) -> BiomassResult:
     """Weigh the trees in a table or a GIS layer. Raises `DataError` with every error found."""
-    log = Log()
-    return weigh_list(read_tree_list(trees, mapping or Mapping(), log, epsg), with_equations(options), log)
+    return weigh_list(read_tree_list(trees, mapping or Mapping(), epsg), with_equations(options))
 
 
 def estimate_subject(subject: Subject, with_sensitivity: bool = False) -> Estimate:
@@ -47,6 +46,7 @@ def estimate_subject(subject: Subject, with_sensitivity: bool = False) -> Estima
 
 def weigh_trees(request: Request, path: Path, epsg: int | None, out: Path | None) -> BiomassResult:
     result = biomass(path, request.options(), request.mapping, epsg=epsg)
+    stop_on_doubts(result.warnings)
     if out:
         write_file(out, csv_bytes(result.trees))
     return result

@@ -16,14 +16,16 @@ from inventory.readers.cells.encodings import first_character
 from inventory.readers.cells.files import File, unpack
 from inventory.readers.cells.toml import parse_toml
 from inventory.readers.columns.binding import report_unused_mapping
+from inventory.readers.columns.conditions import conditions_of
 from inventory.readers.columns.mapping import Mapping
-from inventory.readers.columns.typed import TableReader
-from inventory.readers.columns.units import check_units
+from inventory.readers.columns.typed import ColumnNote
 from inventory.readers.exports.records import Record
-from inventory.readers.exports.visits import refuse_hidden_trees, visit_tables
+from inventory.readers.exports.visits import chosen_records, refuse_hidden_trees, visit_tables
 from inventory.readers.inventories.assemble import Tables
-from inventory.readers.inventories.inputs import Inputs, read_tables
-from inventory.readers.inventories.sources import Contents, read_contents
+from inventory.readers.inventories.inputs import Inputs, contents_of_inputs, read_tables
+from inventory.readers.inventories.sources import Contents
+from inventory.readers.questions.tables import question_records
+from inventory.readers.tables.reader import TableReader
 from inventory.records.inventory import coded
 from inventory.store.database import Database
 from inventory.store.ledger import ACCEPTED, DELETED_UPSTREAM, HELD, REJECTED, WITHDRAWN, Arrival, Ledger
@@ -57,7 +59,7 @@ class ImportReport:
     plots: dict[str, list[str]] = field(default_factory=lambda: {name: [] for name in (*OUTCOMES, HELD, REJECTED)})
     n_trees: int = 0
     campaigns: list[str] = field(default_factory=list)
-    columns: list[tuple[str, str, str]] = field(default_factory=list)
+    columns: list[ColumnNote] = field(default_factory=list)
     species: Counter[str] = field(default_factory=Counter)
     warnings: tuple[Problem, ...] = ()
 
@@ -96,13 +98,21 @@ def import_inputs(
         strata = designed_rows(connection, project, "strata")
         every = campaigns_of(connection, project)
         chosen = [find_campaign(connection, project, campaign)] if campaign else every
-    contents = read_contents(inputs.source, inputs.mapping, log) if inputs.source else Contents()
+    contents = contents_of_inputs(inputs, log)
     campaigns, typed_in = [one.number for one in chosen], None
     if contents.records is None:
         tables = _read_tables(inputs, contents, project, report, log)
         arrivals = (typed_in := from_tables(inputs, tables, vetter, strata, max(campaigns), log)).arrivals
     else:
-        arrivals = _from_records(contents.records, inputs.source, vetter, campaigns, report, log, take_anything)
+        arrivals = _from_records(
+            chosen_records(contents.records, inputs.mapping, set(), log),
+            inputs.source,
+            vetter,
+            campaigns,
+            report,
+            log,
+            take_anything,
+        )
     log.stop_on_errors()
     step(_("Storing the records"))
     with database.writing(project.id) as connection:
@@ -170,7 +180,7 @@ def _from_records(
         report.species.update(reading.species)
         log.extend(reading.warnings)
         log.extend(p for p in reading.errors if p.code in _OF_THE_MAPPING and not take_anything)
-    report.columns = [(repeat, header.strip(), ours) for (repeat, header), ours in vetter.reader.understood.items()]
+    report.columns = vetter.reader.notes()
     if visits and not take_anything:
         if not any(arrival.content.plot_code for arrival in arrivals):
             log.extend(p for p in arrivals[0].errors if p.code == "record_without_plot")
@@ -179,14 +189,14 @@ def _from_records(
             report_unused_mapping(
                 vetter.mapping, vetter.reader.used | set(vetter.project.settings.mapping.columns), log
             )
-        for table in visit_tables(visits) if vetter.reader.assumed else ():
-            check_units(table, vetter.reader.assumed, log)
+        question_records(*visit_tables(visits), vetter.reader.headers(), vetter.reader.assumed, vetter.mapping, log)
     return arrivals
 
 
 def _read_tables(inputs: Inputs, contents: Contents, project: Project, report: ImportReport, log: Log) -> Tables:
     # The project's own mapping serves many files, so this one need not have all the columns that it names.
-    reader = TableReader(inputs.mapping, log, used=set(project.settings.mapping.columns))
+    own = project.settings.mapping
+    reader = TableReader(inputs.mapping, log, used=set(own.columns), applied=set(conditions_of(own)))
     report.columns = reader.understood
     tables = read_tables(inputs, contents, reader)
     codes, species = coded(pd.DataFrame() if tables.trees is None else tables.trees, "species")

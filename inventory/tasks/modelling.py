@@ -1,5 +1,6 @@
 """Forecasts, rotations and impacts. Where there is a folder `out`, each also writes its page, chart and table there."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import fields, replace
 from functools import partial
 from importlib.resources import files
@@ -8,8 +9,10 @@ from typing import Any
 
 from inventory.base import limits
 from inventory.base.language import speaking
-from inventory.base.problems import Log
+from inventory.base.problems import Log, Problem
+from inventory.base.strictness import stop_on_doubts
 from inventory.catalogue.species import resolve_species
+from inventory.estimation.doubts import accepting
 from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.survey import Survey
 from inventory.forecast.forecast import Forecast, forecast
@@ -40,12 +43,13 @@ def make_forecast(
     """From a measured inventory, else the request's table of stands, else one `Stand` with these values."""
     log, given = Log(), {name: values[name] for name in STAND_FIELDS if values.get(name) is not None}
     if measured:
-        stands = measured_stands(_survey(request, measured), given.get("planted_year"), log)
+        stands = measured_stands(_survey(request, measured, log), given.get("planted_year"), log)
     elif strata := request.tables.get("strata"):
         stands = read_stands(load_file(strata[0]), request.mapping, given, log)
     else:
         stands = [Stand(**given)]
     result = forecast(stands, age, log.problems)
+    result = replace(result, warnings=_settled(result.warnings, request.mapping.accept))
     if save:
         change_settings(*request.stored(), forecast=result.stands)
     if out:
@@ -68,6 +72,7 @@ def map_cells(
     from inventory.reports.cells import cell_files
 
     cells = weigh_cells(read_cells(path, request.mapping, constants, log, **where), request.area_ha, log)
+    log.settle(_settled(log.problems, request.mapping.accept))
     return cells.to_dict() | ({"files": write_files(out, cell_files(cells))} if out else {})
 
 
@@ -79,19 +84,21 @@ def extend_rotation(
     if measured:
         if not request.given.get("fit_heights"):  # heights are fitted along with the biomass, which is not needed
             request = replace(request, given={"equations": ("none",)} | request.given)
-        start = measured_start(_survey(request, measured), values["stratum"], species, values["planted_year"], log)
+        start = measured_start(_survey(request, measured, log), values["stratum"], species, values["planted_year"], log)
     typed = {one.name: values[one.name] for one in fields(Plan) if values.get(one.name)}
     typed["schedule"] = parse_schedule(values["schedule"])
     plan = Plan(**start | typed, last_age=values["extended"])
     data = compare_rotations(species, plan, values["rotation"], values["method"].upper(), log)
+    log.settle(_settled(log.problems, request.mapping.accept))
     if out:
         write_files(out, rotation_report(data).files("rotation", log.problems))
     return data
 
 
-def assess_scenario(path: Path, out: Path | None, language: str, log: Log) -> dict[str, Any]:
+def assess_scenario(path: Path, out: Path | None, language: str, accepted: Collection[str], log: Log) -> dict[str, Any]:
     scenario = read_scenario(load_file(path, limits.SETTINGS_BYTES))
     data = assess(scenario, path.name, partial(load_measured, path.parent), log)
+    log.settle(_settled(log.problems, accepted))
     if out:
         with speaking(language):
             data["files"] = write_files(out, impact_report(data).files("impact", log.problems))
@@ -111,6 +118,13 @@ def water_effect(
     return planting_water(planting, years, log) if planting else thinning_water(mix, years=years, log=log, **thinning)
 
 
-def _survey(request: Request, measured: str) -> Survey:
+def _survey(request: Request, measured: str, log: Log) -> Survey:
     subject = request.named(measured)
-    return estimate_in_full(subject.inventory, subject.options)[1]
+    result, survey = estimate_in_full(subject.inventory, subject.options)
+    log.extend(result.doubts)
+    return survey
+
+
+def _settled(problems: Sequence[Problem], accepted: Collection[str]) -> tuple[Problem, ...]:
+    stop_on_doubts(problems := accepting(problems, accepted))
+    return problems

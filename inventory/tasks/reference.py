@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from inventory.base.language import speaking
-from inventory.base.problems import Log, Place, refusal
+from inventory.base.places import Place
+from inventory.base.problems import Log, refusal
 from inventory.catalogue.equations import BUILT_IN, COLUMNS, equation_sets
 from inventory.catalogue.listing import describe_catalogue, select_equations
 from inventory.catalogue.species import resolve_species

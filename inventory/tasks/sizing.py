@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from inventory.base.problems import Log
+from inventory.base.strictness import stop_on_doubts
 from inventory.planning.sizing import (
     PLANTATION_ERROR_PCT,
     PLANTATION_MORTALITY_PCT,
@@ -38,6 +39,7 @@ def size_sample(
     else:
         expected = from_cv(cv_pct or 0, request.area_ha)
     plan = plan_size(expected, SizeRequest(**target), log)
+    stop_on_doubts(log.problems)
     if out:
         write_file(out, csv_bytes(allocation_table(plan)))
     return plan

@@ -50,9 +50,12 @@ class Standing:
 
     @cached_property
     def findings(self) -> tuple[Problem, ...]:
-        found = findings_of(self.subject.inventory, self.subject.options, self.subject.previous())
+        subject, warnings = self.subject, self.report.result.warnings if self.report else None
+        found = findings_of(subject.inventory, subject.options, subject.previous(), warnings)
         return tuple(
-            one for one in found if one.code not in ("plot_not_measured", "records_held", "unsettled_conflict")
+            one
+            for one in found
+            if not one.is_doubt and one.code not in ("plot_not_measured", "records_held", "unsettled_conflict")
         )
 
     @cached_property

@@ -6,7 +6,8 @@ import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 
-from inventory.base.problems import DataError, Place, refusal
+from inventory.base.places import Place
+from inventory.base.problems import DataError, refusal
 
 
 def json_bytes(data: object) -> bytes:

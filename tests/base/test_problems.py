@@ -18,7 +18,7 @@ def test_every_problem_raised_is_in_the_catalogue_with_its_values_and_none_is_id
     wordings, raised = texts.wordings(), texts.raised()
     assert {key for key, _, _ in raised} == set(wordings)
     for key, _, names in raised:
-        wanted = texts.placeholders(" ".join(vars(wordings[key]).values()))
+        wanted = texts.placeholders(f"{wordings[key].cause} {wordings[key].remedy}")
         assert None in names or wanted <= {*names, "count"}, key
 
 

@@ -11,13 +11,13 @@ from inventory.allometry.flags import Flag
 from inventory.allometry.routes import Route
 from inventory.allometry.sizes import Feed
 from inventory.allometry.weigh import weigh
-from inventory.base.problems import Log
 from inventory.catalogue.equations import BUILT_IN, VARIABLES, built_in_set
 from inventory.catalogue.files import DATA, rows
 from inventory.catalogue.formula import parse_formula
 from inventory.catalogue.species import all_species, resolve_species
 from inventory.estimation.options import Options
 from inventory.estimation.tree_list import weigh_list
+from inventory.records.inventory import Inventory
 from tests.support import dasos, shared
 
 
@@ -106,7 +106,7 @@ def test_every_plantation_equation_is_positive_and_rises_from_seedling_to_pole(d
     d = np.geomspace(0.2, 35, 200)
     for taxon in built_in_set("plantation").by_taxon:
         trees = pd.DataFrame({"species": taxon, diameter: d, "height_m": 0.6 * d**0.9, "source_row": 0})
-        weighed = weigh_list(trees, Options(), Log()).trees
+        weighed = weigh_list(Inventory(trees[:0], trees[:0], trees), Options()).trees
         assert (weighed.agb_kg > 0).all(), taxon
         assert (weighed.groupby("equation").agb_kg.diff().dropna() > 0).all(), taxon
 

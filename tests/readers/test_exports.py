@@ -99,7 +99,7 @@ def test_a_tree_whose_parent_is_gone_is_listed():
 )
 def test_files_written_by_real_servers_keep_their_repeats(path, counts):
     log = Log()
-    record = read_contents(load_source(shared(f"odk/samples/{path}")), Mapping(), log).records[0]
+    record = read_contents(load_source(shared(f"odk/samples/{path}"), Mapping()), Mapping(), log).records[0]
     assert not log.errors
     assert all(len(record.root.repeats[name]) >= least for name, least in counts.items())
 

@@ -9,7 +9,8 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from inventory.base.problems import ROWS_KEPT, Place, refusal
+from inventory.base.places import ROWS_KEPT, Place
+from inventory.base.problems import refusal
 from inventory.readers.cells.encodings import as_utf8
 from inventory.readers.cells.files import File
 from inventory.readers.cells.sheet import (
@@ -28,8 +29,8 @@ _DELIMITERS = ";\t,|"
 _PREVIEW_BYTES = 1_000_000
 
 
-def read_delimited(file: File, is_header: IsHeader) -> Sheet:
-    data = as_utf8(file)
+def read_delimited(file: File, is_header: IsHeader, literal: bool = False) -> Sheet:
+    data = as_utf8(file, literal)
     if b"\r" in data:
         data = (
             re.sub(rb"\r+\n|\r", b"\n", data) if b"\r\r" in data else data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -51,7 +52,7 @@ def read_delimited(file: File, is_header: IsHeader) -> Sheet:
     sheet = sheet or _read_by_row(file, data, delimiter, header)
     if b'"' in data:
         _refuse_swallowed_rows(sheet, delimiter)
-    return replace(sheet, delimiter=delimiter if len(sheet.headers) > 1 else "")
+    return replace(sheet, delimiter=delimiter if len(sheet.headers) > 1 else "", above=top[:header])
 
 
 def _preview(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]]:

@@ -9,9 +9,10 @@ from functools import cached_property
 from pathlib import Path, PurePosixPath
 
 from inventory.base import limits
-from inventory.base.problems import DataError, Place, refusal
+from inventory.base.places import Place
+from inventory.base.problems import DataError, refusal
 
-READABLE = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json", ".xml"}
+READABLE = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json", ".xml", ".mdb", ".accdb"}
 GIS_SUFFIXES = {".shp", ".gpkg", ".geojson", ".kml", ".kmz"}
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, OSError)
 
@@ -94,3 +95,7 @@ def is_workbook(file: File) -> bool:
     if file.data.startswith(b"PK\x03\x04"):
         return bool({"[Content_Types].xml", "content.xml"} & set(open_archive(file).namelist()))
     return file.data.startswith(b"\xd0\xcf\x11\xe0")
+
+
+def is_access(file: File) -> bool:
+    return file.data[4:19] in (b"Standard Jet DB", b"Standard ACE DB")

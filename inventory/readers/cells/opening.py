@@ -1,5 +1,6 @@
 """The sheets in any file. A GIS layer is read as one too: LiDAR tools write their trees and cells as either."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from inventory.base.problems import Log, refusal
 from inventory.base.text import listing
 from inventory.readers.cells.delimited import read_delimited
-from inventory.readers.cells.files import GIS_SUFFIXES, File, is_workbook, load_file
+from inventory.readers.cells.files import GIS_SUFFIXES, File, is_access, is_workbook, load_file
 from inventory.readers.cells.sheet import IsHeader, Sheet, sheet_from_rows
 from inventory.records.columns import Table
 from inventory.records.headers import table_named
@@ -30,7 +31,7 @@ def read_features(
     path: str | Path, is_header: IsHeader, log: Log, epsg: int | None = None, layer: str | None = None
 ) -> Features:
     if not is_layer(path):
-        return Features(read_sheet(load_file(path), None, is_header), None, epsg)
+        return Features(read_sheet(load_file(path), is_header), None, epsg)
     from inventory.planning.coordinates import to_metric
     from inventory.readers.cells.gis import load_layer_files, read_layer
 
@@ -46,17 +47,23 @@ def read_features(
     )
 
 
-def read_sheets(file: File, is_header: IsHeader) -> list[Sheet]:
+def read_sheets(file: File, is_header: IsHeader, literal: bool = False) -> list[Sheet]:
+    if is_access(file):
+        raise refusal("access_file", file.at)
     if not is_workbook(file):
-        return [read_delimited(file, is_header)]
+        return [read_delimited(file, is_header, literal)]
     from inventory.readers.cells.workbooks import read_workbook
 
-    return read_workbook(file, is_header)
+    return read_workbook(file, is_header, literal)
 
 
-def read_sheet(file: File, table: Table | None, is_header: IsHeader) -> Sheet:
+def read_sheet(file: File, is_header: IsHeader) -> Sheet:
+    return only_sheet(file, read_sheets(file, is_header), None, is_header)
+
+
+def only_sheet(file: File, sheets: Sequence[Sheet], table: Table | None, is_header: IsHeader) -> Sheet:
     """The one table in a file: its only sheet, or the sheet with that table's name."""
-    sheets = [sheet for sheet in read_sheets(file, is_header) if sheet.headers]
+    sheets = [sheet for sheet in sheets if sheet.headers]
     if not sheets:
         raise refusal("empty_file", file.at)
     for found in (

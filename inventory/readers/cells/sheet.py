@@ -1,19 +1,21 @@
 """A table of raw cells, whatever file it came from, with the title, empty and totals rows taken out."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from inventory.base import limits
 from inventory.base.numbers import Cell
-from inventory.base.problems import ROWS_KEPT, Log, Place, refusal
+from inventory.base.places import ROWS_KEPT, Place
+from inventory.base.problems import Log, refusal
 from inventory.base.text import as_text
 from sampling.arrays import Ints, Mask
 
 HEADER_SEARCH_ROWS = 40
-IsHeader = Callable[[str], bool]
+# How strongly a cell suggests that its row is the header; 0 for not at all.
+IsHeader = Callable[[str], int]
 
 # Not "media": it is also a name for a stratum, as in "calidad media".
 _TOTAL = re.compile(r"\s*((sub|grand |suma )?total(es|s)?\b|(suma?|promedio)[\s:]*$)", re.IGNORECASE)
@@ -36,7 +38,18 @@ class Cells:
         filled = np.array([not isinstance(value, str) or bool(value.strip()) for value in self.values], dtype=bool)
         return self if filled.all() else self._keeping(self.codes, filled)
 
-    def take(self, rows: Mask) -> "Cells":
+    @staticmethod
+    def same(cell: Cell, n: int) -> "Cells":
+        return Cells(np.zeros(n, dtype=np.int32), [cell]).without_blanks()
+
+    def where(self, test: Callable[[Cell], object]) -> Mask:
+        """The rows whose cell passes a test. No blank does."""
+        return np.array([*(bool(test(value)) for value in self.values), False])[self.codes]
+
+    def blanked(self, rows: Mask) -> "Cells":
+        return Cells(np.where(rows, -1, self.codes), self.values).take(slice(None))
+
+    def take(self, rows: Mask | Ints | slice) -> "Cells":
         codes = self.codes[rows]
         return self._keeping(codes, np.bincount(codes.astype(np.intp) + 1, minlength=len(self.values) + 1)[1:] > 0)
 
@@ -47,7 +60,11 @@ class Cells:
 
 @dataclass(frozen=True)
 class Sheet:
-    """name: the file, and the sheet in it. title: the sheet's own name, or the file's without its extension."""
+    """name: the file, and the sheet in it. title: the sheet's own name, or the file's without its extension.
+
+    above: the rows over the header. hidden: the numbers of the rows that a workbook hides; `unseen` if it hides them
+    all.
+    """
 
     name: str
     title: str
@@ -55,6 +72,17 @@ class Sheet:
     columns: list[Cells]
     rows: Ints
     delimiter: str = ""
+    above: Sequence[Sequence[Cell]] = ()
+    hidden: Sequence[int] = ()
+    unseen: bool = False
+
+    def with_column(self, header: str, cells: Cells) -> "Sheet":
+        return replace(self, headers=[*self.headers, header], columns=[*self.columns, cells])
+
+    def blanked(self, rows: Mask, columns: Collection[int]) -> "Sheet":
+        """With nothing in some cells."""
+        own = [c.blanked(rows) if n in columns else c for n, c in enumerate(self.columns)]
+        return replace(self, columns=own)
 
     def take(self, rows: Mask) -> "Sheet":
         if rows.all():
@@ -80,7 +108,7 @@ class Sheet:
 
 
 def header_score(row: Sequence[Cell], is_header: IsHeader) -> int:
-    return len({cell for cell in row[: limits.COLUMNS] if isinstance(cell, str) and is_header(cell)})
+    return sum(is_header(cell) for cell in set(row[: limits.COLUMNS]) if isinstance(cell, str))
 
 
 def find_header(rows: Sequence[Sequence[Cell]], is_header: IsHeader) -> int:
@@ -92,13 +120,19 @@ def find_header(rows: Sequence[Sequence[Cell]], is_header: IsHeader) -> int:
     return scores.index(max(scores)) if scores else 0
 
 
-def sheet_from_rows(name: str, title: str, rows: Sequence[Sequence[Cell]], header: int) -> Sheet:
+def sheet_from_rows(
+    name: str, title: str, rows: Sequence[Sequence[Cell]], header: int, numbers: Sequence[int] | None = None
+) -> Sheet:
+    """`numbers` are those of the rows, where they do not run from 1."""
     body = rows[header + 1 :]
     headers = list(rows[header]) if rows else []
     width = max(map(len, rows[header:]), default=0)
     check_width(name, width)
     columns = [Cells.of([row[index] if index < len(row) else "" for row in body]) for index in range(width)]
-    return build_sheet(name, title, headers + [""] * (width - len(headers)), columns, header + 2)
+    sheet = build_sheet(name, title, headers + [""] * (width - len(headers)), columns, header + 2)
+    return replace(
+        sheet, above=rows[:header], rows=sheet.rows if numbers is None else np.array(numbers)[sheet.rows - 1]
+    )
 
 
 def check_width(name: str, width: int) -> None:

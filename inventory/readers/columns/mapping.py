@@ -1,20 +1,26 @@
 """How to read someone's files: which column is which, constants, and their names for species and values."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from collections.abc import Mapping as Dictionary
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from inventory.base import limits
-from inventory.base.choices import DATE_ORDERS, DECIMALS
-from inventory.base.problems import NOWHERE, DataError, Place, refusal
+from inventory.base.answers import Choice
+from inventory.base.choices import DATE_ORDERS, DECIMALS, SKIPPABLE
+from inventory.base.places import NOWHERE, Place
+from inventory.base.problems import DataError, refusal
 from inventory.base.text import fold, shorten
 from inventory.catalogue.species import candidates
 from inventory.readers.cells.files import load_file
 from inventory.readers.cells.toml import parse_toml
 from inventory.readers.columns.values import Style
 from inventory.records.codes import code_key
+from inventory.records.columns import FIELDS
 
+_KEYS = ("decimal", "dates", "ignore", "where", "skip", "accept", "sheet", "map", "set", "alias", "values", "repeats")
 _REPEAT_ROLES = ("trees", "stems", "ignore")
 
 
@@ -29,11 +35,15 @@ class Repeat:
 
 @dataclass(frozen=True)
 class Mapping:
-    """Everything that `--map`, `--set`, `--ignore`, `--alias`, `--value`, `--decimal` and `--dates` say.
+    """Everything that the flags for reading say, from `--map` to `--accept`.
 
-    columns: pairs of our name and theirs. Theirs may be several joined by commas, to be averaged.
+    columns: pairs of our name and theirs. Theirs may be several: with commas, numbers are averaged and
+    codes joined; with plus signs, they are the stems of one tree.
     values: for a column such as `status`, their words and ours.
-    ignored: headers that look like ours and are not.
+    ignored: headers that look like ours and are not. where: conditions such as `Año=2025`, which choose rows.
+    sheets: pairs of a table and a sheet or file that holds it. skip: kinds of row to leave out. accept: codes of
+    doubts.
+    literal: only our own headers are known and nothing is inferred, as for an audit bundle's tables and release 1.0's.
     """
 
     columns: tuple[tuple[str, str], ...] = ()
@@ -44,6 +54,11 @@ class Mapping:
     decimal: str = ""
     dates: str = ""
     ignored: tuple[str, ...] = ()
+    where: tuple[str, ...] = ()
+    sheets: tuple[tuple[str, str], ...] = ()
+    skip: tuple[str, ...] = ()
+    accept: tuple[str, ...] = ()
+    literal: bool = False
 
     def __or__(self, other: "Mapping") -> "Mapping":
         """Both mappings, with the second winning where they differ."""
@@ -60,11 +75,49 @@ class Mapping:
             other.decimal or self.decimal,
             other.dates or self.dates,
             tuple(dict.fromkeys(self.ignored + other.ignored)),
+            tuple(one for one in self.where if _chosen(one) not in set(map(_chosen, other.where)) - {""}) + other.where,
+            tuple(pair for pair in self.sheets if pair[0] not in dict(other.sheets)) + other.sheets,
+            tuple(dict.fromkeys(self.skip + other.skip)),
+            tuple(dict.fromkeys(self.accept + other.accept)),
+            self.literal or other.literal,
+        )
+
+    @staticmethod
+    def of(choices: Iterable[Choice]) -> "Mapping":
+        """From options as they are typed, such as `("value", "status:F=missing")`. It passes over those of others."""
+        given: dict[str, list[str]] = defaultdict(list)
+        for option, value in choices:
+            given[option] += [value] if value else []
+
+        def pairs(option: str) -> tuple[tuple[str, str], ...]:
+            return tuple(
+                (left.strip(), right.strip()) for left, _is, right in (one.partition("=") for one in given[option])
+            )
+
+        values: dict[str, dict[str, str]] = {}
+        for left, ours in pairs("value"):
+            column, _colon, theirs = left.partition(":")
+            values.setdefault(column, {})[theirs] = ours
+        return Mapping(
+            columns=pairs("map"),
+            constants=dict(pairs("set")),
+            aliases=dict(pairs("alias")),
+            values=values,
+            decimal="".join(given["decimal"]),
+            dates="".join(given["dates"]),
+            ignored=tuple(given["ignore"]),
+            where=tuple(given["where"]),
+            sheets=pairs("sheet"),
+            skip=tuple(given["skip"]),
+            accept=tuple(code for one in given["accept"] for code in one.split(",")),
         )
 
     @property
     def style(self) -> Style:
-        words = {name: {fold(theirs): fold(ours) for theirs, ours in own.items()} for name, own in self.values.items()}
+        words = {
+            name: {fold(theirs) or theirs: fold(ours) for theirs, ours in own.items()}
+            for name, own in self.values.items()
+        }
         return Style(DECIMALS.get(self.decimal, ""), self.dates, words=words)
 
     def with_column(self, header: str, ours: str) -> "Mapping":
@@ -103,6 +156,10 @@ class Mapping:
             "decimal": self.decimal,
             "dates": self.dates,
             "ignore": list(self.ignored),
+            "where": list(self.where),
+            "skip": list(self.skip),
+            "accept": list(self.accept),
+            "sheet": _grouped(self.sheets),
             "map": _grouped(self.columns),
             "set": dict(self.constants),
             "alias": dict(self.aliases),
@@ -113,7 +170,7 @@ class Mapping:
 
     @staticmethod
     def from_dict(data: Any, at: Place = NOWHERE) -> "Mapping":
-        data = _section(data, "", at, ("decimal", "dates", "ignore", "map", "set", "alias", "values", "repeats"))
+        data = _section(data, "", at, _KEYS)
         repeats = {}
         for name, entry in _section(data.get("repeats", {}), "repeats", at).items():
             entry = _section(entry, f"repeats.{name}", at, ("role", "map", "set"))
@@ -130,7 +187,13 @@ class Mapping:
             repeats,
             _option(data.get("decimal", ""), ("", *DECIMALS), "decimal", at),
             _option(data.get("dates", ""), ("", *DATE_ORDERS), "dates", at),
-            tuple(header for _, header in _pairs({"ignore": data.get("ignore", [])}, at)),
+            _texts(data, "ignore", at),
+            tuple(one if "=" in one else _option(one, (), "where", at) for one in _texts(data, "where", at)),
+            tuple(
+                (_option(table, tuple(FIELDS), "sheet", at), name) for table, name in _pairs(data.get("sheet", {}), at)
+            ),
+            tuple(_option(one, SKIPPABLE, "skip", at) for one in _texts(data, "skip", at)),
+            _texts(data, "accept", at),
         )
 
 
@@ -181,3 +244,13 @@ def _pairs(data: Any, at: Place) -> tuple[tuple[str, str], ...]:
 
 def _grouped(pairs: tuple[tuple[str, str], ...]) -> dict[str, list[str]]:
     return {ours: [theirs for name, theirs in pairs if name == ours] for ours, _ in pairs}
+
+
+def _texts(data: dict[str, Any], key: str, at: Place) -> tuple[str, ...]:
+    return tuple(text for _key, text in _pairs({key: data.get(key, [])}, at))
+
+
+def _chosen(condition: str) -> str:
+    """The column in which a condition asks for a value; "" if it only rules one out."""
+    column = condition.partition("=")[0]
+    return "" if column.endswith("!") else fold(column)

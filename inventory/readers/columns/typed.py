@@ -1,137 +1,183 @@
 """A sheet to a typed table, column by column. Each distinct cell is parsed once."""
 
-from collections.abc import Iterable
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
-from inventory.base.numbers import decimal_marks, parse_number
-from inventory.base.problems import MOST_ERRORS, DataError, Log, Place
-from inventory.base.text import as_text, listing
-from inventory.readers.cells.sheet import Cells, Sheet, without_totals
-from inventory.readers.columns.binding import Binding, bind, report_assumed_unit
+from inventory.base.numbers import Cell, decimal_marks, parse_number
+from inventory.base.places import Place
+from inventory.base.problems import MOST_ERRORS, DataError, Log
+from inventory.base.text import as_text, fold, listing, shorten
+from inventory.readers.cells.sheet import Cells, Sheet
+from inventory.readers.columns.binding import Binding, columns_of, report_assumed_unit
 from inventory.readers.columns.mapping import Mapping
+from inventory.readers.columns.recognition import as_numbers
 from inventory.readers.columns.values import Style, Value, are_plain_codes, date_order, parse_cell
-from inventory.records.columns import FIELDS, KEYS, Field, Table
+from inventory.records.codes import join_codes
+from inventory.records.columns import FIELDS, Field
 from inventory.records.headers import header_key
-from inventory.records.inventory import FAULTY, FILE, ROW, categorical, is_live, is_one_of, is_sound, numbers, place
+from inventory.records.inventory import FAULTY, FILE, ROW, categorical
 from sampling.arrays import Floats, Mask
 
 MOST_READING_RATIO = 3
+STEM_MARK = "#"  # `dbh_cm#2` is the second stem, until each stem has a row
+MOST_STEMS = 60
+_PLUS = re.compile(r"(?<=[0-9m ])\+(?=\s*[0-9])")
 RESERVED = {FILE, ROW, FAULTY}.union(*FIELDS.values())
-# In a table of trees these describe the tree, so they are never taken for its plot's.
-_NOT_LIFTED = {"x", "y", "lon", "lat", "gps", "plot_status"}
+
+
+@dataclass(frozen=True)
+class ColumnNote:
+    """How one column was understood. `name` is ours, with its unit, or "" if it was not used."""
+
+    file: str
+    header: str
+    name: str
+    table: str = ""
+    assumed: bool = False
+    span: str = ""
 
 
 @dataclass
-class TableReader:
-    """Reads sheets under one mapping, and remembers how it understood them."""
+class ColumnReader:
+    """Types sheets under one mapping, and remembers how it understood them. `assumed` has the header of each column
+    whose unit was.
+    """
 
     mapping: Mapping
     log: Log
     used: set[tuple[str, str]] = field(default_factory=set)
-    assumed: set[str] = field(default_factory=set)
+    assumed: dict[str, str] = field(default_factory=dict)
     typed_codes: bool = False
-    understood: list[tuple[str, str, str]] = field(default_factory=list)  # file, header, and our name or ""
+    understood: list[ColumnNote] = field(default_factory=list)
 
-    def read(self, sheet: Sheet, table: Table, with_plots: bool = False) -> pd.DataFrame:
-        """`with_plots` also takes the plots' columns from a table of trees, where there is no table of plots."""
-        sheet = without_totals(sheet, self.log)
-        bound = bind(sheet.headers, table, self.mapping, self.log, sheet.name)
-        if with_plots:
-            free = ["" if column in _columns_of(bound.values()) else h for column, h in enumerate(sheet.headers)]
-            lifted = bind(free, "plots", self.mapping, self.log, sheet.name)
-            bound = {name: one for name, one in lifted.items() if name not in _NOT_LIFTED} | bound
-        if table == "trees" and "plot_id" in bound:
-            sheet = self._fill_down(sheet, bound["plot_id"].columns[0])
-        frame = self.typed(sheet, bound)
-        if table == "trees":
-            self._note_idle_parts(sheet, bound, frame)
-            self._note_doubtful_blanks(frame)
-        return frame
-
-    def typed(self, sheet: Sheet, bound: dict[str, Binding]) -> pd.DataFrame:
+    def typed(self, sheet: Sheet, bound: dict[str, Binding], table: str = "") -> pd.DataFrame:
         """The bound columns under our names, and the others under their own."""
         style = sheet_style(sheet, self.mapping, [b for b in bound.values() if b.field.kind == "number"])
         faulty = np.zeros(len(sheet.rows), dtype=bool)
-        data: dict[str, Any] = {name: self._column(sheet, binding, style, faulty) for name, binding in bound.items()}
-        taken = _columns_of(bound.values())
+        data: dict[str, Any] = {}
+        for binding in sorted(bound.values(), key=lambda one: bool(one.field.gives)):
+            self._remember(sheet, binding, table)
+            read = self._numbers if binding.field.kind == "number" else self._texts
+            for name, values in read(sheet, binding, style, faulty).items():
+                data[name] = np.where(np.isnan(data[name]), values, data[name]) if name in data else values
+        ignored = set(map(header_key, self.mapping.ignored))
+        # What was only inferred can still be asked for by its own header.
+        taken, named = columns_of(bound.values()), columns_of(one for one in bound.values() if not one.inferred)
         for column, (header, cells) in enumerate(zip(sheet.headers, sheet.columns, strict=True)):
             if column not in taken:
-                self.understood.append((sheet.name, header, ""))
-                if (
-                    header
-                    and header not in RESERVED
-                    and header_key(header) not in map(header_key, self.mapping.ignored)
-                ):
-                    data.setdefault(header, extra_column(cells, _column_style(cells, style, self.mapping)))
+                self.understood.append(ColumnNote(sheet.name, header, "", table, span=span_of(cells)))
+            if column not in named and header and header not in RESERVED and header_key(header) not in ignored:
+                data.setdefault(header, extra_column(cells, _column_style(cells, style, self.mapping)))
         data[FILE] = categorical(np.zeros(len(sheet.rows), dtype=np.int8), [sheet.name])
         data[ROW] = sheet.rows
         if faulty.any():
             data[FAULTY] = faulty
         return pd.DataFrame(data, copy=False)
 
-    def _note_idle_parts(self, sheet: Sheet, bound: dict[str, Binding], trees: pd.DataFrame) -> None:
-        """Report the columns that play no part, and mark the rows that hold nothing but keys."""
-        taken = _columns_of(bound.values())
-        if unused := [
-            header or "''" for c, header in enumerate(sheet.headers) if c not in taken and sheet.columns[c].values
-        ]:
-            self.log.warn("unused_columns", Place(sheet.name), headers=listing(unused, 12))
-        own = [one for name, one in bound.items() if name in FIELDS["trees"] and name not in KEYS]
-        if own and not (filled := sheet.filled(sorted(_columns_of(own)))).all():
-            trees["keys_only"] = ~filled
-
-    def _note_doubtful_blanks(self, trees: pd.DataFrame) -> None:
-        """A blank means one live tree. Among rows that spell that out, it may mean something else."""
-        usable = is_sound(trees) & (numbers(trees, "keys_only", 0) == 0)
-        spelt = {
-            "status": is_one_of(trees, "status", "live").any(),
-            "count": "count" in trees and trees["count"].notna().any(),
-        }
-        for column in filter(spelt.get, spelt):
-            if (blank := trees[column].isna().to_numpy() & usable & is_live(trees)).any():
-                self.log.warn("doubtful_blank", place(trees, blank, column))
-
-    def _column(self, sheet: Sheet, binding: Binding, style: Style, faulty: Mask) -> Any:
-        of = binding.field
-        if binding.pair:
-            self.used.add(binding.pair)
+    def _remember(self, sheet: Sheet, binding: Binding, table: str) -> None:
+        of, headers = binding.field, [sheet.headers[column] for column in binding.columns]
+        self.used |= {binding.pair} if binding.pair else set()
+        name, assumed = f"{of.stem}_{binding.unit}" if binding.unit else of.name, len(of.units) > 1 and not binding.unit
         if of.units and not binding.unit:
-            self.assumed.add(of.name)
-        parsed = []
-        for column in binding.columns:
-            header, cells = sheet.headers[column], sheet.columns[column]
-            self.understood.append((sheet.name, header, f"{of.stem}_{binding.unit}" if binding.unit else of.name))
-            if cells.values:
+            self.assumed[of.name] = ("+" if binding.stems else ",").join(headers)
+        if binding.inferred:
+            self.log.warn("column_recognised", Place(sheet.name, column=listing(headers)), name=name)
+        for column, header in zip(binding.columns, headers, strict=True):
+            self.understood.append(ColumnNote(sheet.name, header, name, table, assumed, span_of(sheet.columns[column])))
+            if sheet.columns[column].values:
                 report_assumed_unit(binding, header, sheet.name, self.log)
-            if of.kind == "code" and are_plain_codes(cells.values):
-                return categorical(cells.codes, cast("list[str]", cells.values))
-            own = _column_style(cells, style, self.mapping) if of.kind in ("number", "date") else style
-            values = parse_column(sheet, column, of, binding.unit, own, self.log, faulty)
-            if of.kind != "number":
+
+    def _texts(self, sheet: Sheet, binding: Binding, style: Style, faulty: Mask) -> dict[str, Any]:
+        of, parts = binding.field, []
+        for column in binding.columns:
+            cells = sheet.columns[column]
+            if binding.words:
+                own = binding.words | dict(style.words.get(of.name, {}))
+                words = [of.choices.get(own.get(fold(as_text(cell)), "")) for cell in cells.values]
+                parts.append(
+                    categorical(np.where(cells.codes < 0, len(words), cells.codes), [*words, own.get("") or None])
+                )
+            elif of.kind == "code" and are_plain_codes(cells.values):
+                parts.append(categorical(cells.codes, cast("list[str]", cells.values)))
+            else:
+                own_style = _column_style(cells, style, self.mapping) if of.kind == "date" else style
+                values = parse_column(sheet, column, of, "", own_style, self.log, faulty)
                 self.typed_codes |= of.name in ("plot_id", "stratum") and not all(
                     isinstance(v, str) for v in cells.values
                 )
-                return categorical(cells.codes, [None if value is None else str(value) for value in values])
-            parsed.append(np.array([*values, None], dtype=np.float64)[cells.codes])
-        if len(parsed) == 1:
-            return parsed[0]
-        if (apart := np.fmax.reduce(parsed) > MOST_READING_RATIO * np.fmin.reduce(parsed)).any():
-            self.log.warn("readings_disagree", sheet.at(apart, of.name), ratio=MOST_READING_RATIO)
-        return average(parsed)
+                parts.append(categorical(cells.codes, [None if value is None else str(value) for value in values]))
+            # R writes NA for a blank. It may well be the code of a plot or a stratum, as of Navarre.
+            if of.name not in ("plot_id", "stratum") and not self.mapping.literal and "NA" in parts[-1].categories:
+                parts[-1] = parts[-1].remove_categories("NA")
+        return {of.name: parts[0] if len(parts) == 1 else self._joined(sheet, of, parts)}
 
-    def _fill_down(self, sheet: Sheet, column: int) -> Sheet:
-        """Repeat a plot code that is written only on the first row of its trees, as on a paper sheet."""
-        cells = sheet.columns[column]
-        blank = cells.codes < 0
-        if not blank.any() or blank[0] or np.count_nonzero(~blank) != len(cells.values):
-            return sheet
-        self.log.warn("plot_filled_down", sheet.at(blank, sheet.headers[column]))
-        codes = cells.codes[np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))]
-        return replace(sheet, columns=[Cells(codes, c.values) if c is cells else c for c in sheet.columns])
+    def _joined(self, sheet: Sheet, of: Field, parts: list[Any]) -> Any:
+        codes, found = pd.MultiIndex.from_arrays(parts).factorize()
+        labels = [join_codes(of.name, [None if part != part else part for part in own]) for own in found]
+        if clashes := [label for label, n in Counter(labels).items() if label and n > 1]:
+            self.log.error("repeated_code", Place(sheet.name, column=of.name), codes=listing(clashes))
+        return categorical(codes, labels)
+
+    def _numbers(self, sheet: Sheet, binding: Binding, style: Style, faulty: Mask) -> dict[str, Any]:
+        of, name = binding.field, binding.field.gives or binding.field.name
+        readings: list[list[Floats]] = []  # of each column, its stems
+        for column in binding.columns:
+            cells, unit = sheet.columns[column], binding.unit
+            if (
+                of.name == "azimuth_deg"
+                and not unit
+                and 360 < np.nanmax([0, *as_numbers(Cells.of(cells.values))]) <= 400
+            ):
+                unit = "grad"
+                self.log.warn("column_recognised", Place(sheet.name, column=sheet.headers[column]), name="azimuth_grad")
+            stems = _stems(cells) if name in ("dbh_cm", "dtoc_cm") else [cells]
+            own = _column_style(
+                replace(cells, values=[cell for stem in stems for cell in stem.values]), style, self.mapping
+            )
+            readings.append([])
+            for stem in stems:
+                one = replace(sheet, headers=[sheet.headers[column]], columns=[stem])
+                values = np.array([*parse_column(one, 0, of, unit, own, self.log, faulty), None], dtype=np.float64)
+                readings[-1].append((values * of.factor)[stem.codes])
+        if binding.stems and name in ("dbh_cm", "dtoc_cm"):
+            readings = [[stem for own_stems in readings for stem in own_stems]]
+        found = {}
+        for number, same in enumerate(zip_longest(*readings), 1):
+            taken = [one for one in same if one is not None]
+            if len(taken) > 1 and (apart := np.fmax.reduce(taken) > MOST_READING_RATIO * np.fmin.reduce(taken)).any():
+                self.log.warn("readings_disagree", sheet.at(apart, of.name), ratio=MOST_READING_RATIO)
+            found[name if number == 1 else f"{name}{STEM_MARK}{number}"] = (
+                taken[0] if len(taken) == 1 else average(taken)
+            )
+        return found
+
+
+def span_of(cells: Cells) -> str:
+    """The range of a column's numbers, or its first few words."""
+    try:
+        values = [float(str(cell).replace(",", ".")) for cell in cells.values[:20_000] if cell not in ("NA", "-")]
+    except ValueError:
+        values = []
+    if values:
+        return " – ".join(dict.fromkeys(f"{end:.7g}" for end in (min(values), max(values))))
+    return listing([shorten(as_text(cell), 18) for cell in cells.values[:3]]) + ", …" * (len(cells.values) > 3)
+
+
+def _stems(cells: Cells) -> list[Cells]:
+    """A column for each stem, where a forked tree is written as `12+8`."""
+    parts: list[Sequence[Cell]] = [
+        _PLUS.split(cell, MOST_STEMS) if isinstance(cell, str) and "+" in cell else [cell] for cell in cells.values
+    ]
+    if (most := max(map(len, parts), default=1)) == 1:
+        return [cells]
+    return [Cells(cells.codes, [own[n] if n < len(own) else "" for own in parts]).without_blanks() for n in range(most)]
 
 
 def average(readings: list[Floats]) -> Floats:
@@ -168,7 +214,7 @@ def sheet_style(sheet: Sheet, mapping: Mapping, numeric: Iterable[Binding]) -> S
     The user's comes second because it serves every file of a command, such as a design beside a crew's spreadsheet.
     """
     style, marks = mapping.style, set[str]()
-    for columns in (_columns_of(numeric), range(len(sheet.columns))):
+    for columns in (columns_of(numeric), range(len(sheet.columns))):
         marks = marks or set().union(*(decimal_marks(sheet.columns[column].values) for column in columns))
     if not (marks or style.decimal) and sheet.delimiter == ",":
         return replace(style, decimal=".", grouping=False)
@@ -179,10 +225,6 @@ def _column_style(cells: Cells, style: Style, mapping: Mapping) -> Style:
     marks = decimal_marks(cells.values)
     decimal = mapping.style.decimal if len(marks) > 1 else marks.pop() if marks else style.decimal
     return replace(style, decimal=decimal, dates=style.dates or date_order(cells.values))
-
-
-def _columns_of(bindings: Iterable[Binding]) -> set[int]:
-    return {column for binding in bindings for column in binding.columns}
 
 
 def extra_column(cells: Cells, style: Style) -> Any:

@@ -9,18 +9,19 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 
 from inventory.base import limits
-from inventory.base.numbers import BLANK_WORDS, Cell, parse_number
+from inventory.base.numbers import BLANK_WORDS, FAILED, NO_VALUE, Cell, Percent, parse_number
 from inventory.base.problems import refusal
 from inventory.base.text import as_text, fold, listing, shorten
 from inventory.records.columns import Field
 from inventory.records.headers import header_key
 
+ANY_OTHER = "*"  # stands for all the words of a column that have no meaning of their own
 Value = str | float | None
 
 _WITH_UNIT = re.compile(r"(.*[0-9]) ?([a-zA-Z%]+[2²]?)")
 _ISO_DATE = re.compile(r"([0-9]{4})[-/.]?([0-9]{2})[-/.]?([0-9]{2})(?:[T ].*)?")
 _SHORT_DATE = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4}|[0-9]{2})(?:[T ,].*)?")
-_NEEDS_TRIMMING = re.compile(r"\0(?:[\s'\0]|(?<=\s\0))")
+_NEEDS_TRIMMING = re.compile(r"\0(?:[\s'#\0]|(?<=\s\0))")
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,10 @@ class Style:
 
 def parse_cell(cell: Cell, of: Field, unit: str, style: Style) -> Value:
     """The value of a cell in the field's own unit, or None if blank. Raises `DataError` with no place."""
+    if cell == NO_VALUE:
+        raise refusal("formula_without_value")
+    if cell == FAILED:
+        raise refusal("formula_error")
     if of.kind == "number":
         return _measure(cell, of, unit, style)
     text = as_text(cell)
@@ -73,6 +78,8 @@ def date_order(cells: Iterable[Cell]) -> str:
 
 
 def _measure(cell: Cell, of: Field, unit: str, style: Style) -> float | None:
+    if isinstance(cell, Percent) and "pct" in of.units and unit in ("", "pct"):
+        cell = round(100 * cell, 10)
     if of.units and isinstance(cell, str) and not cell[-1:].isdecimal():
         written = _WITH_UNIT.fullmatch(cell.strip()[:100])
         if written and header_key(written[2]) in of.units:
@@ -92,12 +99,15 @@ def _measure(cell: Cell, of: Field, unit: str, style: Style) -> float | None:
     return value
 
 
-def _choice(text: str, of: Field, style: Style) -> str:
-    word = fold(text[:100])
-    found = of.choices.get(style.words.get(of.name, {}).get(word, word))
-    if found is None:
-        options = list(dict.fromkeys(of.choices.values()))
-        raise refusal("unknown_value", value=shorten(text), name=of.name, options=listing(options))
+def _choice(text: str, of: Field, style: Style) -> str | None:
+    word, own = fold(text[:100]), style.words.get(of.name, {})
+    found = of.choices.get(own.get(word, word))
+    if found is None and text.lower() in BLANK_WORDS:
+        return None
+    if not (found := found or of.choices.get(own.get(ANY_OTHER, ""))):
+        raise refusal(
+            "unknown_value", value=shorten(text), name=of.name, options=listing(dict.fromkeys(of.choices.values()))
+        )
     return found
 
 

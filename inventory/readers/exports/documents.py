@@ -7,7 +7,8 @@ from typing import Any
 
 from inventory.base import limits
 from inventory.base.numbers import Cell
-from inventory.base.problems import Log, Place, refusal
+from inventory.base.places import Place
+from inventory.base.problems import Log, refusal
 from inventory.base.text import shorten
 from inventory.readers.cells.encodings import as_utf8
 from inventory.readers.cells.files import File

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from inventory.base.numbers import Cell
-from inventory.base.problems import Place
+from inventory.base.places import Place
 from inventory.base.text import fold
 
 

@@ -3,21 +3,24 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from marshmallow import EXCLUDE, Schema, ValidationError, fields
 
 from inventory.base import limits
 from inventory.base.numbers import Cell
-from inventory.base.problems import DataError, Log, Place, Problem
+from inventory.base.places import Place
+from inventory.base.problems import DataError, Log, Problem
 from inventory.base.text import as_text
 from inventory.readers.columns.binding import Binding, bind, constants_of, report_assumed_unit
 from inventory.readers.columns.mapping import Mapping
+from inventory.readers.columns.typed import ColumnNote
 from inventory.readers.columns.values import Style, Value, parse_cell
 from inventory.readers.exports.records import Node, Record
+from inventory.records.codes import join_codes
 from inventory.records.columns import FIELDS, KEYS, SIZES, Table
-from inventory.records.headers import Headers, table_headers
+from inventory.records.headers import Headers, known_headers, table_headers, target
 from inventory.records.places import geopoint
 
 Row = dict[str, Any]
@@ -75,7 +78,7 @@ class RecordReader:
 
     mapping: Mapping
     used: set[tuple[str, str]] = field(default_factory=set)
-    assumed: set[str] = field(default_factory=set)
+    assumed: dict[str, str] = field(default_factory=dict)
     understood: dict[tuple[str, str], str] = field(default_factory=dict)  # repeat and header: our name or ""
     _layouts: dict[tuple[str, str, tuple[str, ...]], _Layout] = field(default_factory=dict)
 
@@ -103,6 +106,16 @@ class RecordReader:
             log.error("too_many_trees", root.at, most=limits.TREES_PER_RECORD)
         return Visit(plot, rows, places, log.problems)
 
+    def notes(self) -> list[ColumnNote]:
+        return [
+            ColumnNote(repeat, header.strip(), ours, "trees" if repeat else "plots", ours in self.assumed)
+            for (repeat, header), ours in self.understood.items()
+        ]
+
+    def headers(self) -> dict[str, str]:
+        """The form's name for each of our columns."""
+        return {target(ours).field.name: header.strip() for (_repeat, header), ours in self.understood.items() if ours}
+
     def _trees(self, nodes: list[Node], name: str, trees: list[tuple[Row, list[Row], Node]], log: Log) -> bool:
         """Add a repeat's trees, and say whether it had any."""
         rows = self._repeat(nodes, name, "trees", log)
@@ -120,7 +133,7 @@ class RecordReader:
         nested = role == "stems" and any(
             row.to_dict() for node in nodes for own in node.repeats.values() for row in own
         )
-        if nested or not wanted & set(layout.bound):
+        if nested or not wanted & {one.field.gives or own for own, one in layout.bound.items()}:
             if any(_has_answers(node) for node in nodes):
                 log.error("unmapped_repeat", Place(nodes[0].at.file), name=name)
             return []
@@ -145,7 +158,11 @@ class RecordReader:
         for own, binding in layout.bound.items():
             if len(binding.columns) > 1:
                 readings = zip(*(loaded.pop(f"{own}#{column}") for column in binding.columns), strict=True)
-                loaded[own] = list(map(_mean, readings))
+                loaded[own] = list(map(_mean if binding.field.kind == "number" else partial(join_codes, own), readings))
+            if gives := binding.field.gives:
+                theirs = loaded.get(gives) or [None] * len(nodes)
+                given = [value and value * binding.field.factor for value in loaded.pop(own)]
+                loaded[gives] = [other if one is None else one for one, other in zip(theirs, given, strict=True)]
         extras = [
             (key, [as_text(n.answers.get(path, "")) or None for n in nodes]) for path, key in layout.extras.items()
         ]
@@ -176,7 +193,13 @@ class RecordReader:
         bound: dict[str, Binding] = {}
         with log.catching():
             bound = bind(
-                headers, table, mapping, log, "", paths=True, known=_stem_headers() if role == "stems" else None
+                headers,
+                table,
+                mapping,
+                log,
+                "",
+                paths=True,
+                known=_stem_headers() if role == "stems" else None if mapping.literal else known_headers(table),
             )
         # Form engines write decimal points, whatever the phone's language.
         style = replace(mapping.style, decimal=mapping.style.decimal or ".", grouping=False)
@@ -191,7 +214,11 @@ class RecordReader:
             report_assumed_unit(binding, headers[binding.columns[0]], "", log)
         if name or role == "plot":
             self.used |= {binding.pair for binding in bound.values() if binding.pair}
-            self.assumed |= {own for own, binding in bound.items() if binding.field.units and not binding.unit}
+            self.assumed |= {
+                own: ",".join(headers[n].strip() for n in binding.columns)
+                for own, binding in bound.items()
+                if binding.field.units and not binding.unit
+            }
             self.understood |= {(name, header): ours for header, ours in names.items()}
         leaves = {header: header.strip().rpartition("/")[2] for header, ours in names.items() if not ours}
         extras = {header: leaf for header, leaf in leaves.items() if leaf not in _RESERVED and not leaf.startswith("_")}

@@ -7,7 +7,8 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from inventory.base import limits
-from inventory.base.problems import DataError, Log, Place, refusal
+from inventory.base.places import Place
+from inventory.base.problems import DataError, Log, refusal
 from inventory.base.text import shorten
 from inventory.readers.cells.files import File, too_large
 from inventory.readers.columns.mapping import Mapping

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from inventory.base.numbers import Cell
-from inventory.base.problems import Log, Place, refusal
+from inventory.base.places import Place
+from inventory.base.problems import Log, refusal
 from inventory.base.text import as_text, shorten
 from inventory.readers.cells.sheet import Sheet
 from inventory.readers.exports.records import Node, Record, central_record, review, uuid_key
@@ -68,8 +69,9 @@ def read_kobo_sheets(sheets: list[Sheet], log: Log) -> list[Record]:
     if root.delimiter:
         raise refusal("export_without_trees", Place(root.name))
     needed = [(root, {"_index"})] + [(sheet, {"_index", "_parent_index", "_parent_table_name"}) for sheet in repeats]
-    if "_parent_index" in root.headers or (repeats and any(not names <= set(sheet.headers) for sheet, names in needed)):
-        raise refusal("kobo_without_index", Place(root.name))
+    lacking = [sheet for sheet, names in needed if repeats and not names <= set(sheet.headers)]
+    if "_parent_index" in root.headers or lacking:
+        raise refusal("kobo_without_index", Place((*lacking, root)[0].name))
     nodes: dict[tuple[str, str], tuple[Node, str]] = {}
     records, children = [], []
     for sheet in sheets:

@@ -6,12 +6,15 @@ from dataclasses import replace
 import pandas as pd
 
 from inventory.base.language import N_
-from inventory.base.problems import Log, Place
+from inventory.base.places import Place
+from inventory.base.problems import Log
 from inventory.base.text import listing
 from inventory.readers.cells.sheet import Cells
+from inventory.readers.columns.conditions import Condition, conditions_of
+from inventory.readers.columns.mapping import Mapping
 from inventory.readers.columns.typed import RESERVED, extra_column
 from inventory.readers.columns.values import Style
-from inventory.readers.exports.records import Record
+from inventory.readers.exports.records import Node, Record
 from inventory.readers.exports.rows import RecordReader, Row, Visit
 from inventory.records.headers import header_key, table_headers
 from inventory.records.inventory import FILE, ROW, Decision
@@ -110,3 +113,22 @@ def refuse_hidden_trees(visits: list[tuple[Record, Visit]], reader: RecordReader
                 log.error("unmapped_group", record.root.at, name=group.rpartition("/")[2])
     if visits and not any(visit.trees for _, visit in visits):
         log.warn("no_trees_in_export", Place(visits[0][0].root.at.file))
+
+
+def chosen_records(records: list[Record], mapping: Mapping, applied: set[Condition], log: Log) -> list[Record]:
+    """The records, and the rows of their repeats, that the conditions allow. Those that meet an answer are `applied`.
+    """
+
+    def holds(node: Node, condition: Condition) -> bool:
+        cells = [cell for path, cell in node.answers.items() if condition.is_for(path, paths=True)]
+        if cells:
+            applied.add(condition)
+        if cells and not condition.holds(cells[0]):
+            log.warn("rows_left_out", node.at, condition=condition)
+            return False
+        node.repeats = {name: [row for row in rows if holds(row, condition)] for name, rows in node.repeats.items()}
+        return True
+
+    for condition in conditions_of(mapping):
+        records = [record for record in records if holds(record.root, condition)]
+    return records

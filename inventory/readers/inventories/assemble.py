@@ -1,14 +1,19 @@
 """Join the tables of a source into one `Inventory`. No join drops a row: what does not match is reported."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from inventory.base.problems import Log, Place
+from inventory.base.answers import answer
+from inventory.base.language import N_
+from inventory.base.places import NOWHERE, Place
+from inventory.base.problems import Log
 from inventory.base.text import listing
 from inventory.readers.columns.binding import constants_of
 from inventory.readers.columns.mapping import Mapping
+from inventory.readers.questions.blanks import question_empty_plots
 from inventory.records.columns import FIELDS, Table
 from inventory.records.inventory import (
     ALL_PLOTS,
@@ -25,6 +30,7 @@ from inventory.records.inventory import (
     texts,
 )
 from inventory.records.joins import add_columns, keep_distinct, lift, match_codes
+from inventory.records.repeats import repeated_rows
 
 
 @dataclass
@@ -41,14 +47,28 @@ class Tables:
 
 def assemble(tables: Tables, mapping: Mapping, area_ha: float | None, log: Log) -> Inventory:
     trees = pd.DataFrame() if tables.trees is None else tables.trees
+    if (
+        tables.trees is not None
+        and "plot_id" not in trees
+        and (code := constants_of(mapping, "trees", log).get("plot_id"))
+    ):
+        trees = trees.assign(plot_id=categorical(np.zeros(len(trees), dtype=np.int8), [str(code)]))
     plots = _plots(tables, trees, log)
     if tables.trees is not None:
-        trees = _attach_trees(trees, plots, tables.typed_codes, log)
-        trees = name_species(with_constants(without_empty_rows(trees, log), "trees", mapping, log), mapping)
-    plots = with_constants(_settle_status(plots, trees, log), "plots", mapping, log)
+        trees = finished_trees(_attach_trees(trees, plots, tables.typed_codes, log), mapping, log)
+    plots = _settle_status(plots, trees, tables, mapping, log)
+    plots = with_constants(plots, "plots", mapping, log, () if mapping.literal else ("plot_status",))
     strata, plots = _strata(tables, plots, area_ha, log)
     strata = with_constants(strata, "strata", mapping, log)
     return Inventory(strata, plots.reset_index(drop=True), trees, log.problems, tuple(tables.decisions))
+
+
+def finished_trees(trees: pd.DataFrame, mapping: Mapping, log: Log) -> pd.DataFrame:
+    trees = name_species(with_constants(without_empty_rows(trees, log), "trees", mapping, log), mapping)
+    if "repeats" in mapping.skip and (again := repeated_rows(trees)).any():
+        log.warn("rows_skipped", place(trees, again))
+        return trees[~again].reset_index(drop=True)
+    return trees
 
 
 def without_empty_rows(trees: pd.DataFrame, log: Log) -> pd.DataFrame:
@@ -66,11 +86,15 @@ def name_species(trees: pd.DataFrame, mapping: Mapping) -> pd.DataFrame:
     return trees.assign(species=categorical(codes, [mapping.species_name(name) for name in names]))
 
 
-def with_constants(table: pd.DataFrame, name: Table, mapping: Mapping, log: Log) -> pd.DataFrame:
+def with_constants(
+    table: pd.DataFrame, name: Table, mapping: Mapping, log: Log, done: Collection[str] = ()
+) -> pd.DataFrame:
     """Apply `--set`. It fills what is blank, and never overwrites what was recorded."""
     for column, value in constants_of(mapping, name, log).items():
+        if column in done:
+            continue
         own = table[column].astype(object) if column in table else pd.Series(None, table.index, dtype=object)
-        if (other := (own.notna() & (own != value)).to_numpy()).any():
+        if column not in ("status", "count") and (other := (own.notna() & (own != value)).to_numpy()).any():
             log.warn("constant_not_applied", place(table, other, column), name=column, value=value)
         filled = own.where(own.notna(), value)
         table = table.assign(**{column: filled.astype("float64" if isinstance(value, float) else "category")})
@@ -128,15 +152,21 @@ def _attach_trees(trees: pd.DataFrame, plots: pd.DataFrame, typed: bool, log: Lo
     return trees
 
 
-def _settle_status(plots: pd.DataFrame, trees: pd.DataFrame, log: Log) -> pd.DataFrame:
-    """A designed plot that has trees was measured."""
-    if "plot_status" not in plots:
-        return plots
+def _settle_status(
+    plots: pd.DataFrame, trees: pd.DataFrame, tables: Tables, mapping: Mapping, log: Log
+) -> pd.DataFrame:
+    """A plot that has trees was measured. So was one with no status, unless a constant says otherwise."""
     has_trees = np.bincount(positions(trees, "plot_id", texts(plots, "plot_id")) + 1, minlength=len(plots) + 1)[1:] > 0
+    blank = None if mapping.literal else constants_of(mapping, "plots", log).get("plot_status")
+    if tables.visits is None and not mapping.literal and not blank:
+        question_empty_plots(plots, has_trees, tables.plots is None, log)
+    if "plot_status" not in plots and not blank:
+        return plots
     if (wrong := has_trees & is_one_of(plots, "plot_status", "inaccessible")).any():
         log.error("inaccessible_with_trees", place(plots, wrong, "plot_status"))
     status = np.array(texts(plots, "plot_status"), dtype=object)
-    return plots.assign(plot_status=pd.Categorical(np.where(has_trees | (status == ""), "measured", status)))
+    status = np.where(status == "", str(blank or "measured"), status)
+    return plots.assign(plot_status=pd.Categorical(np.where(has_trees, "measured", status)))
 
 
 def _strata(tables: Tables, plots: pd.DataFrame, area_ha: float | None, log: Log) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -146,6 +176,8 @@ def _strata(tables: Tables, plots: pd.DataFrame, area_ha: float | None, log: Log
     if strata is not None:
         strata = keep_distinct(strata, "stratum", log).reset_index(drop=True)
     if area_ha is not None:
+        if (strata is not None and "area_ha" in strata) or "stratum_area_ha" in plots:
+            log.guess("strata_set_aside", NOWHERE, answer(N_("The strata and their areas hold"), ("area_ha", None)))
         for column in ("age_years", "planted_per_ha"):  # what the strata said of their plots still holds
             if strata is not None and column in strata:
                 plots = plots.assign(**{column: plot_numbers(Inventory(strata, plots, pd.DataFrame()), column)})
@@ -159,9 +191,15 @@ def _strata(tables: Tables, plots: pd.DataFrame, area_ha: float | None, log: Log
     known = texts(strata, "stratum")
     plots = match_codes(plots, "stratum", known, tables.typed_codes, log)
     if (lost := positions(plots, "stratum", known) < 0).any():
+        unknown = list(dict.fromkeys(texts(plots[lost], "stratum")))
+        outside = answer(
+            N_("Those plots are outside the project"), *(("where", f"stratum!={code}") for code in unknown[:20])
+        )
+        names = listing(code or "''" for code in unknown)
         log.error(
             "plot_without_stratum",
             place(plots, lost, "stratum"),
-            strata=listing(dict.fromkeys(code or "''" for code in texts(plots[lost], "stratum"))),
+            *[outside] * ("stratum" in plots and not lost.all()),
+            strata=names,
         )
     return strata, plots.drop(columns="stratum_area_ha", errors="ignore")

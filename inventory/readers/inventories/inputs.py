@@ -1,27 +1,34 @@
 """Read an inventory from files."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
+from inventory.base.answers import Answer
 from inventory.base.language import _
 from inventory.base.numbers import Cell
 from inventory.base.problems import Log, refusal
 from inventory.base.progress import step
 from inventory.readers.cells.files import File, load_file
-from inventory.readers.cells.opening import is_layer, read_features, read_sheet
-from inventory.readers.cells.sheet import sheet_from_rows
+from inventory.readers.cells.opening import only_sheet
+from inventory.readers.cells.sheet import Sheet, sheet_from_rows
 from inventory.readers.columns.binding import header_test, report_unused_mapping
+from inventory.readers.columns.conditions import conditions_of
 from inventory.readers.columns.mapping import Mapping
-from inventory.readers.columns.typed import TableReader
-from inventory.readers.columns.units import check_units
-from inventory.readers.inventories.assemble import Tables, assemble, name_species, with_constants, without_empty_rows
-from inventory.readers.inventories.sources import Contents, load_source, read_contents
-from inventory.records.columns import KEYS, Table
-from inventory.records.inventory import FILE, ROW, Inventory, place, plot_numbers, positions, stack, texts
+from inventory.readers.inventories.assemble import Tables, assemble
+from inventory.readers.inventories.sorting import is_called, sort_sheets
+from inventory.readers.inventories.sources import Contents, load_source, opened_sheets, read_contents
+from inventory.readers.questions.tables import question_records, question_table
+from inventory.readers.questions.units import other_units
+from inventory.readers.tables.reader import TableReader
+from inventory.readers.tables.shapes import SHEET_COLUMN
+from inventory.readers.tables.trees import with_stem_rows
+from inventory.records.codes import code_key
+from inventory.records.columns import FIELDS, KEYS, Table
+from inventory.records.headers import table_named
+from inventory.records.inventory import FILE, ROW, Inventory, coded, place, stack, texts
 from inventory.records.joins import add_columns, keep_distinct, match_codes
 
 PathLike = str | Path
@@ -29,12 +36,21 @@ PathLike = str | Path
 
 @dataclass(frozen=True)
 class Inputs:
-    """The user's files: a source, and tables that replace or add to its own."""
+    """The user's files: a source, and tables that replace or add to its own.
+
+    frames: tables that came from pandas. opened: the files' sheets, kept while there are questions to weigh.
+    """
 
     source: Sequence[File] = ()
     tables: dict[Table, Sequence[File]] = field(default_factory=dict)
     mapping: Mapping = field(default_factory=Mapping)
     area_ha: float | None = None
+    frames: dict[Table, Sheet] = field(default_factory=dict)
+    opened: dict[File, list[Sheet]] = field(default_factory=dict, compare=False, repr=False)
+
+    def under(self, answer: Answer) -> "Inputs":
+        area_ha = None if ("area_ha", None) in answer.choices else self.area_ha
+        return replace(self, mapping=self.mapping | Mapping.of(answer.choices), area_ha=area_ha)
 
     @property
     def files(self) -> list[File]:
@@ -44,7 +60,7 @@ class Inputs:
 def load_inputs(
     source: PathLike | None, tables: dict[Table, Sequence[PathLike]], mapping: Mapping, area_ha: float | None
 ) -> Inputs:
-    files = load_source(source) if source else []
+    files = load_source(source, mapping) if source else []
     if source and not files:
         read_contents([], mapping, Log())
     return Inputs(
@@ -79,15 +95,11 @@ def inventory_from_frames(
 ) -> Inventory:
     """Make an inventory from pandas tables, with the same headers and checks as for files."""
     given: dict[Table, pd.DataFrame | None] = {"trees": trees, "plots": plots, "strata": strata}
-    contents = Contents()
-    for table, frame in given.items():
-        if frame is not None:
-            rows = [[_cell(value) for value in row] for row in (list(frame), *frame.to_numpy(dtype=object))]
-            contents.sheets[table] = sheet_from_rows(table, table, rows, 0)
-    inputs, log = Inputs(mapping=mapping or Mapping(), area_ha=area_ha), Log()
-    return _sound(
-        assemble(read_tables(inputs, contents, TableReader(inputs.mapping, log)), inputs.mapping, area_ha, log)
-    )
+    rows = {table: [list(frame), *frame.to_numpy(dtype=object)] for table, frame in given.items() if frame is not None}
+    frames = {
+        table: sheet_from_rows(table, table, [list(map(_cell, row)) for row in own], 0) for table, own in rows.items()
+    }
+    return _sound(read_inputs(Inputs(mapping=mapping or Mapping(), area_ha=area_ha, frames=frames)))
 
 
 def read_inputs(inputs: Inputs, whole_mapping: bool = True) -> Inventory:
@@ -95,11 +107,49 @@ def read_inputs(inputs: Inputs, whole_mapping: bool = True) -> Inventory:
 
     Without `whole_mapping`, the mapping may name columns that only other files have.
     """
+    return read_explained(inputs, reader_for(inputs.mapping, whole_mapping))[0]
+
+
+def reader_for(mapping: Mapping, whole_mapping: bool = True) -> TableReader:
+    if whole_mapping:
+        return TableReader(mapping, Log())
+    return TableReader(mapping, Log(), used=set(mapping.columns), applied=set(conditions_of(mapping)))
+
+
+def read_explained(inputs: Inputs, reader: TableReader) -> tuple[Inventory, Contents]:
+    """The inventory, and what its source held. The reader is left knowing how each column was understood."""
     step(_("Reading the files"))
-    log = Log()
-    contents = read_contents(inputs.source, inputs.mapping, log) if inputs.source else Contents()
-    reader = TableReader(inputs.mapping, log, used=set(() if whole_mapping else inputs.mapping.columns))
-    return assemble(read_tables(inputs, contents, reader), inputs.mapping, inputs.area_ha, log)
+    contents = contents_of_inputs(inputs, reader.log)
+    inventory = assemble(read_tables(inputs, contents, reader), inputs.mapping, inputs.area_ha, reader.log)
+    return _rereadable(inventory, inputs, reader, _Again(inputs)), contents
+
+
+def contents_of_inputs(inputs: Inputs, log: Log) -> Contents:
+    if not inputs.source:
+        return Contents({table: [sheet] for table, sheet in inputs.frames.items()})
+    return read_contents(
+        inputs.source, inputs.mapping, log, inputs.opened, [t for t, own in inputs.tables.items() if own]
+    )
+
+
+@dataclass(frozen=True)
+class _Again:
+    """Reads the same inputs with an answer given. It is no closure, so that an inventory can be pickled."""
+
+    inputs: Inputs
+
+    def __call__(self, answer: Answer) -> Inventory:
+        return read_inputs(self.inputs.under(answer), whole_mapping=False)
+
+
+def _rereadable(
+    inventory: Inventory, inputs: Inputs, reader: TableReader, again: Callable[[Answer], Inventory]
+) -> Inventory:
+    if not any(problem.standing for problem in inventory.problems):
+        inputs.opened.clear()
+    return replace(
+        inventory, accepted=inputs.mapping.accept, other_units=tuple(other_units(reader.assumed)), reread=again
+    )
 
 
 def read_tables(inputs: Inputs, contents: Contents, reader: TableReader, start: Tables | None = None) -> Tables:
@@ -109,58 +159,72 @@ def read_tables(inputs: Inputs, contents: Contents, reader: TableReader, start: 
         raise refusal("bad_area", area=inputs.area_ha)
     if contents.records is not None:
         from inventory.readers.exports.rows import RecordReader
-        from inventory.readers.exports.visits import read_visits, visit_tables
+        from inventory.readers.exports.visits import chosen_records, read_visits, visit_tables
 
+        records = RecordReader(inputs.mapping, reader.used, reader.assumed)
         visits, tables.decisions = read_visits(
-            contents.records, RecordReader(inputs.mapping, reader.used, reader.assumed), log
+            chosen_records(contents.records, inputs.mapping, reader.applied, log), records, log
         )
         tables.visits, tables.trees = visit_tables(visits)
+        reader.understood += records.notes()
+        question_records(tables.visits, tables.trees, records.headers(), reader.assumed, inputs.mapping, log)
     flat = "plots" not in contents.sheets and not inputs.tables.get("plots") and tables.visits is None
-    is_header = header_test(inputs.mapping)
+    reader.has_strata = "strata" in contents.sheets or bool(inputs.tables.get("strata"))
     for table in ("strata", "plots", "trees"):
         own = (
-            reader.read(contents.sheets[table], table, flat and table == "trees")
+            _read_table(contents.sheets[table], table, flat, reader)
             if table in contents.sheets
             else getattr(tables, table)
         )
-        given = [
-            reader.read(read_sheet(file, table, is_header), table, flat and table == "trees")
-            for file in inputs.tables.get(table, ())
-        ]
-        if given:
-            own = stack(given) if own is None else _add(own, stack(given), table, log)
+        if sheets := _given_sheets(inputs, table, log):
+            given = _read_table(sheets, table, flat, reader)
+            own = given if own is None else _add(own, given, table, log)
         setattr(tables, table, own)
     if tables.trees is None and tables.plots is None:
         raise refusal("no_plots_or_trees")
-    for frame in (tables.plots, tables.visits, tables.trees):
-        if frame is not None:
-            check_units(frame, reader.assumed, log)
+    if (gone := reader.gone["plot_id"]) and tables.plots is not None and tables.trees is not None:
+        gone = gone - set(map(_plot_key, coded(tables.trees, "plot_id")[1]))
+        tables.plots = tables.plots[[_plot_key(code) not in gone for code in texts(tables.plots, "plot_id")]]
     report_unused_mapping(inputs.mapping, reader.used, log)
+    for condition in conditions_of(inputs.mapping):
+        if condition not in reader.applied:
+            log.error("where_column_missing", condition=condition)
     tables.typed_codes |= reader.typed_codes or contents.typed_codes
     return tables
 
 
-def read_tree_list(path: PathLike, mapping: Mapping, log: Log, epsg: int | None = None) -> pd.DataFrame:
-    """Trees alone, for `dasos biomass`: they need no plots. In a GIS layer, a polygon is the tree's crown."""
-    features = read_features(path, header_test(mapping), log, epsg) if is_layer(path) else None
-    contents = Contents({"trees": features.sheet}) if features else read_contents(load_source(path), mapping, log)
-    if contents.records is not None or len(contents.sheets) > 1:
-        inventory = assemble(
-            read_tables(Inputs(mapping=mapping), contents, TableReader(mapping, log)), mapping, None, log
-        )
-        trees, ages = inventory.trees, plot_numbers(inventory, "age_years")
-        if "age_years" in trees or not len(ages):
-            return trees
-        return trees.assign(age_years=ages[positions(trees, "plot_id", texts(inventory.plots, "plot_id"))])
-    reader = TableReader(mapping, log)
-    trees = reader.read(next(iter(contents.sheets.values())), "trees")
-    if features and features.geometries is not None and not {"crown_area_m2", "crown_diameter_m"} & set(trees):
-        areas = np.array([shape.area if shape else 0.0 for shape in features.geometries])[trees[ROW].to_numpy() - 1]
-        if (areas > 0).all():
-            trees = trees.drop(columns="keys_only", errors="ignore").assign(crown_area_m2=areas)
-    check_units(trees, reader.assumed, log)
-    report_unused_mapping(mapping, reader.used, log)
-    return name_species(with_constants(without_empty_rows(trees, log), "trees", mapping, log), mapping)
+def _plot_key(code: str) -> str:
+    return "-".join(map(code_key, code.split("-")))
+
+
+def _given_sheets(inputs: Inputs, table: Table, log: Log) -> list[Sheet]:
+    mapping, sheets = inputs.mapping, []
+    files = inputs.tables.get(table, ())
+    for number, file in enumerate(files):
+        if not mapping.literal and any(file.data == earlier.data for earlier in files[:number]):
+            log.warn("file_given_twice", file.at)
+            continue
+        own = opened_sheets(file, mapping, inputs.opened)
+        asked = [sheet for sheet in own if any(is_called(sheet, name) for of, name in mapping.sheets if of == table)]
+        if (
+            not asked
+            and len(own) > 1
+            and not mapping.literal
+            and not any(table_named(one.title) == table for one in own)
+        ):
+            asked = sort_sheets(own, mapping, [other for other in FIELDS if other != table], file.at, log).get(
+                table, []
+            )
+        sheets += asked or [only_sheet(file, own, table, header_test(mapping))]
+    return sheets
+
+
+def _read_table(sheets: list[Sheet], table: Table, flat: bool, reader: TableReader) -> pd.DataFrame:
+    many = len(sheets) > 1 and not reader.mapping.literal
+    frame = stack([reader.read(sheet, table, flat and table == "trees", many) for sheet in sheets])
+    question_table(frame, table, flat, reader)
+    frame = frame.drop(columns=[SHEET_COLUMN] * many, errors="ignore")
+    return with_stem_rows(frame, reader.log) if table == "trees" else frame
 
 
 def _add(own: pd.DataFrame, given: pd.DataFrame, table: Table, log: Log) -> pd.DataFrame:

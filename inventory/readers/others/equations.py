@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from inventory.base import limits
-from inventory.base.problems import DataError, Log, Place, refusal
+from inventory.base.places import Place
+from inventory.base.problems import DataError, Log, refusal
 from inventory.base.text import as_text, fold, listing
 from inventory.catalogue.equations import COLUMNS, SET_NAMES, VARIABLES, EquationSet
 from inventory.catalogue.files import Row
@@ -36,7 +37,7 @@ def load_equations(names: Sequence[str | EquationSet]) -> tuple[str | EquationSe
 
 
 def read_equations(file: File) -> EquationSet:
-    sheet = read_sheet(file, None, lambda cell: fold(cell) in _KNOWN)
+    sheet = read_sheet(file, lambda cell: fold(cell) in _KNOWN)
     headers = [fold(header) for header in sheet.headers]
     if not {"species", "formula", "citation"} <= set(headers) <= set(_KNOWN) or len(set(headers)) < len(headers):
         raise refusal("bad_equation_file", file.at, columns=listing(_KNOWN, 20))

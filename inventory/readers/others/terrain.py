@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from pyproj import CRS
 
-from inventory.base.problems import Log, Place, refusal
+from inventory.base.places import Place
+from inventory.base.problems import Log, refusal
 from inventory.base.text import listing
 from inventory.planning.coordinates import transform
 from inventory.planning.design import Design

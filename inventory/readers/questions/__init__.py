@@ -1,0 +1,1 @@
+"""What was read, looked at again: could a column, a unit or a blank mean something else?"""

@@ -1,0 +1,74 @@
+"""Could an unread column say which trees are dead, or which plots were not measured?"""
+
+import numpy as np
+import pandas as pd
+
+from inventory.base.answers import Answer, answer
+from inventory.base.language import N_
+from inventory.base.problems import Log
+from inventory.base.text import fold, listing
+from inventory.readers.columns.values import ANY_OTHER
+from inventory.readers.questions.unread import Unread
+from inventory.records.columns import FIELDS, Field
+from inventory.records.inventory import is_one_of, texts
+
+_MOST_CODES = 12
+_LETTERS = dict.fromkeys("vla", "live") | dict.fromkeys("mds", "dead") | dict.fromkeys("fx", "missing")
+
+
+def question_tree_status(column: Unread, log: Log) -> None:
+    if meanings := _meanings(column, FIELDS["trees"]["status"], ("alive", "dead")):
+        given = _answer(N_("{words}: those trees are not alive"), column, FIELDS["trees"]["status"], meanings)
+        log.guess("status_unread", column.at, given)
+
+
+def question_plot_status(column: Unread, log: Log) -> None:
+    if meanings := _meanings(column, FIELDS["plots"]["plot_status"], ("visited", "unvisited")):
+        given = _answer(N_("{words}: those plots were not measured"), column, FIELDS["plots"]["plot_status"], meanings)
+        log.guess("plot_status_unread", column.at, given)
+
+
+def _usual(of: Field) -> tuple[str, str]:
+    """The status that counts, and one that does not."""
+    return ("live", "dead") if of.name == "status" else ("measured", "inaccessible")
+
+
+def _answer(text: str, column: Unread, of: Field, meanings: dict[str, str]) -> Answer:
+    words = {word: meaning for word, meaning in meanings.items() if "=" not in word} | {ANY_OTHER: _usual(of)[0]}
+    values = [("value", f"{of.name}:{word}={meaning}") for word, meaning in words.items()]
+    return answer(text, column.mapped(of.name), *values, words=listing(meanings))
+
+
+def _meanings(column: Unread, of: Field, hints: tuple[str, str]) -> dict[str, str]:
+    """The cells that would leave a row out. A whole word such as `dead` counts under any header; letters and numbers
+    need one that fits.
+    """
+    table, usual, hinted = column.table, _usual(of)[0], column.header.suggests("status", *hints)
+    if not hinted and pd.api.types.is_numeric_dtype(table[column.name]):
+        return {}
+    found = {word: of.choices[fold(word)] for word in column.words if of.choices.get(fold(word), usual) != usual}
+    if not hinted and len(found) == len(column.words) and table[column.name].notna().all():
+        return {}  # a soil that is `seco` throughout
+    if of.name in table:  # it only matters where it contradicts the status that was read
+        return (
+            found
+            if found and (np.isin(texts(table, column.name), list(found)) & is_one_of(table, of.name, usual)).any()
+            else {}
+        )
+    is_own_table = of.name == "status" or "species" not in table
+    if found or not (hinted and is_own_table and 0 < len(column.words) <= _MOST_CODES):
+        return found
+    return _coded(column, of, column.header.suggests(hints[1]))
+
+
+def _coded(column: Unread, of: Field, marks_the_lost: bool) -> dict[str, str]:
+    words, (usual, lost), table = list(column.words), _usual(of), column.table
+    if usual == "live" and all(fold(word) in _LETTERS for word in words):
+        return {word: _LETTERS[fold(word)] for word in words if _LETTERS[fold(word)] != usual}
+    if marks_the_lost and table[column.name].isna().any():
+        return {word: lost for word in words if word != "0"}
+    if not marks_the_lost and any(len(word) > 2 for word in words):
+        return {}  # words that we do not know for dead are of health or of the stand
+    sound = "0" if marks_the_lost else "1"
+    first = sound if sound in words else column.words.most_common(1)[0][0]
+    return {word: lost for word in words if word != first}

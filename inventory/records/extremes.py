@@ -1,0 +1,28 @@
+"""What no stand has. These limits are ours, and generous: they catch wrong units
+and plot sizes, and say nothing of what is likely.
+"""
+
+import numpy as np
+
+from sampling.arrays import Floats
+
+MOST_BASAL_AREA_M2_HA = 130
+MOST_AGB_T_HA = 1200
+MOST_STEMS_HA = 300_000
+MOST_AGB_T_HA_YEAR = 50
+# Above ground, for each metre of the stand's height. Closed forests hold 10 to 20.
+MOST_AGB_T_HA_M = 60
+# Reineke's index: the stems per hectare of a stand as crowded whose mean diameter is 25 cm.
+MOST_DENSITY_INDEX = 2500
+# The usual metres of height for each centimetre of diameter: at least, and at most in trees over 10 m.
+STAND_SLENDERNESS = (0.1, 2.0)
+
+
+def tallest_at(age_years: Floats) -> Floats:
+    """In metres: a tropical eucalypt adds 7 m a year."""
+    return 2 + 7 * age_years
+
+
+def reineke_index(stems_ha: Floats, basal_area_m2_ha: Floats) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.asarray(stems_ha * (np.sqrt(40_000 * basal_area_m2_ha / (np.pi * stems_ha)) / 25) ** 1.605)

@@ -1,0 +1,49 @@
+"""A doubt's answers in words, with the figure under each. The terminal, the report and the pages all show these."""
+
+from dataclasses import dataclass
+
+from inventory.base.answers import Answer
+from inventory.base.language import N_, _, number
+from inventory.base.problems import Problem
+from inventory.records.labels import TOTAL_CO2, variable_decimals, variable_unit
+
+
+@dataclass(frozen=True)
+class AnswerLine:
+    answer: Answer
+    figure: str
+
+    @property
+    def meaning(self) -> str:
+        return self.answer.meaning
+
+
+def provisional_sentence(n_doubts: int) -> str:
+    if n_doubts == 1:
+        return _("The result is provisional until this is answered.")
+    return _("The result is provisional until these {n} doubts are answered.", n=n_doubts)
+
+
+def answer_lines(doubt: Problem) -> list[AnswerLine]:
+    """The other readings, and then the one that was taken."""
+    variable, mean = doubt.figure
+    taken = Answer(N_("It is right as it was read"), (("accept", doubt.code),), mean=mean)
+    return [AnswerLine(one, _figure(variable, one)) for one in (*doubt.answers, taken)]
+
+
+def _figure(variable: str, one: Answer) -> str:
+    if not variable:
+        return ""
+    if one.mean is None:
+        return _("no figure")
+    unit = (
+        "t CO₂"
+        if variable == TOTAL_CO2
+        else f"{variable_unit(variable)}/ha"
+        if variable_unit(variable)
+        else f"({variable})"
+    )
+    effect = (
+        f" ({'+' if one.effect_pct > 0 else ''}{number(one.effect_pct, 1)} %)" if one.effect_pct is not None else ""
+    )
+    return f"{number(one.mean, variable_decimals(variable, one.mean))} {unit}{effect}"
