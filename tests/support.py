@@ -1,6 +1,7 @@
 """Helpers shared by the tests."""
 
 import json
+import shlex
 import subprocess
 import sys
 import threading
@@ -139,3 +140,18 @@ def send(client, base_url, xml, **photos):
     return client.post(
         f"{base_url}/submission?deviceID=collect:test", files=files, headers={"X-OpenRosa-Version": "1.0"}
     )
+
+
+def doubts(run):
+    """Each doubt by its code."""
+    return {doubt["code"]: doubt for doubt in run.json["doubts"]}
+
+
+def flags_of(answer):
+    """An answer's options as they would be typed, taken from the text that is printed."""
+    return shlex.split(answer["how"])
+
+
+def answered(run, code, *arguments, which=0):
+    """Run a command again, following one of the answers that a problem printed."""
+    return dasos(*arguments, *flags_of(run.problem(code)["answers"][which]))

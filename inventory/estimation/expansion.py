@@ -5,11 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from inventory.base.answers import answer
+from inventory.base.language import N_
 from inventory.base.problems import Log
-from inventory.records.inventory import coded, is_live, is_one_of, is_sound, numbers, place
+from inventory.base.text import listing
+from inventory.records.inventory import coded, is_live, is_one_of, is_sound, numbers, place, texts
 from inventory.records.plot_kinds import EXPANDED, KINDS, kinds_of
-from inventory.records.plot_kinds.fixed import stated_area
+from inventory.records.plot_kinds.fixed import FIXED, stated_area
 from inventory.records.plot_kinds.kind import M2_PER_HA, PlotKind, Tally
+from inventory.records.plot_kinds.positions import POSITIONS
 from sampling.arrays import Floats, Ints, Mask, group_sums
 from sampling.slope import CORRECT_FROM_PCT, slope_factor
 
@@ -58,6 +62,7 @@ def expand(
         if (lost := lost & (kind == unsized) & is_sound(plots)).any():
             log.error("plot_without_size", place(plots, lost))
         factor = np.where(np.isfinite(factor) | is_live(trees) & (plants > 0), factor, 0.0)
+    _question_kinds(tally, kind, log)
     return Expansion(tally, factor, np.where(expanded, unsized, kind), sampled)
 
 
@@ -66,7 +71,24 @@ def _level_share(plots: pd.DataFrame, sloped: Mask, log: Log) -> Floats:
     slope = np.abs(numbers(plots, "slope_pct"))
     uncorrected = is_one_of(plots, "slope_corrected", "no")
     if (unsaid := sloped & (slope >= CORRECT_FROM_PCT) & (coded(plots, "slope_corrected")[0] < 0)).any():
-        log.warn("slope_assumed_corrected", place(plots, unsaid, "slope_corrected"))
+        given = answer(N_("They were taped along the ground"), ("set", "slope_corrected=no"))
+        log.doubt("slope_assumed_corrected", place(plots, unsaid, "slope_corrected"), given)
     if (unknown := sloped & uncorrected & np.isnan(slope)).any():
         log.warn("slope_unknown", place(plots, unknown, "slope_pct"))
     return np.where(uncorrected & (slope > 0), 1 / slope_factor(slope), 1.0)
+
+
+def _question_kinds(tally: Tally, kind: Ints, log: Log) -> None:
+    """A plot whose size was left blank must not pass for planting positions because its stratum has a density."""
+    plots, sized = tally.plots, kind == KINDS.index(FIXED)
+    bare = (kind == KINDS.index(POSITIONS)) & ~tally.expanded & ~(numbers(plots, "plants") > 0)
+    strata = coded(plots, "stratum")[0]
+    if not (odd := bare & (tally.plants > 0) & np.isin(strata, strata[sized])).any():
+        return
+    alike = plots[sized & np.isin(strata, strata[odd])]
+    ways = [own for own in FIXED.needs if all(name in alike and alike[name].notna().all() for name in own)]
+    # A constant fills every blank, so it is an answer only if no other plot has one.
+    usable = ways and (plots[ways[0][0]].notna() | odd | (tally.plants == 0)).all()
+    choices = [("set", f"{name}={alike[name].mode().iloc[0]:g}") for name in ways[0]] if usable else []
+    answers = [answer(N_("They are the size of the others"), *choices)] if choices else []
+    log.doubt("plot_without_size:positions", place(plots, odd), *answers, plots=listing(texts(plots[odd], "plot_id")))

@@ -19,7 +19,8 @@ from inventory.estimation.frame import Frame, build_frame, measured_plots
 from inventory.estimation.options import Options
 from inventory.estimation.screening import screen_trees
 from inventory.estimation.variables import Variable, requested_variables
-from inventory.records.inventory import Inventory, coded, is_live, numbers, plot_numbers, positions, texts
+from inventory.records.inventory import Inventory, categorical, coded, is_live, numbers, plot_numbers, positions, texts
+from inventory.records.plot_kinds.fixed import stated_area
 from inventory.records.plot_kinds.positions import POSITIONS
 from sampling.arrays import Floats, Ints, Mask
 
@@ -137,6 +138,7 @@ class Survey:
 
 def prepare(inventory: Inventory, options: Options, log: Log) -> Survey:
     """Raises `DataError` with every error in the inventory and its trees."""
+    asked_rings = options.nested
     if not options.nested and (designed := coded(inventory.plots, "nested")[1]):
         options = replace(options, nested=designed[0])
         if len(designed) > 1:
@@ -156,7 +158,15 @@ def prepare(inventory: Inventory, options: Options, log: Log) -> Survey:
     ages = numbers(trees, "age_years")
     if not np.isnan(plot_ages := plot_numbers(inventory, "age_years")[measured]).all():
         ages = np.where(np.isnan(ages), plot_ages[plot_of], ages)
-    sized = plots.assign(planted_per_ha=planted, nested=options.nested or None)
+    # Rings that only some plots name go to those that have no size of their own, and never replace one.
+    in_rings = (
+        np.full(len(plots), True)
+        if asked_rings
+        else (coded(plots, "nested")[0] >= 0) | np.isnan(stated_area(plots, Log()))
+    )
+    sized = plots.assign(
+        planted_per_ha=planted, nested=categorical(np.where(in_rings, 0, -1), [options.nested or None])
+    )
     expansion = expand(sized, trees, plot_of, plants, options.nearest_estimator, log)
     frame = build_frame(inventory, plots, expansion.sampled_m2, options, log)
     biomass = None

@@ -1,5 +1,7 @@
 """Some planting positions, failures included, where the planting density is known."""
 
+import numpy as np
+
 from inventory.base.language import N_, _
 from inventory.base.problems import Log
 from inventory.records.designed import DesignedPlot
@@ -31,7 +33,11 @@ def _instructions(plot: DesignedPlot) -> str:
 
 def _check(tally: Tally, own: Mask, log: Log) -> None:
     if (own := own & ~tally.expanded).any() and is_live(tally.trees)[own[tally.plot_of]].all():
-        log.warn("no_failures_recorded")
+        # Runs of one length with every plant alive are rare; runs of many lengths have left out their failures.
+        if len(np.unique(tally.plants[own].round(6))) > 1:
+            log.doubt("no_failures_recorded")
+        else:
+            log.warn("no_failures_recorded")
 
 
 POSITIONS = PlotKind(
