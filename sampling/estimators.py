@@ -4,7 +4,7 @@ Simple random sampling is the case of one stratum, and a plain sample the case o
 estimator serves all designs. What cannot be estimated is NaN.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -29,6 +29,8 @@ class Sample:
     clusters: each unit's cluster, counted from 0 with no gaps, where units were drawn in groups.
     fractions: the sampled share of each stratum, to apply the finite-population correction.
     neighbours: pairs of adjacent units (or clusters) within strata, for the neighbour-difference variance.
+    shares: each unit's weight within its stratum, averaging 1, where strata were collapsed for the variance. The mean
+    keeps those weights, and the variance takes one spread for all the units of the collapsed stratum.
     """
 
     strata: Ints
@@ -36,6 +38,7 @@ class Sample:
     clusters: Ints | None = None
     fractions: Floats | None = None
     neighbours: Ints | None = None
+    shares: Floats | None = None
 
     @cached_property
     def draw_strata(self) -> Ints:
@@ -76,7 +79,8 @@ def estimate_mean(values: ArrayLike, sample: Sample) -> Means:
     """The mean per unit of a vector, or of each column of a matrix with one row per unit."""
     columns = _columns(values)
     means = _stratum_means(columns, sample)
-    variances = _stratum_variances(columns - means[sample.strata], sample)
+    plain = means if sample.shares is None else _stratum_means(columns, replace(sample, shares=None))
+    variances = _stratum_variances(columns - plain[sample.strata], sample)
     return Means(sample.weights @ means, np.sqrt(sample.weights**2 @ variances), means, np.sqrt(variances))
 
 
@@ -110,6 +114,7 @@ def _columns(values: ArrayLike) -> Floats:
 
 def _stratum_means(columns: Floats, sample: Sample) -> Floats:
     units = np.where(sample.units > 0, sample.units, np.nan)
+    columns = columns if sample.shares is None else columns * sample.shares[:, None]
     return group_sums(columns, sample.strata, len(units)) / units[:, None]
 
 
@@ -126,4 +131,6 @@ def _stratum_variances(residuals: Floats, sample: Sample) -> Floats:
         pairs = np.maximum(np.bincount(strata[first], minlength=n_strata), 1)[:, None]
         spread = group_sums((residuals[first] - residuals[second]) ** 2, strata[first], n_strata) / (2 * pairs)
     variances: Floats = spread * draws / np.maximum(sample.units, 1)[:, None] ** 2
+    if sample.shares is not None:
+        variances = variances * _stratum_means(sample.shares[:, None], sample)
     return variances if sample.fractions is None else variances * (1 - sample.fractions)[:, None]

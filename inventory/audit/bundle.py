@@ -23,7 +23,7 @@ from inventory.version import __version__
 from inventory.writers.files import json_bytes, zip_bytes
 from inventory.writers.tables import csv_bytes, inventory_files
 
-FORMAT = 1
+FORMAT = 2
 MANIFEST = "manifest.json"
 COEFFICIENT_COLUMNS = ("kind", "set", *COLUMNS)
 

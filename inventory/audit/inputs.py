@@ -1,8 +1,18 @@
 """The user's own files in a bundle."""
 
+import json
+from dataclasses import replace
+from typing import Any
+
 from inventory.base.text import safe_name
+from inventory.readers.cells.files import File
+from inventory.readers.columns.mapping import Mapping
 from inventory.readers.inventories.inputs import Inputs
 from inventory.writers.files import json_bytes
+
+READING = "inputs/reading.json"
+# What a trail that has been tampered with may raise.
+UNREADABLE = (KeyError, TypeError, AttributeError, ValueError)
 
 
 def input_files(inputs: Inputs) -> dict[str, bytes]:
@@ -17,3 +27,13 @@ def input_files(inputs: Inputs) -> dict[str, bytes]:
     return files | {
         "reading.json": json_bytes({"files": names, "mapping": inputs.mapping.to_dict(), "area_ha": inputs.area_ha})
     }
+
+
+def bundled_inputs(files: dict[str, bytes], literal: bool = False) -> Inputs:
+    reading = json.loads(files[READING])
+    given: dict[Any, Any] = {
+        role: [File(name, files[f"inputs/{path}"]) for path, name in own.items()]
+        for role, own in reading["files"].items()
+    }
+    mapping = replace(Mapping.from_dict(reading["mapping"]), literal=literal)
+    return Inputs(given.pop("source", ()), given, mapping, reading["area_ha"])

@@ -4,9 +4,11 @@ import json
 import re
 from collections import defaultdict
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from inventory.audit.comparing import compare_tables, same, table_rows
+from inventory.audit.inputs import READING, UNREADABLE, bundled_inputs
 from inventory.base.places import Place
 from inventory.base.problems import DataError, Log
 from inventory.readers.cells.encodings import first_character
@@ -14,7 +16,7 @@ from inventory.readers.cells.files import File
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.exports.rows import RecordReader
 from inventory.readers.exports.submissions import read_submission
-from inventory.readers.inventories.inputs import Inputs, read_inputs
+from inventory.readers.inventories.inputs import read_inputs
 from inventory.records.columns import SIZES
 from inventory.writers.tables import inventory_files
 
@@ -22,33 +24,28 @@ _CORRECTION = re.compile(r"#([0-9]+) (\w+): .* → (.*)")
 _COMPARED = ("status", "count", *SIZES)
 
 
-def retrace(files: dict[str, bytes], n_plots: int, log: Log) -> int:
+def retrace(files: dict[str, bytes], n_plots: int, literal: bool, log: Log) -> int:
     """Returns how many plots could be traced. Files are read again whole; of a stored project, the phones' records."""
     traced = 0
-    with suppress(KeyError, TypeError, AttributeError, ValueError):  # an unreadable trail traces nothing, and says so
-        traced = _from_files(files, n_plots, log) if "inputs/reading.json" in files else _from_submissions(files, log)
+    with suppress(*UNREADABLE):  # an unreadable trail traces nothing, and says so
+        traced = (
+            _from_files(files, n_plots, literal, log) if READING in files else _from_submissions(files, literal, log)
+        )
     if traced < n_plots:
         log.warn("not_retraced", n=n_plots - traced)
     return traced
 
 
-def _from_files(files: dict[str, bytes], n_plots: int, log: Log) -> int:
-    reading = json.loads(files["inputs/reading.json"])
-    given: dict[Any, Any] = {
-        role: [File(name, files[f"inputs/{path}"]) for path, name in own.items()]
-        for role, own in reading["files"].items()
-    }
-    inventory = read_inputs(
-        Inputs(given.pop("source", ()), given, Mapping.from_dict(reading["mapping"]), reading["area_ha"])
-    )
+def _from_files(files: dict[str, bytes], n_plots: int, literal: bool, log: Log) -> int:
+    inventory = read_inputs(bundled_inputs(files, literal))
     Log(inventory.problems).stop_on_errors()
     for name, ours in inventory_files(inventory).items():
         compare_tables(name, files.get(name, b""), ours, "input", log)
     return n_plots
 
 
-def _from_submissions(files: dict[str, bytes], log: Log) -> int:
-    mapping = Mapping.from_dict(json.loads(files["inputs/mapping.json"]))
+def _from_submissions(files: dict[str, bytes], literal: bool, log: Log) -> int:
+    mapping = replace(Mapping.from_dict(json.loads(files["inputs/mapping.json"])), literal=literal)
     reader, traced = RecordReader(mapping), 0
     originals = {
         name.removeprefix("inputs/submissions/")[:12]: File(name, data)

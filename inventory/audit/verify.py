@@ -2,25 +2,29 @@
 
 import json
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 from inventory.audit.bundle import FORMAT, MANIFEST, result_files, sha256
-from inventory.audit.comparing import compare_json, compare_tables
+from inventory.audit.comparing import compare_json, compare_tables, same
+from inventory.audit.inputs import READING, UNREADABLE, bundled_inputs
+from inventory.audit.release_1_0 import as_release_1_0
 from inventory.audit.retracing import retrace
 from inventory.base.language import _, speaking
 from inventory.base.places import Place
-from inventory.base.problems import Log, Problem, refusal
+from inventory.base.problems import DataError, Log, Problem, problem_lists, refusal
 from inventory.base.progress import step
 from inventory.base.text import listing
-from inventory.catalogue.equations import BUILT_IN
-from inventory.estimation.estimate import estimate_as_read
+from inventory.catalogue.equations import BUILT_IN, SET_NAMES
+from inventory.estimation.estimate import estimate_as_read, estimate_in_full
 from inventory.estimation.options import Options, options_from_settings
 from inventory.estimation.results import Figure
 from inventory.readers.cells.files import File, open_archive, read_member
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.inventories.inputs import Inputs, read_inputs
 from inventory.readers.others.auxiliary import read_auxiliary
+from inventory.records.inventory import Inventory
 
 _EXACT = Mapping(decimal="point", literal=True)
 
@@ -48,7 +52,7 @@ class Verification:
             "result": self.result and vars(self.result),
             "traced_plots": self.traced_plots,
             "differences": [problem.to_dict() for problem in self.differences],
-            "warnings": [problem.to_dict() for problem in self.warnings],
+            **problem_lists(self.warnings),
         }
 
 
@@ -60,7 +64,7 @@ def verify_bundle(file: File, expect: str | None) -> Verification:
         log.warn("fingerprint_not_checked")
     elif "".join(expect.split()).lower().removeprefix("sha256:") != fingerprint:
         log.error("wrong_fingerprint", found=fingerprint)
-    _check_hashes(files, file, log)
+    is_old = _check_hashes(files, file, log) == 1
     headline, traced = None, 0
     with log.catching():
         options = _options(files, file, log)
@@ -69,7 +73,8 @@ def verify_bundle(file: File, expect: str | None) -> Verification:
             for name in ("strata", "plots", "trees")
             if f"{name}.csv" in files
         }
-        result, survey = estimate_as_read(read_inputs(Inputs((), tables, _EXACT)), options)
+        inventory = read_inputs(Inputs((), tables, _EXACT))
+        result, survey = estimate_as_read(*as_release_1_0(inventory, options) if is_old else (inventory, options))
         headline = result.headline
         step(_("Comparing"))
         with speaking("en"):
@@ -81,7 +86,8 @@ def verify_bundle(file: File, expect: str | None) -> Verification:
                 compare_json(_json(files, name, file), json.loads(ours), log)
             else:
                 compare_tables(name, files[name], ours, "coefficient" if name == "coefficients.csv" else "result", log)
-        traced = retrace(files, result.n_plots, log)
+        traced = retrace(files, result.n_plots, is_old, log)
+        _look_again(files, inventory, options, headline if is_old else None, log)
     warnings = tuple(problem for problem in log.problems if problem.severity == "warning")
     return Verification(fingerprint, expect is not None, log.errors, warnings, headline, traced)
 
@@ -98,7 +104,20 @@ def _members(file: File, log: Log) -> dict[str, bytes]:
     return files
 
 
-def _check_hashes(files: dict[str, bytes], file: File, log: Log) -> None:
+def _look_again(
+    files: dict[str, bytes], inventory: Inventory, options: Options, stated: Figure | None, log: Log
+) -> None:
+    """Today's doubts about the bundle's records and, where an earlier release `stated` another figure, today's."""
+    with suppress(DataError, *UNREADABLE):
+        today = estimate_in_full(read_inputs(bundled_inputs(files)) if READING in files else inventory, options)[0]
+        log.extend(problem for problem in today.warnings if problem.standing in ("open", "accepted"))
+        if stated and not (same(stated.mean, today.headline.mean) and same(stated.se, today.headline.se)):
+            was, now = (f"{one.mean or 0:.6g} ± {one.se or 0:.4g}" for one in (stated, today.headline))
+            log.warn("method_corrected", stated=was, today=now, variable=stated.variable)
+
+
+def _check_hashes(files: dict[str, bytes], file: File, log: Log) -> int:
+    """Returns the bundle's format."""
     manifest = _json(files, MANIFEST, file)
     if not isinstance(manifest.get("format"), int) or not isinstance(listed := manifest.get("sha256"), dict):
         raise refusal("not_a_bundle", file.at, name=MANIFEST)
@@ -109,6 +128,7 @@ def _check_hashes(files: dict[str, bytes], file: File, log: Log) -> None:
             log.error("file_missing", Place(name))
         elif name != MANIFEST and listed.get(name) != sha256(files[name]):
             log.error("file_changed", Place(name))
+    return int(manifest["format"])
 
 
 def _options(files: dict[str, bytes], file: File, log: Log) -> Options:
@@ -118,7 +138,7 @@ def _options(files: dict[str, bytes], file: File, log: Log) -> Options:
         own = list(settings.get("equation_files", {}))
         # Any other name would be taken for a path on the verifier's computer.
         if set(own) & set(BUILT_IN) or any(
-            name not in (*BUILT_IN, "none") for name in options.equations if isinstance(name, str)
+            name not in SET_NAMES for name in options.equations if isinstance(name, str)
         ):
             raise refusal("not_a_bundle", file.at, name="options.json")
     except (TypeError, KeyError, AttributeError, ValueError) as error:

@@ -60,7 +60,9 @@ written_language_flag = click.option(
 decimal_flag = click.option(
     "--decimal", type=click.Choice(list(DECIMALS)), help="The decimal mark, where the file leaves it in doubt."
 )
-merge_flag = click.option("--merge-strata", multiple=True, metavar="A,B", help="Treat these strata as one.")
+merge_flag = click.option(
+    "--merge-strata", multiple=True, metavar="A,B", help="Pool these strata for the variance. The total stays as it is."
+)
 confidence_flag = click.option("--confidence", type=Number(0.5, 0.9999), help="Confidence level.  [default: 0.95]")
 accept_flag = click.option(
     "--accept", multiple=True, metavar="CODE", help="Answer a doubt: it is right as it was read."

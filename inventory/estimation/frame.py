@@ -27,7 +27,10 @@ from sampling.estimators import Sample
 
 @dataclass(frozen=True)
 class Frame:
-    """plots: the measured ones. stratum: each one's index into `strata` and `areas_ha`, which is NaN if unknown."""
+    """plots: the measured ones. stratum: each one's index into `strata` and `areas_ha`, which is NaN if unknown.
+
+    drawn_in: each plot's stratum before any were merged, as an index into `drawn_areas_ha`.
+    """
 
     plots: pd.DataFrame
     stratum: Ints
@@ -35,6 +38,8 @@ class Frame:
     areas_ha: Floats
     sampled_m2: Floats
     options: Options
+    drawn_in: Ints
+    drawn_areas_ha: Floats
 
     @property
     def area_ha(self) -> float:
@@ -45,17 +50,33 @@ class Frame:
         return np.ones(1) if len(self.strata) == 1 else self.areas_ha / self.area_ha
 
     @cached_property
+    def shares(self) -> Floats:
+        """Each plot's weight within its stratum: 1, unless strata that were sampled unequally were merged."""
+        if not self.options.merge_strata:
+            return np.ones(len(self.stratum))
+        stands_for = self.drawn_areas_ha[self.drawn_in] / np.bincount(self.drawn_in)[self.drawn_in]
+        return (
+            stands_for * np.bincount(self.stratum)[self.stratum] / np.bincount(self.stratum, stands_for)[self.stratum]
+        )
+
+    @cached_property
     def plot_weights(self) -> Floats:
         """Each plot's share of the project's mean. They fall short of 1 if a stratum has no plot."""
-        return (self.weights / np.maximum(self.sample.units, 1))[self.stratum]
+        return (self.weights / np.maximum(self.sample.units, 1))[self.stratum] * self.shares
 
     def take(self, kept: Mask | Ints) -> "Frame":
-        return replace(self, plots=self.plots.iloc[kept], stratum=self.stratum[kept], sampled_m2=self.sampled_m2[kept])
+        return replace(
+            self,
+            plots=self.plots.iloc[kept],
+            stratum=self.stratum[kept],
+            sampled_m2=self.sampled_m2[kept],
+            drawn_in=self.drawn_in[kept],
+        )
 
     @cached_property
     def sample(self) -> Sample:
         clusters = coded(self.plots, "cluster")[0].astype(np.intp)
-        sample = Sample(self.stratum, self.weights)
+        sample = Sample(self.stratum, self.weights, shares=self.shares if self.options.merge_strata else None)
         if (clusters >= 0).any():
             # A plot with no cluster is a cluster of one.
             sample = replace(
@@ -97,8 +118,13 @@ def build_frame(inventory: Inventory, plots: pd.DataFrame, sampled_m2: Floats, o
     strata = sorted(set(merged.values()), key=lambda name: (natural_key(name), name))
     index = {name: number for number, name in enumerate(strata)}
     renumbered = np.array([index[merged[name]] for name in names], dtype=np.intp)
-    stratum = np.append(renumbered, 0)[positions(plots, "stratum", names)]
-    return Frame(plots, stratum, strata, group_sums(areas, renumbered, len(strata)), sampled_m2, options)
+    drawn_in = np.maximum(positions(plots, "stratum", names), 0)
+    if bare := [name for n, name in enumerate(names) if merged[name] != name and n not in drawn_in]:
+        log.doubt("stratum_borrowed", strata=listing(bare))
+    stratum = np.append(renumbered, 0)[drawn_in]
+    return Frame(
+        plots, stratum, strata, group_sums(areas, renumbered, len(strata)), sampled_m2, options, drawn_in, areas
+    )
 
 
 def check_frame(frame: Frame, log: Log) -> None:

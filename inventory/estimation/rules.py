@@ -1,6 +1,7 @@
 """What two carbon standards deduct for sampling uncertainty. We show the arithmetic and do not claim compliance."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,7 +26,7 @@ DECIMALS = 9
 def plain_sample(frame: Frame) -> Sample:
     """Both rules take the simple-random variance and no finite-population correction, whatever the options say."""
     sample = frame.sample
-    return Sample(sample.strata, sample.weights, sample.clusters)
+    return replace(sample, fractions=None, neighbours=None)
 
 
 def half_width(se: float, df: int) -> tuple[float, str]:

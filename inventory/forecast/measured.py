@@ -43,7 +43,9 @@ class MeasuredStratum:
     def per_ha(self, species: str | None = None) -> Floats:
         """What each tree row adds to the stratum's live stems per hectare."""
         own = self.plots[self.survey.plot_of] & (is_one_of(self.survey.trees, "species", species) if species else True)
-        return np.where(own, self.survey.per_ha / max(self.plots.sum(), 1), 0.0)
+        return np.where(
+            own, self.survey.per_ha * self.survey.frame.shares[self.survey.plot_of] / max(self.plots.sum(), 1), 0.0
+        )
 
     def height_m(self, species: str | None, kind: str) -> float:
         """The `mean` height, or the `dominant` one: that of the 100 tallest trees per hectare in each plot."""

@@ -28,6 +28,10 @@ def method_sentences(result: Estimate, survey: Survey) -> list[str]:
         if method["fpc"]
         else _("No finite-population correction was applied."),
     ]
+    for group in survey.frame.options.merge_strata:
+        said.append(
+            _("The strata {strata} share one variance; each keeps its own weight in the mean.", strata=listing(group))
+        )
     if survey.has_trees:
         kinds = listing(f"{_(kind)} ({n})" for kind, n in method["plot_kinds"].items())
         said.append(

@@ -98,7 +98,9 @@ def test_a_stratum_with_one_plot_has_no_error_until_it_is_merged():
     result = run(plots, strata=strata)
     assert (result.mean("stems"), result.figure("stems")["se"], result.figure("stems", "x")["se"]) == (12.5, None, None)
     assert '--merge-strata "x,y"' in result.problem("single_plot_stratum")["message"]
-    assert run(plots, TWO_TREES, "--merge-strata", "x,y", strata=strata).figure("stems", "x+y")["se"] == approx(50 / 3)
+    # The plots hold 50, 0 and 0, so the pooled variance is 2500/3; the weights are 1/4 on one plot and 3/4 on two.
+    merged = run(plots, TWO_TREES, "--merge-strata", "x,y", strata=strata).figure("stems", "x+y")
+    assert merged["se"] == approx((2500 / 3 * (1 / 16 + 9 / 32)) ** 0.5)
 
 
 def test_a_stratum_with_no_plot_leaves_no_project_total():

@@ -92,8 +92,10 @@ def mixed_plantation(size):
         (("radius_m", 9, "block"), ["--variance", "neighbour", "--fit-heights", "--rule", "vm0047"]),
         (("last_tree_distance_m", 6, "block"), []),
         (("planted_per_ha", 900, "block"), []),
+        (("area_m2", 300, "block"), ["--merge-strata", "a,b", "--fpc", "--rule", "cdm-ar-tool14"]),
+        (("area_m2", 300, "cluster"), ["--merge-strata", "a,b"]),
     ],
-    ids=["fixed", "clusters", "neighbours", "nearest", "positions"],
+    ids=["fixed", "clusters", "neighbours", "nearest", "positions", "merged", "merged clusters"],
 )
 def test_every_kind_of_plot_and_route(recalculate, size, flags):
     arguments = [mixed_plantation(size), *flags]

@@ -43,7 +43,7 @@ class _Workbook:
         self.values = {
             name: own
             for name, own in self.values.items()
-            if not np.isnan(own).any() or (name in self.of_plots and plain)
+            if not np.isnan(own).any() or (name in self.of_plots and plain and self.sample.shares is None)
         }
         self.from_trees = survey.has_trees and len(survey.trees) <= MOST_TREES
         self.draws = np.arange(len(self.frame.plots)) if self.sample.clusters is None else self.sample.clusters
@@ -83,6 +83,7 @@ class _Workbook:
         headers = {"plot_id": _("Plot"), "stratum": _("Stratum")} | (
             {} if self.sample.clusters is None else {"cluster": "cluster"}
         )
+        headers |= {} if self.sample.shares is None else {"share": _("Weight within the merged strata")}
         headers |= plot_size_headers(survey) if self.from_trees else {}
         self.plots = Grid(
             book, _("Plots"), headers | {f"value {name}": f"{label} / ha" for name, label in labels.items()}
@@ -159,6 +160,7 @@ class _Workbook:
                 "plot_id": codes[plot],
                 "stratum": self.frame.strata[self.frame.stratum[plot]],
                 "cluster": clusters[plot],
+                "share": self.frame.shares[plot],
             }
             ref = {name: self.plots.cell(f"value {name}", row) for name in self.values}
             derived = (
@@ -188,16 +190,19 @@ class _Workbook:
                 "draws": int(sample.draws[row]),
                 "fraction": fraction,
             }
-            variances = self._variances(row, sample)
+            variances, mean, unequal = self._variances(row, sample), "AVERAGE({})", ""
+            if sample.shares is not None and rows:
+                shares = self.plots.span("share", rows, True)
+                mean, unequal = f"SUMPRODUCT({shares},{{}})/SUM({shares})", f"*SUMSQ({shares})/SUM({shares})"
             for name, own in means.items():
                 span = self.plots.span(f"value {name}", rows, True) if rows else ""
-                cells[f"mean {name}"] = Live(f"AVERAGE({span})" if rows else "NA()", own.stratum_mean[row, 0])
+                cells[f"mean {name}"] = Live(mean.format(span) if rows else "NA()", own.stratum_mean[row, 0])
                 cells[f"variance {name}"] = Live(
-                    f"{variances[name]}*(1-{grid.cell('fraction', row)})", own.stratum_se[row, 0] ** 2
+                    f"{variances[name]}{unequal}*(1-{grid.cell('fraction', row)})", own.stratum_se[row, 0] ** 2
                 )
             if "plain" in grid.index and headline in self.values:
                 plain = variances if sample.neighbours is None else self._variances(row, plain_sample(frame))
-                cells["plain"] = Live(plain[headline], self._means(headline, True).stratum_se[row, 0] ** 2)
+                cells["plain"] = Live(plain[headline] + unequal, self._means(headline, True).stratum_se[row, 0] ** 2)
             grid.put(row, cells)
 
     def _means(self, name: str, plain: bool) -> Any:
@@ -230,6 +235,8 @@ class _Workbook:
             for name, values in self.values.items():
                 spans = [range(members[draw][0], members[draw][-1] + 1) for draw in group]
                 mean = self.strata.cell(f"mean {name}", stratum, True)
+                if sample.shares is not None:  # the spread is about the plain mean
+                    mean = f"AVERAGE({self.plots.span(f'value {name}', rows, True)})"
                 parts = [f"(SUM({self.plots.span(f'value {name}', span, True)})-{len(span)}*{mean})" for span in spans]
                 residuals = [float((values[self.order[span.start : span.stop]] - means[name]).sum()) for span in spans]
                 cells[f"term {name}"] = Live("-".join(parts), residuals[0] - sum(residuals[1:]))
