@@ -1,13 +1,15 @@
 """Plot shapes on the horizontal plane."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
-from sampling.arrays import Floats
+from sampling.arrays import Floats, Ints
 from sampling.frames import Geometry
+
+_TOUCHING_M = 0.02  # centres are rounded to the centimetre
 
 
 def axes(bearing_deg: float) -> Floats:
@@ -55,3 +57,16 @@ class Rectangle:
 
 
 Shape = Circle | Rectangle
+
+
+def overlapping(shape: Shape, centres: Floats) -> tuple[Ints, Ints]:
+    """The pairs of plots that share ground, each once."""
+    if isinstance(shape, Circle):
+        spots, reach = shapely.points(centres), shape.span_m - _TOUCHING_M
+        first, second = shapely.STRtree(spots).query(spots, "dwithin", reach)
+    else:
+        plots = replace(shape, length_m=shape.length_m - _TOUCHING_M, width_m=shape.width_m - _TOUCHING_M).around(
+            centres
+        )
+        first, second = shapely.STRtree(plots).query(plots, "intersects")
+    return first[first < second], second[first < second]

@@ -5,7 +5,7 @@ from marshmallow import Schema, fields, validate
 from webargs.fields import DelimitedList
 
 from inventory.base.choices import MODELS, NEAREST_ESTIMATORS, RULES, VARIANCES
-from inventory.catalogue.equations import BUILT_IN
+from inventory.catalogue.equations import SET_NAMES
 
 
 def _figure() -> fields.Float:
@@ -124,14 +124,15 @@ class EstimateQuery(CampaignQuery):
     """Whatever is left out is taken from the project."""
 
     # Built-in sets only: any other name would be taken for a path on the server.
-    equations = DelimitedList(
-        fields.String(validate=validate.OneOf([*BUILT_IN, "none"])), validate=validate.Length(1, 10)
-    )
+    equations = DelimitedList(fields.String(validate=validate.OneOf(SET_NAMES)), validate=validate.Length(1, 10))
     model = fields.Integer(validate=validate.OneOf(MODELS))
     fit_heights = fields.Boolean()
+    corrected_crowns = fields.Boolean()
     nested = fields.String()
     nearest_estimator = fields.String(validate=validate.OneOf(NEAREST_ESTIMATORS))
     variables = DelimitedList(fields.String(), validate=validate.Length(max=20))
+    per_plot = DelimitedList(fields.String(), validate=validate.Length(max=20))
+    mean = DelimitedList(fields.String(), validate=validate.Length(max=20))
     confidence = fields.Float(validate=validate.Range(0.5, 0.9999))
     fpc = fields.Boolean()
     variance = fields.String(validate=validate.OneOf(VARIANCES))

@@ -21,7 +21,9 @@ from tests.support import ROOT
 
 PACKAGES = ("sampling", "inventory", "server")
 CATALOGUE = ROOT / "inventory/locale/es.po"
-_SEVERITIES = {
+# Helpers that raise a problem by its key, and give it these values themselves.
+_HELPERS = {"_caution": {"species"}, "_limit": {"value", "most", "plots"}}
+_SEVERITIES = dict.fromkeys(("alarm", "caution", *_HELPERS), "doubt") | {
     "error": "error",
     "refusal": "error",
     "refused": "error",
@@ -54,7 +56,7 @@ def wordings():
 def raised():
     """The key, severity and value names of each problem that the source can raise."""
     found = [
-        (key, _SEVERITIES[name], {one.arg for one in call.keywords})
+        (key, _SEVERITIES[name], _HELPERS.get(name) or {one.arg for one in call.keywords})
         for name, call in _calls()
         if name in _SEVERITIES and (key := _literal(call.args[0]))
     ]

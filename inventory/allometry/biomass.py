@@ -1,13 +1,13 @@
 """Biomass and carbon of every tree in a table."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from inventory.allometry.flags import Flag, flag_codes, report_flag
+from inventory.allometry.flags import QUESTIONED, Flag, flag_codes
 from inventory.allometry.heights import HeightCurve, impute_heights
 from inventory.allometry.routes import Route
 from inventory.allometry.sets import routes_for
@@ -19,7 +19,7 @@ from inventory.catalogue.equations import EquationSet
 from inventory.catalogue.factors import CO2_PER_CARBON
 from inventory.catalogue.species import Species, resolve_species
 from inventory.records.inventory import categorical, coded, is_live, is_sound, numbers, place
-from sampling.arrays import Floats, Ints
+from sampling.arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +38,13 @@ class TreeBiomass:
     sizes: Sizes
     curve: Ints
     curves: list[HeightCurve]
+
+    def species_of(self, index: Ints) -> str:
+        return listing(sorted({self.routes[one][0].name for one in np.flatnonzero(np.bincount(self.route[index]))}), 5)
+
+    def by_route(self, is_so: Callable[[Species, Route], object]) -> Mask:
+        """The trees whose route is so."""
+        return np.array([*(bool(is_so(*one)) for one in self.routes), False])[self.route]
 
     def to_frame(self) -> pd.DataFrame:
         routes = [route for _, route in self.routes]
@@ -77,8 +84,13 @@ def tree_biomass(
     age_years: Floats,
     model: str | None = None,
     fit_heights: bool = False,
+    corrected_crowns: bool = False,
+    others: tuple[Mask, Sequence[EquationSet]] | None = None,
 ) -> TreeBiomass:
-    """Weigh each live tree by the first route that fits it. A tree that none fits is an error in `log`, and NaN."""
+    """Weigh each live tree by the first route that fits it. A tree that none fits is an error in `log`, and NaN.
+
+    `others` are some trees, with the sets that they take instead.
+    """
     live = is_live(trees)
     sizes, zeros = read_sizes(trees, live)
     members = species_members(trees, np.flatnonzero(live & is_sound(trees)), sets, log)
@@ -93,16 +105,18 @@ def tree_biomass(
     route_of = np.full(len(trees), -1, dtype=np.int16)
     flags = np.zeros(len(trees), dtype=np.int32)
     routes: list[tuple[Species, Route]] = []
-    for species, index in members.items():
+    for species, index, own_sets in _parts(members, sets, others):
         with log.catching():
-            for route, taken, inputs in _assign(routes_for(species, sets, model), sizes, index):
+            open_routes = routes_for(species, own_sets, model)
+            open_routes = [route.with_corrected_crown() if corrected_crowns else route for route in open_routes]
+            for route, taken, inputs in _assign(open_routes, sizes, index):
                 weights = weigh(route, species, inputs, age_years[taken])
                 agb[taken], bgb[taken], carbon[taken] = weights.agb_kg, weights.bgb_kg, weights.carbon_kg
                 route_of[taken], flags[taken] = len(routes), weights.flags
                 routes.append((species, route))
                 if not (finite := np.isfinite(weights.carbon_kg)).all():
                     log.error("equation_undefined", place(trees, taken[~finite]), equation=route.equation.id)
-            _report_unweighed(trees, index[route_of[index] < 0], species, sizes, sets, model, log)
+            _report_unweighed(trees, index[route_of[index] < 0], species, sizes, own_sets, model, log)
 
     for flag, where in (
         (Flag.ZERO_MEASUREMENT, zeros),
@@ -110,11 +124,19 @@ def tree_biomass(
         (Flag.SEVERAL_STEMS, sizes.tree >= 0),
     ):
         np.bitwise_or(flags, int(flag), out=flags, where=where & (route_of >= 0))
-    for flag in Flag(int(np.bitwise_or.reduce(flags))):
+    mass = TreeBiomass(agb, bgb, carbon, route_of, flags, routes, sizes, curve, curves)
+    for flag in Flag(int(np.bitwise_or.reduce(flags))) & ~QUESTIONED:
         marked = np.flatnonzero(flags & int(flag))
-        names = sorted({routes[route][0].name for route in np.flatnonzero(np.bincount(route_of[marked]))})
-        report_flag(log, flag, place(trees, marked), listing(names, 5))
-    return TreeBiomass(agb, bgb, carbon, route_of, flags, routes, sizes, curve, curves)
+        log.warn(flag_codes(flag)[0], place(trees, marked), species=mass.species_of(marked))
+    return mass
+
+
+def _parts(
+    members: dict[Species, Ints], sets: Sequence[EquationSet], others: tuple[Mask, Sequence[EquationSet]] | None
+) -> Iterator[tuple[Species, Ints, Sequence[EquationSet]]]:
+    for species, index in members.items():
+        parts = [(index[~others[0][index]], sets), (index[others[0][index]], others[1])] if others else [(index, sets)]
+        yield from ((species, own, own_sets) for own, own_sets in parts if len(own))
 
 
 def species_members(trees: pd.DataFrame, index: Ints, sets: Sequence[EquationSet], log: Log) -> dict[Species, Ints]:

@@ -2,9 +2,6 @@
 
 from enum import IntFlag, auto
 
-from inventory.base.places import Place
-from inventory.base.problems import Log
-
 POOR_R2 = 0.5
 
 
@@ -28,12 +25,13 @@ class Flag(IntFlag):
     GROUP_ROOT_RATIO = auto()
     ROOT_RATIO_WITHOUT_AGE = auto()
     GROUP_CARBON_FRACTION = auto()
+    HEIGHT_MODEL = auto()
+    CROWN_CORRECTED = auto()
+
+
+# These may make a result provisional, so they are reported by whoever knows what the trees weigh in it.
+QUESTIONED = Flag.BEYOND_YOUNG_STANDS | Flag.CROWN_MODEL | Flag.HEIGHT_MODEL
 
 
 def flag_codes(bits: int) -> list[str]:
     return [str(flag.name).lower() for flag in Flag(bits)]
-
-
-def report_flag(log: Log, flag: Flag, at: Place, species: str) -> None:
-    """The warning for all the trees that carry one flag, whose name is its code."""
-    log.warn(flag_codes(flag)[0], at, species=species)

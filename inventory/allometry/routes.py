@@ -1,7 +1,7 @@
 """Which equation a tree takes: an ordered list of routes for each species, of which the first that fits is used."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from inventory.allometry.flags import POOR_R2, Flag
 from inventory.catalogue.equations import Equation, EquationSet
@@ -21,6 +21,7 @@ class Route:
     zero_dn: dn is taken as 0, for a tree that does not reach 1.30 m.
     when: a further condition on the inputs. limits: the trees that are beyond what it was made for, by their flag.
     shade: whether the light factors of diameter and of height apply to it.
+    crown_factor: what the measured crown area is multiplied by. crown_correction: the factor that it is known to need.
     """
 
     equation: Equation
@@ -32,6 +33,14 @@ class Route:
     passed_over: tuple[str, ...] = ()
     limits: Mapping[Flag, Guard] = field(default_factory=dict)
     shade: tuple[bool, bool] | None = None
+    crown_factor: float = 1.0
+    crown_correction: float | None = None
+
+    def with_corrected_crown(self) -> "Route":
+        if self.crown_correction is None:
+            return self
+        flags = self.flags & ~Flag.CROWN_MODEL | Flag.CROWN_CORRECTED
+        return replace(self, flags=flags, crown_factor=self.crown_correction)
 
     @property
     def fallback(self) -> str:

@@ -88,7 +88,11 @@ def inputs_for(route: Route, sizes: Sizes) -> Feed:
         by_collar = total > 0
         share = np.where(by_collar, squares / np.where(by_collar, total, 1), 1 / _tree_sum(share, tree))
         dtoc, h, crown = np.where(by_collar, np.sqrt(total), np.nan), _tree_max(h, tree), _tree_max(crown, tree)
-    return Feed({"dn": dn, "dtoc": dtoc, "h": h, "crown": crown}, share, converted)
+    return Feed(
+        {"dn": dn, "dtoc": dtoc, "h": h, "crown": crown * route.crown_factor if route.crown_factor != 1 else crown},
+        share,
+        converted,
+    )
 
 
 def whole_trees(fits: Mask, tree: Ints) -> Mask:

@@ -178,6 +178,17 @@ class Log:
         """A question, likeliest answer first. With no answer to weigh it by, raise it only if it matters."""
         self.extend([worded(key, "warning", at, values, answers, "raised" if answers else "open")])
 
+    def caution(self, key: str, grave: object, /, at: Place = NOWHERE, *answers: Answer, **values: object) -> None:
+        """A doubt if it is grave, and otherwise a warning."""
+        if grave:
+            self.doubt(key, at, *answers, **values)
+        else:
+            self.warn(key, at, **values)
+
+    def alarm(self, key: str, /, at: Place = NOWHERE, *answers: Answer, **values: object) -> None:
+        """A doubt that stands even if none of its answers changes anything."""
+        self.extend([worded(key, "warning", at, values, answers, "open")])
+
     def guess(self, key: str, /, at: Place = NOWHERE, *answers: Answer, **values: object) -> None:
         """A question that is forgotten unless one of its answers can be computed, and matters."""
         self.extend([worded(key, "warning", at, values, answers, "guessed")])

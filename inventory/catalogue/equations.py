@@ -13,7 +13,9 @@ from inventory.catalogue.formula import Formula, parse_formula
 from inventory.catalogue.species import Species
 
 BUILT_IN = ("plantation", "ruiz-peinado", "montero", "iefc", "galicia-oak")
-SET_NAMES = (*BUILT_IN, "none")  # any other name is the path of a file
+SET_NAMES = (*BUILT_IN, "auto", "none")  # any other name is the path of a file
+# What `auto` stands for, in young stands and in adult ones.
+YOUNG_SETS, ADULT_SETS = ("plantation", "ruiz-peinado", "montero"), ("ruiz-peinado", "montero", "plantation")
 
 # Diameters at 1.30 m and at the root collar (cm), total height (m), and crown projection area (m²).
 VARIABLES = ("dn", "dtoc", "h", "crown")
@@ -120,12 +122,19 @@ def built_in_set(name: str) -> EquationSet:
     return EquationSet(name, rows(f"equations/{name}"))
 
 
-def equation_sets(names: Sequence[str | EquationSet]) -> tuple[EquationSet, ...]:
-    """The sets in order; `none` gives no set. Files must have been read already."""
+def known_sets(names: Sequence[str | EquationSet]) -> tuple[str | EquationSet, ...]:
+    """The same, once checked. Files must have been read already."""
     for name in names:
         if isinstance(name, str) and name not in SET_NAMES:
-            raise refusal("unknown_equation_set", name=name, sets=listing(BUILT_IN))
-    return tuple(built_in_set(name) if isinstance(name, str) else name for name in names if name != "none")
+            raise refusal("unknown_equation_set", name=name, sets=listing(SET_NAMES[:-1]))
+    return tuple(name for name in names if name != "none") or ("none",)
+
+
+def equation_sets(names: Sequence[str | EquationSet], adult: bool = False) -> tuple[EquationSet, ...]:
+    """The sets in order. `none` gives no set, and `auto` those for young stands or for adult ones."""
+    auto = ADULT_SETS if adult else YOUNG_SETS
+    named = [one for name in known_sets(names) for one in (auto if name == "auto" else [name]) if one != "none"]
+    return tuple(built_in_set(name) if isinstance(name, str) else name for name in named)
 
 
 def _number(text: str) -> float | None:

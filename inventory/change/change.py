@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +22,7 @@ from inventory.estimation.results import Estimate, Figure, figures_of, make_figu
 from inventory.estimation.rules import deduction, deduction_of, half_width, plain_sample
 from inventory.estimation.sections import Sections
 from inventory.estimation.survey import Survey
+from inventory.estimation.weighing import Group
 from inventory.records.inventory import Inventory, plot_years, texts
 from inventory.records.plot_kinds.fixed import FIXED
 from sampling.arrays import Floats, Ints
@@ -52,15 +53,10 @@ def change_between(
 def _change(
     before: Inventory, after: Inventory, options: Options, paired: bool | None, years: float | None
 ) -> Estimate:
-    log = Log()
     if options.auxiliary is not None:
         raise refusal("change_with_auxiliary")
-    measured: list[Measured] = []
-    for inventory in (before, after):
-        with log.catching():
-            measured.append(estimate_as_read(inventory, replace(options, rule=None)))
-            log.extend(measured[-1][0].warnings)
-    log.stop_on_errors()
+    measured = _measured(before, after, replace(options, rule=None))
+    log = Log(problem for result, _survey in measured for problem in result.warnings)
     (earlier, old), (later, new) = measured
     first, second = shared_plots(old.frame.plots, new.frame.plots)
     moved = metres_apart(old.frame.plots.iloc[first], new.frame.plots.iloc[second]) > SAME_PLOT_M
@@ -97,6 +93,25 @@ def _change(
     )
     n_plots = len(first) if paired else earlier.n_plots + later.n_plots
     return Estimate(options.confidence, later.area_ha, n_plots, method, tuple(figures), log.problems, sections)
+
+
+def _measured(before: Inventory, after: Inventory, options: Options, adult: Collection[Group] = ()) -> list[Measured]:
+    """Both dates. What `auto` finds adult at either is adult at both, or the change of equations would pass for growth.
+    """
+    log, measured = Log(), []
+    for inventory in (before, after):
+        with log.catching():
+            measured.append(estimate_as_read(inventory, options, adult))
+    log.stop_on_errors()
+    choices = [survey.set_choices for _result, survey in measured]
+    same_strata = measured[0][1].frame.strata == measured[1][1].frame.strata
+    grown = {
+        (c["stratum"] if same_strata else None, c["species"]) for own in choices for c in own if c["stand"] == "adult"
+    }
+    young = {
+        (c["stratum"] if same_strata else None, c["species"]) for own in choices for c in own if c["stand"] == "young"
+    }
+    return _measured(before, after, options, grown) if grown & young else measured
 
 
 def _report_other_equations(before: Estimate, after: Estimate, log: Log) -> None:
@@ -158,10 +173,13 @@ def _paired(
         if options.rule and name == headline:
             sections["deduction"] = deduction_of(name, own, gains[kept, 0], log)
     if old.has_trees and new.has_trees:
-        ratios = (*old.survival(), first), (*new.survival(), second)
-        was, now = (linearise_ratio(alive[rows, 0], planted[rows, 0], sample) for alive, planted, rows in ratios)
-        survival = join_domains(estimate_mean(now[0] - was[0], sample), estimate_mean(now[1] - was[1], sample))
-        figures += figures_of("survival", survival, [], frame)
+        for (name, *was), (_name, *now) in zip(old.ratios(), new.ratios(), strict=True):
+            then, since = (
+                linearise_ratio(top[rows, 0], bottom[rows, 0], sample)
+                for (top, bottom), rows in ((was, first), (now, second))
+            )
+            gain = join_domains(estimate_mean(since[0] - then[0], sample), estimate_mean(since[1] - then[1], sample))
+            figures += figures_of(name, gain, [], frame, has_total=False)
         sections |= components(old, first, new, second, frame, log)
     return figures, sections
 
@@ -180,7 +198,9 @@ def _independent(
 ) -> tuple[list[Figure], Sections]:
     figures = list(_differences(before[0], after[0], options.confidence))
     span = years or float(plot_years(after[1].frame.plots).mean() - plot_years(before[1].frame.plots).mean())
-    rates = [f.over(span).to_row() for f in figures if span > 0 and f.species is None and f.variable != "survival"]
+    rates = [
+        f.over(span).to_row() for f in figures if span > 0 and f.species is None and f.variable not in after[0].ratios
+    ]
     sections: Sections = {"per_year": rates or None, "components": None, "by_diameter_class": None}
     if options.rule:
         variable, stocks = after[0].headline.variable, []
@@ -206,7 +226,7 @@ def _differences(before: Estimate, after: Estimate, confidence: float) -> Iterat
     for variable, stratum, species in sides[1] | sides[0]:
         if any((variable, stratum, None) not in side for side in sides):
             continue
-        old, new = (_figures_or_zero(side, variable, stratum, species) for side in sides)
+        old, new = (_figures_or_zero(side, variable, stratum, species, variable in after.ratios) for side in sides)
         df = int(np.nan_to_num(old["df"] + new["df"]))
         figure = make_figure(
             variable,
@@ -227,7 +247,7 @@ def _differences(before: Estimate, after: Estimate, confidence: float) -> Iterat
 
 
 def _figures_or_zero(
-    side: dict[Any, Figure], variable: str, stratum: str | None, species: str | None
+    side: dict[Any, Figure], variable: str, stratum: str | None, species: str | None, is_ratio: bool
 ) -> dict[str, Any]:
     """A figure with NaN for what is unknown. A species that one sample did not meet has nothing there."""
     own = side.get((variable, stratum, species))
@@ -236,4 +256,4 @@ def _figures_or_zero(
     }
     if own or math.isnan(found["mean"]):
         return found
-    return found | dict.fromkeys(("mean", "se", "total", "total_se"), math.nan if variable == "survival" else 0.0)
+    return found | dict.fromkeys(("mean", "se", "total", "total_se"), math.nan if is_ratio else 0.0)

@@ -139,11 +139,18 @@ equation_flags = together(
         "--equations",
         callback=commas,
         metavar="A,B",
-        help="Sets or files, in order of preference; none skips biomass.  [default: plantation]",
+        help="Sets or files, in order of preference. auto chooses young or adult sets for each stratum and species; "
+        "none skips biomass.  [default: plantation]",
     ),
     click.option("--model", type=click.IntRange(MODELS[0], MODELS[-1]), help="Force one model of the plantation set."),
     click.option(
         "--fit-heights", is_flag=True, default=None, help="Fill missing heights from a curve fitted per species."
+    ),
+    click.option(
+        "--corrected-crowns",
+        is_flag=True,
+        default=None,
+        help="Give Models 3 and 5 four times the crown area, for the species where weighed trees support it.",
     ),
 )
 database_flag = click.option(
@@ -177,6 +184,15 @@ estimate_flags = together(
     ),
     click.option(
         "--variable", "variables", multiple=True, metavar="COLUMN", help="Also estimate a column of the trees or plots."
+    ),
+    click.option(
+        "--per-plot",
+        multiple=True,
+        metavar="COLUMN",
+        help="Estimate a column of the plots that is the amount in each plot, not per hectare.",
+    ),
+    click.option(
+        "--mean", multiple=True, metavar="COLUMN", help="Estimate the mean per tree of a column, not its sum."
     ),
     confidence_flag,
     click.option("--fpc", is_flag=True, default=None, help="Apply the finite-population correction."),

@@ -61,8 +61,11 @@ def _weigh(problem: Problem, now: Outcome, under: Callable[[Answer], Outcome]) -
         unknown = was[0] is None and variable == variables[-1]  # as while a stratum has no plot yet
         if any(unknown or _matters(was, own) for _one, own in others):
             return replace(problem, answers=answers, standing="open", figure=(variable, was[0]))
-    standing: Verdict = "slight" if tried or problem.standing == "guessed" else "open"
-    return replace(problem, standing=standing, figure=(variables[0], now.figures[variables[0]][0]))
+    standing: Verdict = (
+        "slight" if problem.standing == "guessed" or (tried and problem.standing == "raised") else "open"
+    )
+    answers = () if tried and standing == "open" else problem.answers
+    return replace(problem, answers=answers, standing=standing, figure=(variables[0], now.figures[variables[0]][0]))
 
 
 def _effect_pct(was: tuple[float | None, ...], other: tuple[float | None, ...]) -> float | None:

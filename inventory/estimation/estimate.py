@@ -1,5 +1,6 @@
 """The one function behind the command line, the API, the pages, the report and `verify`."""
 
+from collections.abc import Collection
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -14,11 +15,13 @@ from inventory.estimation.doubts import Outcome, explained, weighed
 from inventory.estimation.estimators import estimator_for
 from inventory.estimation.frame import check_frame
 from inventory.estimation.options import Options
+from inventory.estimation.plausibility import question_stand
 from inventory.estimation.results import Estimate, Figure, figures_of
 from inventory.estimation.rules import deduction, deduction_of
 from inventory.estimation.sections import Sections
 from inventory.estimation.survey import Survey, prepare
 from inventory.estimation.variables import without_variables
+from inventory.estimation.weighing import Group
 from inventory.records.inventory import Inventory, is_one_of, numbers
 from inventory.records.plot_kinds import KINDS
 from inventory.records.plot_kinds.nearest import NEAREST
@@ -40,15 +43,16 @@ def estimate_in_full(inventory: Inventory, options: Options) -> tuple[Estimate, 
     return replace(result, warnings=warnings), survey
 
 
-def estimate_as_read(inventory: Inventory, options: Options) -> tuple[Estimate, Survey]:
+def estimate_as_read(inventory: Inventory, options: Options, adult: Collection[Group] = ()) -> tuple[Estimate, Survey]:
     """The same, with its questions not yet weighed."""
     log = Log(without_variables(inventory.problems, options))
     step(_("Weighing the trees"))
-    survey = prepare(inventory, options, log)
+    survey = prepare(inventory, options, log, adult)
     frame = survey.frame
     check_frame(frame, log)
     log.stop_on_errors()
     step(_("Estimating"))
+    question_stand(survey, inventory.other_units, log)
     figures, by_variable = _figures(survey, log)
     result = Estimate(
         options.confidence, finite(frame.area_ha), len(frame.plots), describe_method(survey), tuple(figures), ()
@@ -56,7 +60,7 @@ def estimate_as_read(inventory: Inventory, options: Options) -> tuple[Estimate, 
     headline = result.headline
     sections = by_variable[headline.variable]
     if options.light_factors and survey.biomass:
-        plain = estimate_as_read(inventory, replace(options, light_factors=False, rule=None))[0].headline
+        plain = estimate_as_read(inventory, replace(options, light_factors=False, rule=None), adult)[0].headline
         sections["light_factors"] = {"with": headline.to_row(), "without": plain.to_row()}
     if options.rule and (half := estimator_for(options).rule_half_width):
         sections["deduction"] = deduction(
@@ -77,11 +81,10 @@ def _figures(survey: Survey, log: Log) -> tuple[list[Figure], dict[str, Sections
         found = estimator.estimate(own, name, values, log)
         figures += figures_of(name, found.means, survey.species, own, found.dfs)
         sections[name] = found.sections
-    if survey.has_trees:
-        survival = figures_of("survival", estimate_ratio(*survey.survival(), frame.sample), survey.species, frame)
-        if any(figure.mean and figure.mean > 1 + 1e-9 for figure in survival):
-            log.warn("survival_above_one")
-        figures += survival
+    for name, top, bottom in survey.ratios():
+        figures += figures_of(name, estimate_ratio(top, bottom, frame.sample), survey.species, frame, has_total=False)
+    if any(figure.variable == "survival" and (figure.mean or 0) > 1 + 1e-9 for figure in figures):
+        log.warn("survival_above_one")
     return figures, sections
 
 
@@ -111,6 +114,8 @@ def describe_method(survey: Survey) -> dict[str, Any]:
             "nearest_estimator": options.nearest_estimator if survey.expansion.is_of(NEAREST).any() else None,
             "survival": survey.survival_basis,
         }
+    if means := [one.name for one in survey.requested if one.averaged]:
+        method["means_per_tree"] = means
     if survey.biomass:
         method |= {
             "equations": options.to_dict()["equations"],
@@ -118,4 +123,6 @@ def describe_method(survey: Survey) -> dict[str, Any]:
             "equations_used": survey.biomass.equations_used(),
             "height_curves": [asdict(curve) for curve in survey.biomass.curves],
         }
+        method |= {"equations_chosen": survey.set_choices} if survey.set_choices else {}
+        method |= {"corrected_crowns": True} if options.corrected_crowns else {}
     return method

@@ -24,11 +24,14 @@ class Options:
     equations: tuple[str | EquationSet, ...] = ("plantation",)
     model: int | None = None
     fit_heights: bool = False
+    corrected_crowns: bool = False
     light_factors: bool = False
     light_fd: float | None = None
     nested: str | None = None
     nearest_estimator: str = "eberhardt"
     variables: tuple[str, ...] = ()
+    per_plot: tuple[str, ...] = ()
+    mean: tuple[str, ...] = ()
     confidence: float = 0.95
     fpc: bool = False
     variance: str = "simple"
@@ -50,11 +53,16 @@ class Options:
         wrong = {name: listing(filter(None, own)) for name, own in allowed.items() if getattr(self, name) not in own}
         if not 0.5 <= self.confidence < 1:
             wrong["confidence"] = "0.5 … 0.999"
-        for name in ("equations", "variables", "predictors", "accept"):
+        for name in ("equations", "variables", "per_plot", "mean", "predictors", "accept"):
             if isinstance(getattr(self, name), str):
                 object.__setattr__(self, name, tuple(getattr(self, name).split(",")))
         for name, options in wrong.items():
             raise refusal("bad_option", name=name, value=getattr(self, name), options=options)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """All the user's columns that are estimated, in whichever way."""
+        return tuple(dict.fromkeys((*self.variables, *self.per_plot, *self.mean)))
 
     def under(self, answer: Answer) -> "Options":
         """With those of an answer's choices that are options of the estimate."""

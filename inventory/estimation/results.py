@@ -73,7 +73,18 @@ class Estimate:
     def headline(self) -> Figure:
         """CO2 for the whole project or, where there is no biomass, the last variable asked for."""
         whole = [figure for figure in self.estimates if figure.stratum is None and figure.species is None]
-        return next((f for f in whole if f.variable == "co2_t"), [f for f in whole if f.variable != "survival"][-1])
+        return next(
+            (f for f in whole if f.variable == "co2_t"), [f for f in whole if f.variable not in self.ratios][-1]
+        )
+
+    @property
+    def per_hectare(self) -> list[Figure]:
+        return [figure for figure in self.estimates if figure.variable not in self.ratios]
+
+    @property
+    def ratios(self) -> tuple[str, ...]:
+        """The variables that are not per hectare, and have no total."""
+        return "survival", *self.method.get("means_per_tree", ())
 
     @property
     def doubts(self) -> tuple[Problem, ...]:
@@ -116,12 +127,12 @@ def make_figure(
 
 
 def figures_of(
-    variable: str, means: Means, species: Sequence[str], frame: Frame, dfs: Ints | None = None
+    variable: str, means: Means, species: Sequence[str], frame: Frame, dfs: Ints | None = None, has_total: bool = True
 ) -> list[Figure]:
-    """The project's figures, then each stratum's. A proportion has no total. `dfs` replaces the strata's own."""
+    """The project's figures, then each stratum's. `dfs` replaces the strata's own."""
     sample = frame.sample
     dfs = np.maximum(sample.draws - 1, 0) if dfs is None else dfs
-    scale = math.nan if variable == "survival" else 1.0
+    scale = 1.0 if has_total else math.nan
     domains: list[tuple[str | None, Any, Any, Any, Any, float]] = [
         (None, len(frame.plots), means.mean, means.se, dfs.sum(), frame.area_ha)
     ]

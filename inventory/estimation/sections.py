@@ -70,6 +70,15 @@ class Sensitivity(TypedDict):
     alternatives: list[OtherEquations]
 
 
+class SetChoice(TypedDict):
+    """What `auto` chose. `stand` is `young` or `adult`."""
+
+    stratum: str
+    species: str
+    stand: str
+    equations: list[str]
+
+
 class ComponentRow(FigureRow):
     component: str
 

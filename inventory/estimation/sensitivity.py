@@ -47,6 +47,7 @@ def sensitivity(survey: Survey) -> Sensitivity | None:
             age_years=survey.age_years,
             model=model,
             fit_heights=frame.options.fit_heights,
+            corrected_crowns=frame.options.corrected_crowns,
         )
         covered = np.isfinite(other.carbon_kg) & (other.route >= 0)
         carbon = np.where(covered, other.carbon_kg * survey.shade, base.carbon_kg)

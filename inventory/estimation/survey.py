@@ -1,13 +1,13 @@
 """An inventory made ready for estimating: trees weighed, expanded to the hectare and summed by plot."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from inventory.allometry.biomass import TreeBiomass, tree_biomass
+from inventory.allometry.biomass import TreeBiomass
 from inventory.allometry.routes import BREAST_HEIGHT_M
 from inventory.allometry.shade import shade_factors
 from inventory.allometry.sizes import stem_groups
@@ -16,10 +16,23 @@ from inventory.catalogue.equations import equation_sets
 from inventory.catalogue.factors import CO2_PER_CARBON
 from inventory.estimation.expansion import Expansion, expand
 from inventory.estimation.frame import Frame, build_frame, measured_plots
+from inventory.estimation.model_doubts import ModelDoubts
 from inventory.estimation.options import Options
 from inventory.estimation.screening import screen_trees
-from inventory.estimation.variables import Variable, requested_variables
-from inventory.records.inventory import Inventory, categorical, coded, is_live, numbers, plot_numbers, positions, texts
+from inventory.estimation.sections import SetChoice
+from inventory.estimation.variables import Variable, on_the_hectare, requested_variables
+from inventory.estimation.weighing import Group, Stock, weigh_stock
+from inventory.records.inventory import (
+    ALL_PLOTS,
+    Inventory,
+    categorical,
+    coded,
+    is_live,
+    numbers,
+    plot_numbers,
+    positions,
+    texts,
+)
 from inventory.records.plot_kinds.fixed import stated_area
 from inventory.records.plot_kinds.positions import POSITIONS
 from sampling.arrays import Floats, Ints, Mask
@@ -43,6 +56,7 @@ class Survey:
     biomass: TreeBiomass | None
     requested: list[Variable]
     shade: Floats | float = 1.0
+    set_choices: Sequence[SetChoice] = ()
 
     @property
     def has_trees(self) -> bool:
@@ -96,7 +110,16 @@ class Survey:
             yield from (("agb_t", above), ("bgb_t", below), ("biomass_t", above + below))
             yield from (("carbon_t", carbon), ("co2_t", carbon * CO2_PER_CARBON))
         for variable in self.requested:
-            yield variable.name, self.sum_of(variable.values) if variable.of_trees else variable.values[:, None]
+            if not variable.averaged:
+                yield variable.name, self.sum_of(variable.values) if variable.of_trees else variable.values[:, None]
+
+    def ratios(self) -> Iterator[tuple[str, Floats, Floats]]:
+        """Survival and the means per tree, each as two sums per hectare. A tree with no value is in neither."""
+        if self.has_trees:
+            yield "survival", *self.survival()
+        for one in self.requested:
+            if one.averaged:
+                yield one.name, self.sum_of(np.nan_to_num(one.values)), self.sum_of(1.0 * ~np.isnan(one.values))
 
     def known(self, variable: str, values: Floats) -> tuple[Frame, Floats]:
         """The plots that count for a variable: all, except those left blank in a column of the plots."""
@@ -136,15 +159,15 @@ class Survey:
         return alive, planted
 
 
-def prepare(inventory: Inventory, options: Options, log: Log) -> Survey:
-    """Raises `DataError` with every error in the inventory and its trees."""
+def prepare(inventory: Inventory, options: Options, log: Log, adult: Collection[Group] = ()) -> Survey:
+    """Raises `DataError` with every error in the inventory and its trees. `adult` is as in `weigh_stock`."""
     asked_rings = options.nested
     if not options.nested and (designed := coded(inventory.plots, "nested")[1]):
         options = replace(options, nested=designed[0])
         if len(designed) > 1:
             log.error("rings_differ")
     measured = measured_plots(inventory.plots, log)
-    requested, measured = requested_variables(inventory, options.variables, measured, log)
+    requested, measured = requested_variables(inventory, options, measured, log)
     plots, trees = inventory.plots[measured], inventory.trees
     plot_of = positions(trees, "plot_id", texts(plots, "plot_id"))
     if (plot_of < 0).any():  # these were reported when read; going on without them finds the other errors
@@ -168,16 +191,18 @@ def prepare(inventory: Inventory, options: Options, log: Log) -> Survey:
         planted_per_ha=planted, nested=categorical(np.where(in_rings, 0, -1), [options.nested or None])
     )
     expansion = expand(sized, trees, plot_of, plants, options.nearest_estimator, log)
+    requested = [on_the_hectare(one, options, expansion.tally, log) for one in requested]
     frame = build_frame(inventory, plots, expansion.sampled_m2, options, log)
-    biomass = None
+    biomass, choices = None, list[SetChoice]()
     if "plot_id" in trees:
         screen_trees(trees, plot_of, log)
         if len(plots) and not len(trees):
             log.warn("no_tree_rows")
-        if sets := equation_sets(options.equations):
-            model = None if options.model is None else str(options.model)
-            biomass = tree_biomass(trees, sets, log, age_years=ages, model=model, fit_heights=options.fit_heights)
-    elif not options.variables:
+        if equation_sets(options.equations):
+            stock = _stock(trees, ages, expansion, frame, plot_of)
+            biomass, choices = weigh_stock(stock, options, log, adult)
+            ModelDoubts(stock, biomass, options, log).raise_all()
+    elif not options.columns:
         log.error("no_trees")
     if not len(plots) and not log.errors:
         log.error("no_measured_plot")
@@ -188,4 +213,13 @@ def prepare(inventory: Inventory, options: Options, log: Log) -> Survey:
             biomass, agb_kg=biomass.agb_kg * shade, bgb_kg=biomass.bgb_kg * shade, carbon_kg=biomass.carbon_kg * shade
         )
     log.stop_on_errors()
-    return Survey(frame, trees, plot_of, plants, planted, ages, expansion, biomass, requested, shade)
+    return Survey(frame, trees, plot_of, plants, planted, ages, expansion, biomass, requested, shade, choices)
+
+
+def _stock(trees: pd.DataFrame, ages: Floats, expansion: Expansion, frame: Frame, plot_of: Ints) -> Stock:
+    codes, strata = coded(frame.plots, "stratum")
+    with np.errstate(all="ignore"):
+        share = frame.plot_weights
+    weight = expansion.tree_per_ha * numbers(trees, "count", 1.0)
+    weight *= share[plot_of] if np.isfinite(share).all() else 1
+    return Stock(trees, ages, weight, np.maximum(codes, 0).astype(np.intp)[plot_of], strata or [ALL_PLOTS])

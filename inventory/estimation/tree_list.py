@@ -3,17 +3,19 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from inventory.allometry.biomass import tree_biomass
 from inventory.base.answers import Answer
 from inventory.base.problems import DataError, Log, Problem, problem_lists, refusal
 from inventory.catalogue.equations import equation_sets
 from inventory.catalogue.factors import CO2_PER_CARBON
 from inventory.estimation.doubts import Outcome, explained, weighed
+from inventory.estimation.model_doubts import ModelDoubts
 from inventory.estimation.options import Options
 from inventory.estimation.screening import screen_trees
-from inventory.records.inventory import ROW, Inventory, coded, numbers, records_of, texts
+from inventory.estimation.weighing import Stock, weigh_stock
+from inventory.records.inventory import ALL_PLOTS, ROW, Inventory, coded, numbers, records_of, texts
 from inventory.records.labels import TOTAL_CO2
 
 
@@ -56,16 +58,14 @@ def weigh_list(inventory: Inventory, options: Options) -> BiomassResult:
 
 def _weigh(inventory: Inventory, options: Options) -> BiomassResult:
     trees, log = inventory.trees, Log(inventory.problems)
-    sets = equation_sets(options.equations)
-    if not sets:
+    if not equation_sets(options.equations):
         raise refusal("no_equations")
     screen_trees(trees, coded(trees, "plot_id")[0], log)
-    model = None if options.model is None else str(options.model)
-    mass = tree_biomass(
-        trees, sets, log, age_years=numbers(trees, "age_years"), model=model, fit_heights=options.fit_heights
-    )
+    count, (codes, strata) = numbers(trees, "count", 1.0), coded(trees, "stratum")
+    stock = Stock(trees, numbers(trees, "age_years"), count, codes.astype(np.intp) + 1, [ALL_PLOTS, *strata])
+    mass, choices = weigh_stock(stock, options, log)
+    ModelDoubts(stock, mass, options, log).raise_all()
     log.stop_on_errors()
-    count = numbers(trees, "count", 1.0)
     given = [
         name for name in ("plot_id", "tree_id", "stem_id", "species", "dtoc_cm", "dbh_cm", "height_m") if name in trees
     ]
@@ -80,11 +80,12 @@ def _weigh(inventory: Inventory, options: Options) -> BiomassResult:
         "co2_t": carbon * CO2_PER_CARBON,
     }
     method = {
-        "equations": [one.name for one in sets],
+        "equations": options.to_dict()["equations"],
         "model": options.model,
         "equations_used": mass.equations_used(),
         "height_curves": [vars(curve) for curve in mass.curves],
         "sampling_error": None,
+        **({"equations_chosen": choices} if choices else {}),
     }
     warnings = tuple(problem for problem in log.problems if problem.code != "basal_area_unknown")
     return BiomassResult(pd.concat([table, mass.to_frame()], axis=1), totals, method, warnings)

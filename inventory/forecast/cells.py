@@ -10,7 +10,7 @@ import pandas as pd
 from inventory.base.problems import Log
 from inventory.catalogue.factors import CO2_PER_CARBON
 from inventory.catalogue.species import resolve_species
-from inventory.forecast.site_index import site_model
+from inventory.forecast.site_index import question_biomass, site_model
 from inventory.forecast.stands import whole_stand
 from inventory.records.inventory import numbers, place, texts
 from sampling.frames import Geometry
@@ -71,6 +71,7 @@ def weigh_cells(grid: CellGrid, area_ha: float | None, log: Log) -> WeighedCells
             index[rows] = model.height(height[rows], age[rows], model.index_age)
             model.report_faults(index[rows], density[rows], age[rows], log, partial(place, table.iloc[rows]))
             agb[rows], heights[name] = model.agb_kg_ha(index[rows], density[rows], age[rows]), model.curve["height"]
+            question_biomass(agb[rows], age[rows], name, log, partial(place, table.iloc[rows]))
             biomass[rows], co2[rows] = whole_stand(species, agb[rows], age[rows])
     log.stop_on_errors()
     table = table.assign(

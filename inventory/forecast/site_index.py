@@ -13,6 +13,7 @@ from inventory.base.text import listing
 from inventory.catalogue.files import Row, by_species, cite
 from inventory.catalogue.formula import parse_formula
 from inventory.catalogue.species import Species
+from inventory.records.extremes import FAR, MOST_AGB_T_HA_YEAR, MOST_PLANTED_AGB_T_HA
 from sampling.arrays import Floats, Mask
 
 # The plantations behind these models were young. This limit, and that for curves with no ceiling, are ours.
@@ -123,13 +124,27 @@ class SiteModel:
         if (wrong := self.agb_kg_ha(site_index_m, density * 1.001, age) < kg).any():
             log.warn("falls_with_density", at(wrong), species=name)
         if (wrong := density > float(self.stand["explodes_over_per_ha"] or "inf")).any():
-            log.warn("explodes_with_density", at(wrong), species=name)
+            log.doubt("explodes_with_density", at(wrong), species=name)
         if (wrong := density >= float(self.stand["holds_under_per_ha"] or "inf")).any():
-            log.warn("density_beyond_model", at(wrong), species=name, most=self.stand["holds_under_per_ha"])
+            far = density.max() > FAR * float(self.stand["holds_under_per_ha"])
+            log.caution("density_beyond_model", far, at(wrong), species=name, most=self.stand["holds_under_per_ha"])
         if self.curve["rises_without_limit"] and (wrong := age > UNBOUNDED_YEARS).any():
-            log.warn("curve_without_ceiling", at(wrong), species=name, years=UNBOUNDED_YEARS)
+            log.caution(
+                "curve_without_ceiling",
+                age.max() > FAR * UNBOUNDED_YEARS,
+                at(wrong),
+                species=name,
+                years=UNBOUNDED_YEARS,
+            )
         elif (wrong := age > YOUNG_YEARS).any():
-            log.warn("age_beyond_model", at(wrong), years=YOUNG_YEARS)
+            log.caution("age_beyond_model", age.max() > FAR * YOUNG_YEARS, at(wrong), years=YOUNG_YEARS)
+
+
+def question_biomass(
+    agb_kg_ha: Floats, age: Floats, species: str, log: Log, at: Callable[[Mask], Place] = lambda _wrong: NOWHERE
+) -> None:
+    if (wrong := agb_kg_ha > 1000 * np.minimum(MOST_PLANTED_AGB_T_HA, MOST_AGB_T_HA_YEAR * age)).any():
+        log.doubt("implausible_biomass", at(wrong), t=f"{agb_kg_ha[wrong].max() / 1000:.0f}", species=species)
 
 
 def site_model(species: Species, at: Place = NOWHERE) -> SiteModel:

@@ -15,7 +15,8 @@ from inventory.catalogue.files import Row, by_species, cite, rows
 from inventory.catalogue.formula import parse_formula
 from inventory.catalogue.light import light_classes, light_factor
 from inventory.catalogue.species import Species, resolve_species
-from inventory.forecast.site_index import YOUNG_YEARS, site_model
+from inventory.forecast.site_index import YOUNG_YEARS, question_biomass, site_model
+from inventory.records.extremes import FAR
 from sampling.arrays import Floats
 
 _PER_TREE = "climark/co2_per_tree"
@@ -23,7 +24,10 @@ _PER_TREE_AGES = range(10, 85, 5)
 # Table 5 has two decimals, so under this a tree's figure may be a tenth off or more.
 _COARSE_T = 0.05
 # Ours: few forests in Spain hold this much above ground, and no young plantation.
-_IMPLAUSIBLE_KG_HA = 500_000
+
+_DRIVERS = ("age_years", "density_per_ha", "rain_mm")
+# Roughly, and only to compare CLIMARK's figures with a limit: half of the mass is carbon, and a quarter is roots.
+_AGB_KG_PER_T_CO2 = 1000 / CO2_PER_CARBON / 0.5 * 0.75
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,10 +81,11 @@ def grow(stand: Stand, ages: Floats, log: Log) -> Growth:
             "model": "CLIMARK Table 5",
             "citation": cite(rows(_PER_TREE)[0]["citation"]),
         }
-        return Growth(nothing, nothing, co2_per_tree(species, ages, log) * stand.density_per_ha, about=about)
+        co2 = co2_per_tree(species, ages, log) * stand.density_per_ha
+        question_biomass(co2[-1:] * _AGB_KG_PER_T_CO2, ages[-1:], species.name, log)
+        return Growth(nothing, nothing, co2, about=about)
     agb, heights, about = (_by_site_index if method == "site-index" else _ex_ante)(stand, species, ages, log)
-    if agb[-1] > _IMPLAUSIBLE_KG_HA:
-        log.warn("implausible_biomass", t=f"{agb[-1] / 1000:.0f}", species=species.name)
+    question_biomass(agb[-1:], ages[-1:], species.name, log)
     biomass, co2 = whole_stand(species, agb, ages)
     return Growth(agb, biomass, co2, heights, {"species": species.name, "method": method, **about})
 
@@ -184,8 +189,10 @@ def _check_ranges(stand: Stand, species: Species, age: float, log: Log) -> None:
     ranges = [row for row in rows("ex_ante_ranges") if row["species"] in species.lineage]
     for row in ranges:
         if (value := values[row["variable"]]) is not None and not float(row["low"]) <= value <= float(row["high"]):
-            log.warn(
+            far = row["variable"] in _DRIVERS and not float(row["low"]) / FAR <= value <= FAR * float(row["high"])
+            log.caution(
                 "outside_sampled_range",
+                far,
                 name=row["variable"],
                 value=f"{value:.4g}",
                 low=row["low"],
@@ -195,7 +202,7 @@ def _check_ranges(stand: Stand, species: Species, age: float, log: Log) -> None:
     if not any(row["variable"] == "age_years" for row in ranges):
         log.warn("ranges_unknown", species=species.name)
     if age > YOUNG_YEARS:
-        log.warn("age_beyond_model", NOWHERE, years=YOUNG_YEARS)
+        log.caution("age_beyond_model", age > FAR * YOUNG_YEARS, NOWHERE, years=YOUNG_YEARS)
 
 
 def co2_per_tree(species: Species, ages: Floats, log: Log) -> Floats:

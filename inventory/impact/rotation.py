@@ -17,6 +17,7 @@ from inventory.estimation.survey import Survey
 from inventory.forecast.measured import MeasuredStratum
 from inventory.forecast.stands import whole_stand
 from inventory.impact.stand_models import Formulas, Plan, State
+from inventory.records.extremes import FAR, MOST_BASAL_AREA_M2_HA, MOST_PINE_DENSITY_INDEX, reineke_index
 
 # The site indices that the paper tabulates, and our limits on what it calls an excessive extension.
 _SITE_INDICES_M = (9, 21)
@@ -177,7 +178,14 @@ def _advise(plan: Plan, rotation: int, states: list[State], formulas: Formulas, 
         log.warn("one_source:rotation", names=listing(names))
     low, high = _SITE_INDICES_M
     if not low <= plan.site_index_m <= high or plan.last_age > min(_MOST_AGE, rotation * (1 + _MOST_EXTENSION)):
-        log.warn("outside_model_range", low=low, high=high)
+        far = not low / FAR <= plan.site_index_m <= FAR * high or plan.last_age > FAR * _MOST_AGE
+        log.caution("outside_model_range", far, low=low, high=high)
+    stems, basal_area = (np.array([getattr(state, name) for state in states]) for name in ("stems", "basal_area_m2"))
+    if (
+        beyond := (basal_area > MOST_BASAL_AREA_M2_HA) | (reineke_index(stems, basal_area) > MOST_PINE_DENSITY_INDEX)
+    ).any():
+        first = states[int(beyond.argmax())]
+        log.doubt("implausible_stand:modelled", age=first.age, stems=f"{first.stems:.0f}", dg=f"{first.dg_cm:.0f}")
     done = {state.age for state in states if state.unthinned}
     if idle := [
         age for age in list(plan.schedule)[not plan.start_age :] if age >= (plan.start_age or 0) + 1 and age not in done

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from inventory.base.places import Place
 from inventory.base.problems import Log, refusal
 from inventory.base.text import listing
 from inventory.planning.boundary import Boundary
@@ -19,7 +20,7 @@ from inventory.version import __version__
 from sampling import layouts
 from sampling.arrays import Floats
 from sampling.frames import Region
-from sampling.shapes import Circle
+from sampling.shapes import Circle, overlapping
 from sampling.size import LEAST_PER_STRATUM, allocate
 
 
@@ -90,6 +91,7 @@ def lay_out(boundary: Boundary, options: DesignOptions, log: Log) -> Design:
             | {"plot_status": ["reserve"] * len(reserve), "reserve_order": range(1, len(reserve) + 1)}
         )
     columns = {name: np.concatenate([part[name] for part in main + spare]) for name in main[0]}
+    _report_overlaps(main, options, log)
     counts = {prefix: sum(len(part["x"]) for part in parts) for prefix, parts in (("P", main), ("R", spare))}
     # A letter keeps spreadsheets and KoboToolbox from turning the code into a number.
     codes = [
@@ -149,10 +151,21 @@ def _layout(
     if grid and len(grid.points) < LEAST_PER_STRATUM:
         log.warn("grid_tightened", stratum=name)
         grid = None
-    grid = grid or layouts.grid_by_number(region, n, options.rotation_deg, rng)
-    if options.shapes and (grid.spacing_m or math.inf) < options.shapes[-1].span_m:
+    return grid or layouts.grid_by_number(region, n, options.rotation_deg, rng)
+
+
+def _report_overlaps(parts: list[dict[str, Any]], options: DesignOptions, log: Log) -> None:
+    if not options.shapes:
+        return
+    x, y, strata = (np.concatenate([part[name] for part in parts]) for name in ("x", "y", "stratum"))
+    first, second = (strata[own] for own in overlapping(options.shapes[-1], np.column_stack([x, y])))
+    for name in dict.fromkeys(first[first == second]):
         log.warn("plots_overlap", stratum=name)
-    return grid
+    if (across := first != second).any():
+        pairs = listing(
+            dict.fromkeys(f"{one} – {other}" for one, other in zip(first[across], second[across], strict=True))
+        )
+        log.warn("plots_overlap:across", Place(count=int(across.sum())), pairs=pairs)
 
 
 def _columns(name: str, region: Region, points: Floats, options: DesignOptions) -> dict[str, Any]:

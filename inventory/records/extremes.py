@@ -8,14 +8,17 @@ from sampling.arrays import Floats
 
 MOST_BASAL_AREA_M2_HA = 130
 MOST_AGB_T_HA = 1200
+MOST_PLANTED_AGB_T_HA = 500
 MOST_STEMS_HA = 300_000
 MOST_AGB_T_HA_YEAR = 50
 # Above ground, for each metre of the stand's height. Closed forests hold 10 to 20.
 MOST_AGB_T_HA_M = 60
 # Reineke's index: the stems per hectare of a stand as crowded whose mean diameter is 25 cm.
-MOST_DENSITY_INDEX = 2500
+MOST_DENSITY_INDEX, MOST_PINE_DENSITY_INDEX = 2500, 1600
 # The usual metres of height for each centimetre of diameter: at least, and at most in trees over 10 m.
 STAND_SLENDERNESS = (0.1, 2.0)
+# A model is far outside its range at this many times its limit.
+FAR = 1.5
 
 
 def tallest_at(age_years: Floats) -> Floats:

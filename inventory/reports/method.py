@@ -9,6 +9,7 @@ from inventory.estimation.survey import Survey
 from inventory.records.inventory import is_one_of, numbers
 from inventory.records.plot_kinds.concentric import parse_rings
 from inventory.reports.blocks import Block
+from inventory.reports.summaries import choice_sentences
 
 _KINDS = (N_("dtoc from dn"), N_("carbon fraction"), N_("root ratio"), N_("root ratio with no age"))
 
@@ -64,9 +65,9 @@ def method_sentences(result: Estimate, survey: Survey) -> list[str]:
     if taped := int(is_one_of(plots, "slope_corrected", "no").sum()):
         said.append(_("Plots taped along the slope ({n}) are reduced to their level area.", n=taped))
     if survey.biomass:
-        said.append(
+        said += choice_sentences(method) or [
             _("Each tree took the first of these sets that covers it: {sets}.", sets=listing(method["equations"]))
-        )
+        ]
         said.append(
             _(
                 "Roots come from the set's own equation or else from a root ratio. CO₂ is carbon times 44/12. Soil, "

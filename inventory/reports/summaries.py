@@ -1,9 +1,10 @@
 """An estimate as sentences and tables of text. The terminal, the report and the web pages all show these."""
 
 from collections.abc import Iterable, Iterator
-from typing import Literal
+from typing import Any, Literal
 
-from inventory.base.language import _, current_language, number
+from inventory.base.language import N_, _, current_language, number
+from inventory.base.text import listing
 from inventory.estimation.results import Estimate, Figure
 from inventory.estimation.sections import MorePlots, Sections, Sensitivity
 from inventory.estimation.sensitivity import RESTS_ON
@@ -49,10 +50,17 @@ def design_sentence(result: Estimate) -> str:
 
 def variables_block(title: str, figures: Iterable[Figure]) -> Block:
     whole = [f for f in figures if f.stratum is None and f.species is None]
-    rows = [
-        [variable_label(f.variable), *figure_cells(f)] for f in whole if f.mean is not None and f.variable != "survival"
-    ]
+    rows = [[variable_label(f.variable), *figure_cells(f)] for f in whole if f.mean is not None]
     return Block(title, ["", *figure_headers()], rows or [[variable_label(whole[0].variable), *figure_cells(whole[0])]])
+
+
+def means_block(result: Estimate) -> Block:
+    rows = [
+        [f.variable, f.stratum or f.species or _("Project"), *figure_cells(f)[:3]]
+        for f in result.estimates
+        if f.variable in result.ratios[1:] and not (f.stratum and f.species)
+    ]
+    return Block(_("Means per tree"), ["", "", _("Mean"), _("SE"), _("Interval")], rows, 2)
 
 
 def strata_block(result: Estimate) -> Block:
@@ -104,7 +112,22 @@ def equations_block(result: Estimate) -> Block:
         [one["species"], one["equation"], one["citation"], one["n_trees"]]
         for one in result.method.get("equations_used", ())
     ]
-    return Block(_("Equations"), [_("Species"), _("Equation"), _("Source"), _("Trees")], rows, 3)
+    return Block(
+        _("Equations"), [_("Species"), _("Equation"), _("Source"), _("Trees")], rows, 3, choice_sentences(result.method)
+    )
+
+
+def choice_sentences(method: dict[str, Any]) -> list[str]:
+    """What `auto` chose."""
+    said = []
+    for stand, text in (
+        ("young", N_("Taken as young ({sets}): {groups}.")),
+        ("adult", N_("Taken as adult ({sets}): {groups}.")),
+    ):
+        if own := [one for one in method.get("equations_chosen", ()) if one["stand"] == stand]:
+            groups = [one["species"] + ("" if one["stratum"] == ALL_PLOTS else f" ({one['stratum']})") for one in own]
+            said.append(_(text, sets=listing(own[0]["equations"]), groups=listing(groups, 40)))
+    return said
 
 
 def more_plots_sentence(more: MorePlots | None) -> list[str]:
@@ -217,7 +240,8 @@ def estimate_blocks(result: Estimate, title: str) -> list[Block]:
     species = species_block(result)
     return [
         Block("", notes=[design_sentence(result)]),
-        variables_block(title, result.estimates),
+        variables_block(title, result.per_hectare),
+        means_block(result),
         strata_block(result),
         *([species] if len(species.rows) > 1 else []),
         survival_block(result),

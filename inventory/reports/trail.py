@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from inventory.allometry.flags import Flag, report_flag
 from inventory.base.language import _, number
-from inventory.base.places import NOWHERE, RECORD_LABEL
+from inventory.base.places import RECORD_LABEL
 from inventory.base.problems import Log
 from inventory.records.inventory import FILE, is_one_of, records_of
 from inventory.reports.blocks import Block
@@ -44,7 +43,7 @@ def tree_block(tree: dict[str, Any]) -> Block:
     ]
     log = Log()
     for code in (tree["warnings"] or "").split():
-        report_flag(log, Flag[code.upper()], NOWHERE, tree["species"])
+        log.warn(code, species=tree["species"])
     return Block(
         _("Calculation"), ["", ""], [row for row in rows if row[1]], notes=[problem.message for problem in log.problems]
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from inventory.audit.inputs import input_files
-from inventory.catalogue.equations import equation_sets
+from inventory.catalogue.equations import known_sets
 from inventory.estimation.options import Options
 from inventory.estimation.subject import Subject
 from inventory.readers.cells.files import load_file
@@ -45,7 +45,7 @@ class Request:
         if "auxiliary" in given:
             given["auxiliary"] = read_auxiliary(load_file(given["auxiliary"]), self.mapping)
         if "equations" in given:
-            given["equations"] = equation_sets(load_equations(given["equations"])) or ("none",)
+            given["equations"] = known_sets(load_equations(given["equations"]))
         return replace(stored or Options(), **given)
 
     def subject(self) -> Subject:

@@ -12,6 +12,7 @@ CONTROLS = {
     "dates": (N_("Dates"), _READ_AS[1]),
     "equations": (N_("Equations"), _SETTINGS),
     "fit_heights": (N_("Fill missing heights from a curve for each species"), _SETTINGS),
+    "corrected_crowns": (N_("Correct the crown models that were found too low"), _SETTINGS),
     "strata_field": (N_("Field with the strata"), _PLAN),
     "layer": (N_("Layer"), _PLAN),
     "epsg": ("EPSG", _PLAN),

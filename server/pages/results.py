@@ -58,7 +58,7 @@ def stratum() -> ResponseReturnValue:
         standing.plots["plot_id"].isin(frame.plots["plot_id"][frame.stratum == frame.strata.index(name)])
     ]
     blocks: list[Block] = [
-        summaries.variables_block("", figures),
+        summaries.variables_block("", (one for one in figures if one.variable not in result.ratios)),
         summaries.species_block(replace(result, estimates=tuple(figures))),
     ]
     pager = Pager(len(plots))

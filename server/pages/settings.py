@@ -20,6 +20,8 @@ from server.state import base_url, state, uploaded
 blueprint = Blueprint("settings", __name__, url_prefix="/projects/<int:project_id>/settings")
 EQUATIONS = {
     "plantation": N_("Young plantations"),
+    "auto": N_("Young or adult, chosen for each stratum and species"),
+    "ruiz-peinado,montero,plantation": N_("Adult trees, then the young models for the rest"),
     "ruiz-peinado,montero": N_("Adult trees: Ruiz-Peinado, then Montero"),
     "montero": N_("Adult trees: Montero, from dn alone"),
     "iefc,ruiz-peinado,montero": N_("Catalonia: IEFC, then the adult sets"),
@@ -73,6 +75,7 @@ def _options() -> None:
         confidence=(typed_number(form, "confidence", 50, 99.9) or 95) / 100,
         rule=form.get("rule") or None,
         fit_heights="fit_heights" in form,
+        corrected_crowns="corrected_crowns" in form,
     )
     target = typed_number(form, "target_error_pct", 0.1, 100)
     change_settings(state().database, g.project, options=options, species=chosen_species(form), target_error_pct=target)

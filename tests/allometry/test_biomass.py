@@ -38,9 +38,9 @@ def test_exotics_at_dn_20_and_height_18(species, kg):
     ("species", "sizes", "equation", "kg", "flag"),
     [
         ("Quercus ilex", {"dtoc_cm": 5}, "Quercus ilex:M1", 0.0306 * 5**2.658, None),
-        ("Quercus ilex", {"height_m": 2, "crown_area_m2": 3}, "Quercus ilex:M2", 0.652 * 2**2.8257, None),
+        ("Quercus ilex", {"height_m": 2, "crown_area_m2": 3}, "Quercus ilex:M2", 0.652 * 2**2.8257, "height_model"),
         ("Quercus ilex", {"crown_diameter_m": 2}, "Quercus ilex:M3", 0.2312 * 3.14159265**1.473, "crown_model"),
-        ("Quercus ilex", {"dbh_cm": 0, "height_m": 0.5}, "Quercus ilex:M2", 0.652 * 0.5**2.8257, None),
+        ("Quercus ilex", {"dbh_cm": 0, "height_m": 0.5}, "Quercus ilex:M2", 0.652 * 0.5**2.8257, "height_model"),
         ("Olea europaea", {"dtoc_cm": 5}, "Olea europaea:M1", 3.6317 * 5**0.8498, "poor_fit"),
         ("Abies alba", {"dbh_cm": 9, "height_m": 5}, "Other conifers:M2", 1.9235 * 5**1.6446, "group_equation"),
         ("Quercus pubescens", {"dtoc_cm": 5}, "Evergreen broadleaves:M1", 0.0641 * 5**2.1361, "group_equation"),

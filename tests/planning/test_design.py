@@ -143,6 +143,16 @@ def test_a_thin_stratum_gets_the_plots_asked_for():
     assert design("--plots", 12, file=boundary(shapes=[strip], names=["strip"])).json["n_plots"] == 12
 
 
+def test_plots_that_overlap_across_strata_are_counted():
+    strips = boundary(shapes=[box(0, 0, 400, 12), box(0, 12, 400, 24)], names=["a", "b"])
+    run = design("--plots", 24, "--radius-m", 10, file=strips)
+    plots = table("plots").query("plot_status == 'pending'")
+    a, b = (plots[plots.stratum == name][["x", "y"]].to_numpy() for name in "ab")
+    pairs = int((np.linalg.norm(a[:, None] - b, axis=2) < 20).sum())
+    across = next(one for one in run.json["warnings"] if "different strata" in one["message"])
+    assert (across["code"], across["count"]) == ("plots_overlap", pairs)
+
+
 def test_invalid_and_overlapping_polygons_are_repaired_and_named():
     bow_tie = shapely.Polygon([(X, Y), (X + 200, Y + 200), (X + 200, Y), (X, Y + 200)])
     run = design(

@@ -63,7 +63,7 @@ def mixed_plantation(size):
         "Pinus pinea,,live,{d},,{h},,1", "Pinus pinea,,live,,{d},{h},,2", "Quercus ilex,,live,,,{h},,1",
         "Pinus pinea,,live,{d},,,,1", "Eucalyptus globulus,,live,{d},,{h},,1", "Pinus radiata,,live,,{d},{h},,1",
         "Castanea sativa,,live,{d},,{h},,1", "Acer campestre,,live,{d},,{h},,1", "Pinus pinea,,missing,,,,,1",
-        "Quercus faginea,,live,,,,1.5,1", "Populus x euramericana,,live,,{d},{h},,1",
+        "Quercus faginea,,live,,,,1.5,1", "Populus x euramericana,,live,,{d},{h},,1", "Fagus sylvatica,,live,,,,2,1",
     ]  # fmt: skip
     for plot in range(1, 12):
         for tag, kind in enumerate(random.choice(kinds, 9)):
@@ -87,10 +87,10 @@ def mixed_plantation(size):
 @pytest.mark.parametrize(
     ("size", "flags"),
     [
-        (("area_m2", 300, "block"), ["--fpc", "--rule", "cdm-ar-tool14", "--confidence", 0.9]),
+        (("area_m2", 300, "block"), ["--fpc", "--rule", "cdm-ar-tool14", "--confidence", 0.9, "--equations", "auto"]),
         (("area_m2", 300, "cluster"), ["--rule", "cdm-ar-tool14", "--baseline"]),
         (("radius_m", 9, "block"), ["--variance", "neighbour", "--fit-heights", "--rule", "vm0047"]),
-        (("last_tree_distance_m", 6, "block"), []),
+        (("last_tree_distance_m", 6, "block"), ["--corrected-crowns"]),
         (("planted_per_ha", 900, "block"), []),
         (("area_m2", 300, "block"), ["--merge-strata", "a,b", "--fpc", "--rule", "cdm-ar-tool14"]),
         (("area_m2", 300, "cluster"), ["--merge-strata", "a,b"]),

@@ -16,6 +16,19 @@ from sampling.arrays import Floats, Mask
 # wording of `beyond_young_stands` quotes them.
 YOUNG_YEARS = 30
 YOUNG_CM = 35
+YOUNG_M, YOUNG_EXOTIC_M = 15, 30
+# Against weighed trees, these crown models fit only with four times the area, as if made with π·diameter².
+# The others' are untested, except for those that imply plausible crowns as they are printed.
+_CROWN_FACTOR = 4
+_CROWNS_TOO_SMALL = (
+    "Pinus sylvestris",
+    "Pinus nigra",
+    "Pinus halepensis",
+    "Betula spp.",
+    "Fagus sylvatica",
+    "Other conifers",
+)
+_CROWNS_AS_PRINTED = (("Pinus pinaster", "3"), ("Pinus pinaster", "5"), ("Pinus pinea", "5"))
 _NATIVE_ORDER = ("4", "1", "2", "5", "3")
 _EXOTIC_TWIN = {"1": "6", "2": "7", "4": "8"}
 # The Populus formula has a pole at dn²h = 0.428 and is negative below it.
@@ -24,16 +37,19 @@ _POPULUS_MIN_DN2H = 2
 _SHADE = {"1": (True, False), "2": (False, True), "4": (True, True)}
 
 
-def _route(equation: Equation, species: Species) -> Route:
+def _route(equation: Equation, species: Species, tallest_m: float) -> Route:
     def is_adult(tree: Mapping[str, Floats]) -> Mask:
         diameter = tree["dn"] if "dn" in equation.variables else np.fmax(tree["dtoc"], tree["dn"])
-        return (diameter > YOUNG_CM) | (tree["age"] > YOUNG_YEARS)
+        return (diameter > YOUNG_CM) | (tree["age"] > YOUNG_YEARS) | (tree["h"] > tallest_m)
 
     route, flags = route_of(equation, species), Flag(0)
     if equation.r2 is None:
         flags |= Flag.POOR_FIT
-    if "crown" in equation.variables:
+    if "crown" in equation.variables and (equation.taxon, equation.model) not in _CROWNS_AS_PRINTED:
         flags |= Flag.CROWN_MODEL
+        route = replace(route, crown_correction=_CROWN_FACTOR if equation.taxon in _CROWNS_TOO_SMALL else None)
+    if equation.model == "2":
+        flags |= Flag.HEIGHT_MODEL
     if equation.model == "seedling":
         flags |= Flag.LARIX_SEEDLING
     limits = {**route.limits, Flag.BEYOND_YOUNG_STANDS: is_adult}
@@ -41,10 +57,14 @@ def _route(equation: Equation, species: Species) -> Route:
 
 
 def _routes(species: Species, equations: EquationSet, model: str | None) -> list[Route]:
-    own = {equation.model: _route(equation, species) for equation in equations.first_of(species.lineage)}
+    listed = equations.first_of(species.lineage)
+    tallest = YOUNG_EXOTIC_M if any("dn" in equation.variables for equation in listed) else YOUNG_M
+    own = {equation.model: _route(equation, species, tallest) for equation in listed}
     relation = conversion(species)
     is_native = "4" in own
-    family = own if is_native else {e.model: _route(e, species) for e in equations.first_of(species.group_taxa)}
+    family = (
+        own if is_native else {e.model: _route(e, species, tallest) for e in equations.first_of(species.group_taxa)}
+    )
     native = [_converting(family[key], "dtoc", relation) for key in _NATIVE_ORDER if key in family]
     if model is not None:
         twin = model if model in own or is_native else _EXOTIC_TWIN.get(model, model)

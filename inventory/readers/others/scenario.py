@@ -8,7 +8,7 @@ from marshmallow import Schema, ValidationError, fields, validate
 
 from inventory.base.choices import PLANTINGS
 from inventory.base.problems import DataError, Log
-from inventory.catalogue.equations import equation_sets
+from inventory.catalogue.equations import known_sets
 from inventory.estimation.options import Options
 from inventory.impact.biodiversity import CONTEXT_FACTORS, SCORES, STAND_FACTORS
 from inventory.impact.climark import Section
@@ -149,7 +149,7 @@ def load_measured(folder: Path, section: Section) -> tuple[Inventory, Options]:
     mapping = read_mapping(folder / section["mapping"]) if "mapping" in section else Mapping()
     names = [str(folder / name) if (folder / name).is_file() else name for name in section.get("equations", ["iefc"])]
     options = Options(
-        equations=equation_sets(load_equations(names)) or ("none",),
+        equations=known_sets(load_equations(names)),
         nested=section.get("nested"),
         fit_heights=section.get("fit_heights", False),
     )

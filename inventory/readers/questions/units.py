@@ -134,7 +134,7 @@ def other_units(assumed: dict[str, str]) -> list[Answer]:
     """The readings to try first if the result is one that no stand has."""
     own = {name: header for name, header in assumed.items() if name in SIZES}
     smaller = {name: _OTHER_UNITS[name][0] for name in own if name in _OTHER_UNITS}
-    ways = [*({name: unit} for name, unit in smaller.items()), smaller, {name: _IMPERIAL[name] for name in smaller}]
+    ways = [*({name: unit} for name, unit in smaller.items()), smaller]
     return list(
         {
             str(way): _in_units(way, {name: (name, header) for name, header in own.items()}) for way in ways if way

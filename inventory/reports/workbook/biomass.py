@@ -111,6 +111,7 @@ class BiomassFormulas:
                 for s in (stems if joined else [tree])
             ]
             formulas["crown"] = crowns[0] if len(crowns) == 1 else f"MAX({','.join(crowns)})"
+            formulas["crown"] += f"*{route.crown_factor:g}" if route.crown_factor != 1 else ""
         return formulas
 
     def _masses(self, species: Species, route: Route, tree: int) -> dict[str, str]:
