@@ -46,6 +46,9 @@ def make_bundle(subject: Subject, result: Estimate, survey: Survey) -> tuple[byt
             "options.json": json_bytes(options_settings(subject.options)),
             **result_files(result, survey),
             "warnings.json": json_bytes([problem.to_dict() for problem in result.warnings]),
+            "doubts.json": json_bytes(
+                [one.to_dict() for one in result.warnings if one.standing in ("open", "accepted")]
+            ),
             "versions.json": json_bytes(versions),
             **{f"inputs/{name}": data for name, data in subject.originals().items()},
         }

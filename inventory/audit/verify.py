@@ -13,7 +13,7 @@ from inventory.audit.release_1_0 import as_release_1_0
 from inventory.audit.retracing import retrace
 from inventory.base.language import _, speaking
 from inventory.base.places import Place
-from inventory.base.problems import DataError, Log, Problem, problem_lists, refusal
+from inventory.base.problems import DataError, Log, Problem, Verdict, problem_lists, refusal
 from inventory.base.progress import step
 from inventory.base.text import listing
 from inventory.catalogue.equations import BUILT_IN, SET_NAMES
@@ -109,11 +109,22 @@ def _look_again(
 ) -> None:
     """Today's doubts about the bundle's records and, where an earlier release `stated` another figure, today's."""
     with suppress(DataError, *UNREADABLE):
-        today = estimate_in_full(read_inputs(bundled_inputs(files)) if READING in files else inventory, options)[0]
+        declared = [] if READING in files else json.loads(files.get("doubts.json", b"[]"))
+        accepted = tuple(str(one["code"]) for one in declared if one["accepted"])
+        own = read_inputs(bundled_inputs(files)) if READING in files else replace(inventory, accepted=accepted)
+        today = estimate_in_full(own, options)[0]
         log.extend(problem for problem in today.warnings if problem.standing in ("open", "accepted"))
+        log.extend(_as_declared(one) for one in declared if all(one["code"] != own.code for own in today.warnings))
         if stated and not (same(stated.mean, today.headline.mean) and same(stated.se, today.headline.se)):
             was, now = (f"{one.mean or 0:.6g} ± {one.se or 0:.4g}" for one in (stated, today.headline))
             log.warn("method_corrected", stated=was, today=now, variable=stated.variable)
+
+
+def _as_declared(doubt: dict[str, Any]) -> Problem:
+    """One that arose when a file was imported, in the bundle's own words."""
+    said = str(doubt["message"]).removesuffix(str(doubt["remedy"])).strip()
+    standing: Verdict = "accepted" if doubt["accepted"] else "open"
+    return Problem(str(doubt["code"]), "warning", "{said}", "", {"said": said}, standing=standing)
 
 
 def _check_hashes(files: dict[str, bytes], file: File, log: Log) -> int:

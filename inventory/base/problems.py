@@ -4,7 +4,7 @@ Callers give a key of the catalogue (see `wording`) and values, and it is transl
 `docs/errors.md` lists every code.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
@@ -29,7 +29,8 @@ class Problem:
     """One error or warning. Programs should rely on `code`, not on the wording.
 
     A warning with a `standing` is a question, and `answers` are its other readings. Once it is weighed, `figure` has
-    the variable that it was weighed on, and that variable's mean as things were read.
+    the variable that it was weighed on, and that variable's mean as things were read. `origin` is the
+    stored import that raised it.
     """
 
     code: str
@@ -41,6 +42,14 @@ class Problem:
     answers: tuple[Answer, ...] = ()
     standing: Verdict = ""
     figure: tuple[str, float | None] = ("", None)
+    origin: int = 0
+
+    def of_import(self, number: int) -> "Problem":
+        return replace(self, origin=number, answers=tuple(replace(one, origin=number) for one in self.answers))
+
+    def is_among(self, accepted: Collection[str]) -> bool:
+        """`accepted` has codes, each alone or, for one import only, as `code@number`."""
+        return self.code in accepted or f"{self.code}@{self.origin}" in accepted
 
     @property
     def is_doubt(self) -> bool:
@@ -207,6 +216,7 @@ class Log:
                 place.column,
                 place.plot_id,
                 place.tree_id,
+                problem.origin,
             )
             earlier = self._found.setdefault(key, problem).place
             if earlier != place:

@@ -21,3 +21,7 @@ def refusing_doubts(strict: bool) -> Iterator[None]:
 def stop_on_doubts(problems: Iterable[Problem]) -> None:
     if _strict.get() and (doubts := [problem for problem in problems if problem.is_doubt]):
         raise DataError(doubts)
+
+
+def is_strict() -> bool:
+    return _strict.get()

@@ -85,6 +85,8 @@ def show_doubts(doubts: Sequence[Problem], err: bool) -> None:
         echo(f"\n{label} {_printable(f'{place}{doubt.cause} {doubt.hint}')}".rstrip())
         for line in answer_lines(doubt):
             echo(_printable(f"  - {line.meaning}{': ' + line.figure if line.figure else ''}\n      {line.answer.how}"))
+        if doubt.origin:
+            echo(f"  {_('To record the answer, import the file again with it.')}")
     echo()
 
 

@@ -34,14 +34,14 @@ def weighed(
     for problem in problems:
         own = _weigh(problem, now, under) if problem.standing in ("raised", "guessed", "open") else problem
         if own.standing != "slight" or problem.standing != "guessed":
-            found.append(replace(own, standing="accepted") if own.is_doubt and own.code in accepted else own)
+            found.append(replace(own, standing="accepted") if own.is_doubt and own.is_among(accepted) else own)
     return tuple(sorted(found, key=lambda one: (not one.is_doubt, -_weight(one) if one.is_doubt else 0)))
 
 
 def accepting(problems: Iterable[Problem], accepted: Collection[str]) -> tuple[Problem, ...]:
     """For results whose doubts have no answers to weigh."""
     return tuple(
-        replace(one, standing="accepted") if one.is_doubt and one.code in accepted else one for one in problems
+        replace(one, standing="accepted") if one.is_doubt and one.is_among(accepted) else one for one in problems
     )
 
 

@@ -1,5 +1,7 @@
 """A doubt's answers in words, with the figure under each. The terminal, the report and the pages all show these."""
 
+import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from inventory.base.answers import Answer
@@ -29,6 +31,26 @@ def answer_lines(doubt: Problem) -> list[AnswerLine]:
     variable, mean = doubt.figure
     taken = Answer(N_("It is right as it was read"), (("accept", doubt.code),), mean=mean)
     return [AnswerLine(one, _figure(variable, one)) for one in (*doubt.answers, taken)]
+
+
+def answer_key(doubt: Problem, answer: Answer) -> str:
+    """What a page's button sends."""
+    return json.dumps([doubt.code, doubt.origin, answer.choices])
+
+
+def accepted_sentence(doubt: Problem) -> str:
+    others = [f"{line.meaning}: {line.figure}." for line in answer_lines(doubt)[:-1] if line.answer.mean is not None]
+    said = _(
+        "Accepted as it was read: {doubt}", doubt=f"{doubt.place}: {doubt.cause}" if str(doubt.place) else doubt.cause
+    )
+    return " ".join([said, *others])
+
+
+def doubt_sentences(problems: Sequence[Problem]) -> list[str]:
+    """For a file with no room for more than lines of text."""
+    open_ = [problem.message for problem in problems if problem.is_doubt]
+    accepted = [accepted_sentence(problem) for problem in problems if problem.standing == "accepted"]
+    return [provisional_sentence(len(open_))] * bool(open_) + open_ + accepted
 
 
 def _figure(variable: str, one: Answer) -> str:

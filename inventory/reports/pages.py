@@ -9,6 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from inventory.base.language import _, current_language, number
 from inventory.records import labels
+from inventory.reports import doubts
 from inventory.version import __version__
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -25,6 +26,7 @@ HELPERS: dict[str, Any] = {
     "language": current_language,
     "picture": picture,
     "labels": labels,
+    "doubts": doubts,
     "version": __version__,
 }
 

@@ -65,7 +65,7 @@ class Report:
     def _page(self) -> bytes:
         subject, result, survey = self.subject, self.result, self.survey
         found = findings_of(subject.inventory, subject.options, subject.previous(), result.warnings)
-        findings = tuple(one for one in found if not one.is_doubt)
+        findings = tuple(one for one in found if one.standing not in ("open", "accepted"))
         step(_("Writing the report"))
         coefficients, dates = coefficient_blocks(survey), sorted(set(texts(survey.frame.plots, "date")) - {""})
         pictures = [
@@ -96,7 +96,9 @@ class Report:
             warnings=[
                 problem
                 for problem in result.warnings
-                if problem not in found and problem.standing != "accepted" and problem.code != "unused_columns"
+                if problem not in found
+                and problem.standing not in ("open", "accepted")
+                and problem.code != "unused_columns"
             ],
             fingerprint=self.fingerprint,
         )

@@ -23,6 +23,7 @@ RECEIVED, EDITED, SUPERSEDED, CONFLICT = N_("received"), N_("edited"), N_("super
 CORRECTED, APPROVED, CHOSEN = N_("corrected"), N_("approved"), N_("chosen")
 WITHDRAWN, RESTORED = N_("withdrawn"), N_("restored")
 DELETED_UPSTREAM = N_("Deleted in ODK Central or KoboToolbox")
+MISREAD = N_("Left out when its file was read again")
 _REPLACED = N_("Replaced by its edit, which arrived first")
 
 _r, _v = records.c, versions.c
@@ -37,6 +38,7 @@ _LIGHT = (
     _v.digest,
     _v.plot,
     _v.tree_columns,
+    _v.submission,
 )
 _IN_PROJECT = bindparam("project", type_=Integer)
 _RELATED = union_all(
@@ -211,7 +213,9 @@ class Ledger:
             known = arrival.content.digest == current["digest"] or any(one["action"] == CONFLICT for one in repeats)
             if known or arrival.revision < current["revision"]:
                 return ""
-            return CONFLICT if arrival.revision == current["revision"] and _displaces(arrival, current) else edit
+            read_again = arrival.submission == current["submission"]  # the same file, with a doubt answered
+            displaces = arrival.revision == current["revision"] and not read_again and _displaces(arrival, current)
+            return CONFLICT if displaces else edit
         if twins:
             return ""
         stale = not self.live and (arrival.revision < current["revision"] or arrival.instance_id == history.row["key"])

@@ -1,67 +1,196 @@
 """A stored campaign as an `Inventory`."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
 from sqlalchemy import Connection, select
 
+from inventory.base.answers import Answer
 from inventory.base.language import N_, _
 from inventory.base.places import RECORD_LABEL
-from inventory.base.problems import Log
+from inventory.base.problems import DataError, Log, Problem
 from inventory.base.progress import step
 from inventory.base.text import listing
 from inventory.readers.columns.conditions import conditions_of
+from inventory.readers.columns.mapping import Mapping
 from inventory.readers.exports.visits import frame_of
 from inventory.readers.inventories.assemble import Tables, assemble
 from inventory.readers.inventories.inputs import Inputs, read_tables
 from inventory.readers.inventories.sources import Contents
 from inventory.readers.tables.reader import TableReader
 from inventory.records.inventory import FILE, Decision, Inventory
-from inventory.store.content import trees_table
+from inventory.store.batches import Understanding, read_batch
+from inventory.store.content import Content, trees_table
+from inventory.store.imports import Import, imports_of, owners_of
 from inventory.store.ledger import ACCEPTED, APPROVED, CHOSEN, CORRECTED, HELD, REJECTED, WITHDRAWN
-from inventory.store.projects import designed_rows
+from inventory.store.projects import Setup
 from inventory.store.schema import IN_FORCE, records, versions
 from inventory.store.values import Campaign, Project
 
 _r, _v = records.c, versions.c
 
 
-def load_campaign(
-    connection: Connection, project: Project, campaign: Campaign, given: Inputs | None = None
+@dataclass(frozen=True)
+class Counted:
+    """An accepted record."""
+
+    number: int
+    content: Content
+
+
+@dataclass(frozen=True, eq=False)
+class StoredCampaign:
+    """A campaign's records as they were at one moment.
+
+    visits: the accepted ones, in order. owners: the import of each record that has one and was not rejected.
+    rejected: the numbers of the others. files_of: fetches an import's files, for reading them again.
+    """
+
+    setup: Setup
+    number: int
+    visits: list[Counted]
+    owners: dict[int, Import]
+    rejected: set[int]
+    decisions: list[Decision]
+    problems: tuple[Problem, ...]
+    files_of: Callable[[Import], Inputs] | None
+
+    @cached_property
+    def imports(self) -> list[Import]:
+        return sorted({one.number: one for one in self.owners.values()}.values(), key=lambda one: one.number)
+
+    def inventory(self, given: Inputs | None = None, answer: Answer | None = None) -> Inventory:
+        """The first accepted record of each plot counts. `given` may add tables, and say how to read things.
+
+        What it says of files, and an answer, are applied by reading the imported files again.
+        """
+        log, given = Log(self.problems), given or Inputs()
+        of_files = Mapping() if any(given.tables.values()) else given.mapping.of_files
+        visits, unfound = self.visits, []
+        if answer and not (answer.origin or self.imports) and Mapping.of(answer.choices).of_files != Mapping():
+            raise DataError([])  # a phone's records are read in one way only
+        for one in self.imports:
+            own = of_files
+            if answer and answer.origin in (0, one.number):
+                own |= Mapping.of(answer.choices) if answer.origin else Mapping.of(answer.choices).of_files
+            if own == Mapping():
+                log.extend(one.questions)
+            else:
+                visits, lacking = self._read_again(one, own, visits, log)
+                unfound.append(lacking)
+        if not answer:  # a column that was named need only be in one of the files
+            log.extend(p for p in next(iter(unfound), []) if all(p.cause in [q.cause for q in o] for o in unfound))
+        if not self.imports:
+            for condition in conditions_of(of_files):
+                log.error("where_column_missing", condition=condition)
+        if not answer and of_files != Mapping() and visits == self.visits:
+            log.warn("mapping_changed_nothing")
+        asked = given.under(answer) if answer and not answer.origin else given
+        first: dict[str, Counted] = {}
+        counted = [one for one in visits if first.setdefault(one.content.plot_code, one) is one]
+        labels = [f"{RECORD_LABEL}{one.number}" for one in counted]
+        inventory = inventory_of(self.setup, [one.content for one in counted], labels, asked, log)
+        return replace(
+            inventory,
+            decisions=tuple(self.decisions),
+            accepted=(*inventory.accepted, *self._accepted()),
+            other_units=tuple({str(u.choices): u for one in self.imports for u in one.other_units}.values()),
+            reread=partial(self.inventory, given),
+        )
+
+    def _accepted(self) -> Iterator[str]:
+        """What was accepted in one import holds for the whole campaign, unless another left that doubt open."""
+        for one in self.imports:
+            for code in one.mapping.accept:
+                if any(code == question.code for question in one.questions):
+                    yield f"{code}@{one.number}"
+                elif all(code in other.mapping.accept or code not in other.doubted for other in self.imports):
+                    yield code
+
+    def _read_again(
+        self, one: Import, more: Mapping, visits: list[Counted], log: Log
+    ) -> tuple[list[Counted], list[Problem]]:
+        """The visits with those of one import read another way, and the complaints of columns that it lacks."""
+        if self.files_of is None:
+            raise DataError([])
+        inputs, own = self.files_of(one), Log()
+        mapping = inputs.mapping | more
+        lenient = replace(self.setup, project=self.setup.project.with_settings(mapping=mapping))
+        seen = Understanding()
+        batch = read_batch(replace(inputs, mapping=mapping), lenient, one.campaigns, own, seen)
+        log.extend(problem.of_import(one.number) for problem in own.problems if problem.standing)
+        now = {arrival.key: arrival for arrival in batch.arrivals if arrival.campaign == self.number}
+        by_number = {visit.number: visit for visit in visits}
+        for key in one.records.keys() | now.keys():
+            number, digest = one.records.get(key, (0, ""))
+            arrival = now.get(key)
+            if (number and self.owners.get(number) is not one) or (arrival and arrival.content.digest == digest):
+                continue
+            by_number.pop(number, None)
+            if arrival and not arrival.errors and not arrival.rejected:
+                number = number or max([*by_number, *self.owners, *self.rejected]) + 1
+                by_number[number] = Counted(number, arrival.content)
+        return sorted(by_number.values(), key=lambda visit: visit.number), _not_among(more, seen)
+
+
+def _not_among(mapping: Mapping, seen: Understanding) -> list[Problem]:
+    log = Log()
+    for condition in conditions_of(mapping):
+        if not any(condition.is_for(note.header, paths=True) for note in seen.columns):
+            log.error("where_column_missing", condition=condition)
+    return list(log.problems)
+
+
+def inventory_of(
+    setup: Setup,
+    contents: Sequence[Content],
+    labels: list[str],
+    given: Inputs,
+    log: Log,
+    trees: pd.DataFrame | None = None,
 ) -> Inventory:
-    """The first accepted record of each plot counts. `given` may add tables, constants and aliases."""
+    """The designed plots with one record for each that was visited. `trees` are theirs, if they are at hand."""
+    visits = frame_of(json.loads(f"[{','.join([one.plot for one in contents])}]"))
+    tables = Tables(
+        pd.DataFrame(setup.strata),
+        pd.DataFrame(setup.plots),
+        trees_table(contents, labels) if trees is None else trees,
+        visits.assign(**{FILE: labels}),
+    )
+    mapping = replace(setup.project.settings.mapping, columns=(), where=(), sheets=()) | given.mapping
+    if any(given.tables.values()):
+        tables = read_tables(replace(given, mapping=mapping), Contents(), TableReader(mapping, log), tables)
+    return replace(assemble(tables, mapping, given.area_ha, log), accepted=mapping.accept)
+
+
+def load_campaign(
+    connection: Connection, project: Project, campaign: Campaign, files_of: Callable[[Import], Inputs] | None = None
+) -> StoredCampaign:
     step(_("Reading the records"))
-    log, given = Log(), given or Inputs()
-    columns = (_r.number, _r.state, _r.conflict, _v.plot_code, _v.plot, _v.tree_columns, _v.trees, _v.n_trees)
+    log, content = Log(), [_v[name] for name in Content.__slots__]
     query = (
-        select(*columns)
+        select(*content, _r.number, _r.state, _r.conflict, _v.submission)
         .select_from(records.join(versions, IN_FORCE))
         .filter(_r.project_id == project.id, _r.campaign == campaign.number)
     )
     rows = connection.execute(query.order_by(_r.number)).all()
     first: dict[str, Any] = {}
     seconds = [row for row in rows if row.state == ACCEPTED and first.setdefault(row.plot_code, row) is not row]
-    counted = list(first.values())
-    labels = [f"{RECORD_LABEL}{row.number}" for row in counted]
-    visits = frame_of(json.loads(f"[{','.join([row.plot for row in counted])}]"))
     decisions = _decisions(connection, project, campaign) + _waiting(rows, seconds, log)
-    tables = Tables(
-        pd.DataFrame(designed_rows(connection, project, "strata")),
-        pd.DataFrame(designed_rows(connection, project, "plots")),
-        trees_table(counted, labels),
-        visits.assign(**{FILE: labels}),
-        decisions=decisions,
+    return StoredCampaign(
+        Setup.of(connection, project),
+        campaign.number,
+        [Counted(row.number, Content(*row[: len(content)])) for row in rows if row.state == ACCEPTED],
+        owners_of([row for row in rows if row.state != REJECTED], imports_of(connection, project.id)),
+        {row.number for row in rows if row.state == REJECTED},
+        decisions,
+        log.problems,
+        files_of,
     )
-    mapping = replace(project.settings.mapping, columns=(), where=(), sheets=()) | given.mapping
-    if any(given.tables.values()):
-        tables = read_tables(replace(given, mapping=mapping), Contents(), TableReader(mapping, log), tables)
-    else:
-        for condition in conditions_of(mapping):
-            log.error("where_column_missing", condition=condition)
-    return replace(assemble(tables, mapping, given.area_ha, log), accepted=mapping.accept)
 
 
 def _decisions(connection: Connection, project: Project, campaign: Campaign) -> list[Decision]:

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping as Dictionary
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -138,3 +139,16 @@ _CAMPAIGNS = select(schema.campaigns.c.number).where(schema.campaigns.c.project_
 
 def campaign_numbers(connection: Connection, project_id: int) -> Sequence[int]:
     return connection.scalars(_CAMPAIGNS, {"project": project_id}).all()
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A project with its strata and plots as they were designed."""
+
+    project: Project
+    strata: list[dict[str, Any]]
+    plots: list[dict[str, Any]]
+
+    @staticmethod
+    def of(connection: Connection, project: Project) -> "Setup":
+        return Setup(project, designed_rows(connection, project, "strata"), designed_rows(connection, project, "plots"))

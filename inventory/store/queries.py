@@ -12,7 +12,7 @@ from inventory.store.content import changes, tree_rows
 from inventory.store.ledger import ACCEPTED, CONFLICT, HELD, REJECTED, SUPERSEDED, problems_from
 from inventory.store.originals import attachments_of
 from inventory.store.projects import campaigns_of, designed, designed_rows
-from inventory.store.schema import IN_FORCE, campaigns, records, submissions, versions
+from inventory.store.schema import IN_FORCE, campaigns, imports, records, submissions, versions
 from inventory.store.values import Project
 
 MOST_CHANGES = 20
@@ -105,8 +105,11 @@ def record_detail(connection: Connection, project_id: int, number: int) -> dict[
 
 
 def change_mark(connection: Connection, project_id: int) -> int:
-    """Grows with every change to a project's records, as versions are only ever added."""
-    return connection.scalar(select(func.count()).select_from(versions).where(_v.project_id == project_id)) or 0
+    """Grows with every change to a project's records, as these rows are only ever added."""
+    counts = (
+        select(func.count()).select_from(own).where(own.c.project_id == project_id) for own in (versions, imports)
+    )
+    return sum(connection.scalar(count) or 0 for count in counts)
 
 
 def describe_project(connection: Connection, project: Project) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """The tables, for building queries. Only the migrations make or change them; a test keeps the two alike.
 
-Times are ISO texts in UTC, and `settings`, `attributes`, `plot` and `problems` are JSON texts. Numbers are counted
+Times are ISO texts in UTC, and `settings`, `attributes`, `plot`, `problems`, `reading` and `records` are JSON texts.
+Numbers are counted
 within their project, under its write lock, so there are no sequences to carry between databases.
 """
 
@@ -8,7 +9,7 @@ from typing import Any
 
 from sqlalchemy import Boolean, Column, Integer, LargeBinary, MetaData, Table, Text
 
-HEAD = "0002"
+HEAD = "0003"
 metadata = MetaData()
 
 
@@ -108,6 +109,10 @@ versions = _table(
     plot=Text,
     tree_columns=Text,
     trees=Text,
+)
+# How some files were read and what was in doubt, and the records that they gave.
+imports = _table(
+    "imports", "project_id number", project_id=Integer, number=Integer, who=Text, at=Text, reading=Text, records=Text
 )
 users = _table("users", "name", name=Text, password_hash=Text, stamp=Text, created_at=Text, administrator=Boolean)
 memberships = _table("memberships", "project_id user_name", project_id=Integer, user_name=Text, role=Text)

@@ -18,6 +18,7 @@ from inventory.records.columns import SIZES
 from inventory.records.headers import target
 from inventory.records.inventory import (
     FILE,
+    categorical,
     filled_rows,
     is_live,
     is_one_of,
@@ -37,11 +38,12 @@ from inventory.store.vetting import Vetter
 
 @dataclass(frozen=True)
 class TableImport:
-    """`waiting` are the plots that the tables give as not visited."""
+    """`waiting` are the plots that the tables give as not visited. `trees` are all of them, with their rows."""
 
     arrivals: list[Arrival]
     waiting: list[str]
     campaign: int
+    trees: pd.DataFrame
 
     def check_against(self, ledger: Ledger, campaigns: Sequence[Campaign], chosen: bool, log: Log) -> None:
         """Tables name no campaign, so last time's workbook could pass for a new visit. `chosen`: the user named one."""
@@ -74,8 +76,10 @@ def from_tables(
     """Any error refuses all the plots: the file can be mended."""
     # Constants fill only what the design leaves blank too, and the design says which stratum a plot is in.
     constants = constants_of(inputs.mapping, "plots", log)
+    constants.pop("plot_status", None)
     others = {name: text for name, text in inputs.mapping.constants.items() if target(name).field.name not in constants}
     inventory = assemble(replace(tables, strata=None), replace(inputs.mapping, constants=others), 1.0, log)
+    log.settle([problem for problem in log.problems if problem.code != "strata_set_aside"])
     plots = match_codes(inventory.plots, "plot_id", list(vetter.by_code), tables.typed_codes, log)
     if (unknown := positions(plots, "plot_id", list(vetter.by_code)) < 0).any():
         log.error(
@@ -102,7 +106,8 @@ def from_tables(
         Arrival(_key(campaign, content.plot_code), content, file.sha256, campaign)
         for content in contents_of(rows, inventory.trees, plot_of)
     ]
-    return TableImport(arrivals, texts(plots[~visited], "plot_id"), campaign)
+    trees = inventory.trees.assign(plot_id=categorical(plot_of, texts(plots[visited], "plot_id")))
+    return TableImport(arrivals, texts(plots[~visited], "plot_id"), campaign, trees)
 
 
 def _compare_strata(tables: Tables, vetter: Vetter, strata: list[Row], log: Log) -> None:

@@ -1,6 +1,6 @@
 """The checks that a record must pass to count without review. A record that fails them is kept, and held."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,6 +20,7 @@ from inventory.records.columns import SIZES
 from inventory.records.designed import DesignedPlot
 from inventory.records.plot_kinds.fixed import stated_area
 from inventory.store.content import Content, Row, content_of
+from inventory.store.ledger import Arrival
 from inventory.store.values import Project
 
 _UNDESIGNED = DesignedPlot()
@@ -131,3 +132,22 @@ class Vetter:
 
 def _at(number: int, tree: Row) -> Place:
     return Place(rows=(number,), tree_id=tree.get("tree_id"))
+
+
+def arrival_of(record: Record, reading: Reading, submission: str, campaigns: Sequence[int]) -> Arrival:
+    """A record sent late goes to the campaign that its form was filled for."""
+    campaign = next((number for number in campaigns if str(number) == reading.campaign), max(campaigns))
+    where = str(record.root.at.rows[0]) if record.root.at.rows else ""
+    return Arrival(
+        record.key,
+        reading.content,
+        submission,
+        campaign,
+        record.instance_id,
+        record.replaces,
+        record.edits,
+        record.is_xml,
+        record.rejected,
+        reading.errors,
+        where,
+    )

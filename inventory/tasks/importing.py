@@ -1,66 +1,41 @@
 """Bring files into a stored project: all or nothing, and twice is the same as once."""
 
-from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from inventory.base.language import _
-from inventory.base.problems import Log, Problem
+from inventory.base.problems import DataError, Log, Problem
 from inventory.base.progress import step
+from inventory.base.strictness import stop_on_doubts
 from inventory.base.text import listing
+from inventory.estimation.doubts import explained
 from inventory.readers.cells.encodings import first_character
-from inventory.readers.cells.files import File, unpack
+from inventory.readers.cells.files import File
 from inventory.readers.cells.toml import parse_toml
-from inventory.readers.columns.binding import report_unused_mapping
-from inventory.readers.columns.conditions import conditions_of
 from inventory.readers.columns.mapping import Mapping
-from inventory.readers.columns.typed import ColumnNote
-from inventory.readers.exports.records import Record
-from inventory.readers.exports.visits import chosen_records, refuse_hidden_trees, visit_tables
-from inventory.readers.inventories.assemble import Tables
-from inventory.readers.inventories.inputs import Inputs, contents_of_inputs, read_tables
-from inventory.readers.inventories.sources import Contents
-from inventory.readers.questions.tables import question_records
-from inventory.readers.tables.reader import TableReader
-from inventory.records.inventory import coded
+from inventory.readers.inventories.inputs import Inputs
+from inventory.store.batches import Understanding, read_batch
 from inventory.store.database import Database
-from inventory.store.ledger import ACCEPTED, DELETED_UPSTREAM, HELD, REJECTED, WITHDRAWN, Arrival, Ledger
+from inventory.store.imports import Import, files_of, imports_of, keep_import
+from inventory.store.ledger import ACCEPTED, DELETED_UPSTREAM, HELD, MISREAD, REJECTED, WITHDRAWN, Arrival, Ledger
 from inventory.store.originals import keep_submission
-from inventory.store.projects import campaigns_of, designed, designed_rows, find_campaign, update_settings
-from inventory.store.table_imports import from_tables
+from inventory.store.projects import Setup, campaigns_of, find_campaign, update_settings
 from inventory.store.values import Project, Remote
 from inventory.store.vetting import Vetter
-from inventory.tasks.receiving import arrival_of, receive
+from inventory.tasks.import_doubts import Trial
+from inventory.tasks.receiving import receive
 
-# These say that the mapping is wrong and not one record, so a file that has them is refused and can be imported again.
-_OF_THE_MAPPING = {
-    "unmapped_repeat",
-    "ambiguous_column",
-    "repeated_header",
-    "unit_conflict",
-    "unknown_field",
-    "trees_outside_repeat",
-}
 OUTCOMES = ("new", "changed", "unchanged", "conflict", "deleted")
 
 
 @dataclass
-class ImportReport:
-    """plots: the plot codes under each outcome, and under `held` and `rejected`.
-
-    columns: the file or repeat, the header, and our name for it. species: the trees under each name as it was written.
-    """
+class ImportReport(Understanding):
+    """plots: the plot codes under each outcome, and under `held` and `rejected`."""
 
     dry_run: bool
     plots: dict[str, list[str]] = field(default_factory=lambda: {name: [] for name in (*OUTCOMES, HELD, REJECTED)})
     n_trees: int = 0
     campaigns: list[str] = field(default_factory=list)
-    columns: list[ColumnNote] = field(default_factory=list)
-    species: Counter[str] = field(default_factory=Counter)
     warnings: tuple[Problem, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
@@ -94,26 +69,17 @@ def import_inputs(
     report, log = report or ImportReport(False), Log()
     inputs = replace(inputs, mapping=project.settings.mapping | inputs.mapping)
     with database.reading() as connection:
-        vetter = Vetter(project, designed(connection, project), inputs.mapping)
-        strata = designed_rows(connection, project, "strata")
-        every = campaigns_of(connection, project)
-        chosen = [find_campaign(connection, project, campaign)] if campaign else every
-    contents = contents_of_inputs(inputs, log)
-    campaigns, typed_in = [one.number for one in chosen], None
-    if contents.records is None:
-        tables = _read_tables(inputs, contents, project, report, log)
-        arrivals = (typed_in := from_tables(inputs, tables, vetter, strata, max(campaigns), log)).arrivals
-    else:
-        arrivals = _from_records(
-            chosen_records(contents.records, inputs.mapping, set(), log),
-            inputs.source,
-            vetter,
-            campaigns,
-            report,
-            log,
-            take_anything,
-        )
-    log.stop_on_errors()
+        setup, every = Setup.of(connection, project), campaigns_of(connection, project)
+        numbers = [one.number for one in ([find_campaign(connection, project, campaign)] if campaign else every)]
+    trial = Trial(inputs, setup, numbers)
+    try:
+        batch = read_batch(inputs, setup, numbers, log, report, take_anything)
+    except DataError as error:
+        raise explained(error, log.problems, trial.read) from None
+    arrivals, questions = batch.arrivals, tuple(problem for problem in log.problems if problem.standing)
+    if not take_anything:
+        log.settle(trial.doubts(batch, log.problems))
+        stop_on_doubts(log.problems)
     step(_("Storing the records"))
     with database.writing(project.id) as connection:
         ledger = Ledger(connection, project.id, who, origin or "import", live=bool(origin))
@@ -121,14 +87,32 @@ def import_inputs(
             ledger.load_related(arrivals[0])
         else:
             ledger.load()
-        if typed_in:
-            typed_in.check_against(ledger, every, bool(campaign), log)
+        made = Import(
+            who=who,
+            files=files_of(inputs),
+            mapping=inputs.mapping,
+            campaigns=numbers,
+            origin=origin,
+            questions=questions,
+            other_units=tuple(batch.other_units),
+            doubted=tuple(problem.code for problem in log.problems if problem.standing),
+            records=_place(ledger, arrivals, origin, report),
+        )
+        earlier = [] if take_anything else imports_of(connection, project.id)
+        _withdraw_misread(ledger, made, earlier, report)
+        if batch.typed_in:
+            batch.typed_in.check_against(ledger, every, bool(campaign), log)
             log.stop_on_errors()
-        _place(ledger, arrivals, origin, report)
-        if not report.dry_run:
-            for file in inputs.files if ledger.has_changes else ():
+        before = next((one for one in earlier if one.records.keys() & made.records.keys()), None)
+        is_news = ledger.has_changes or bool(
+            made.records and not take_anything and not (before and made.says_the_same(before))
+        )
+        if is_news and not report.dry_run:
+            for file in inputs.files:
                 keep_submission(connection, project.id, file, who)
             ledger.flush()
+            if not take_anything:
+                keep_import(connection, project.id, made)
     if held := report.plots[HELD]:
         log.warn("records_held", plots=listing(held))
     if conflicts := report.plots["conflict"]:
@@ -138,72 +122,37 @@ def import_inputs(
     return report
 
 
-def _place(ledger: Ledger, arrivals: list[Arrival], origin: str, report: ImportReport) -> None:
-    seen = set()
+def _place(ledger: Ledger, arrivals: list[Arrival], origin: str, report: ImportReport) -> dict[str, list[Any]]:
+    """Returns each arrival's record and digest, by its key."""
+    placed: dict[str, list[Any]] = {}
     taken = {(h.row["campaign"], h.row["plot_code"]) for h in ledger.histories.values() if h.row["state"] == ACCEPTED}
     for arrival in arrivals:
         history, outcome = ledger.take(arrival)
         if outcome == "new" and history.row["state"] == ACCEPTED:
             outcome = "conflict" if (plot := (arrival.campaign, arrival.content.plot_code)) in taken else outcome
             taken.add(plot)
-        seen.add(history.row["number"])
+        placed[arrival.key] = [history.row["number"], arrival.content.digest]
         report.n_trees += arrival.content.n_trees
         report.plots[outcome].append(arrival.content.plot_code)
         if history.row["state"] in report.plots:
             report.plots[history.row["state"]].append(arrival.content.plot_code)
+    seen = {number for number, _digest in placed.values()}
     for number, history in ledger.histories.items() if origin else ():
         if history.row["origin"] == origin and number not in seen and history.row["state"] != REJECTED:
             ledger.decide(history, WITHDRAWN, REJECTED, DELETED_UPSTREAM)
             report.plots["deleted"].append(history.row["plot_code"])
+    return placed
 
 
-def _from_records(
-    records: list[Record],
-    source: Sequence[File],
-    vetter: Vetter,
-    campaigns: list[int],
-    report: ImportReport,
-    log: Log,
-    take_anything: bool,
-) -> list[Arrival]:
-    hashes = {member.name: file.sha256 for file in source for member in unpack(file)}
-    arrivals, visits = [], []
-    for record in records:
-        reading = vetter.read(record)
-        digest = hashes.get(record.root.at.file or "") or source[0].sha256
-        arrivals.append(
-            arrival_of(
-                replace(record, key=record.key or f"content:{reading.content.digest}"), reading, digest, campaigns
-            )
-        )
-        visits.append((record, reading.visit))
-        report.species.update(reading.species)
-        log.extend(reading.warnings)
-        log.extend(p for p in reading.errors if p.code in _OF_THE_MAPPING and not take_anything)
-    report.columns = vetter.reader.notes()
-    if visits and not take_anything:
-        if not any(arrival.content.plot_code for arrival in arrivals):
-            log.extend(p for p in arrivals[0].errors if p.code == "record_without_plot")
-        refuse_hidden_trees(visits, vetter.reader, log)
-        if any(visit.trees for _, visit in visits):
-            report_unused_mapping(
-                vetter.mapping, vetter.reader.used | set(vetter.project.settings.mapping.columns), log
-            )
-        question_records(*visit_tables(visits), vetter.reader.headers(), vetter.reader.assumed, vetter.mapping, log)
-    return arrivals
-
-
-def _read_tables(inputs: Inputs, contents: Contents, project: Project, report: ImportReport, log: Log) -> Tables:
-    # The project's own mapping serves many files, so this one need not have all the columns that it names.
-    own = project.settings.mapping
-    reader = TableReader(inputs.mapping, log, used=set(own.columns), applied=set(conditions_of(own)))
-    report.columns = reader.understood
-    tables = read_tables(inputs, contents, reader)
-    codes, species = coded(pd.DataFrame() if tables.trees is None else tables.trees, "species")
-    report.species.update(
-        dict(zip(species, np.bincount(codes[codes >= 0], minlength=len(species)).tolist(), strict=True))
-    )
-    return tables
+def _withdraw_misread(ledger: Ledger, made: Import, earlier: list[Import], report: ImportReport) -> None:
+    """The records that an earlier reading of the same files gave, and this one shows not to be there."""
+    kept = {number for number, _digest in made.records.values()}
+    for one in filter(made.refines, earlier):
+        for number, _digest in one.records.values():
+            history = ledger.histories[number]
+            if number not in kept and history.row["state"] != REJECTED and history.current["submission"] in one.hashes:
+                ledger.decide(history, WITHDRAWN, REJECTED, MISREAD)
+                report.plots["deleted"].append(history.row["plot_code"])
 
 
 def pull_records(

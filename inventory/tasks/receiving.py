@@ -6,14 +6,13 @@ from dataclasses import dataclass
 
 from inventory.base.problems import DataError
 from inventory.readers.cells.files import File
-from inventory.readers.exports.records import Record
 from inventory.readers.exports.submissions import read_submission
 from inventory.store.database import Database
-from inventory.store.ledger import HELD, Arrival, Ledger
+from inventory.store.ledger import HELD, Ledger
 from inventory.store.originals import keep_attachment, keep_submission
 from inventory.store.projects import campaign_numbers, designed
 from inventory.store.values import Project
-from inventory.store.vetting import Reading, Vetter
+from inventory.store.vetting import Vetter, arrival_of
 
 
 @dataclass(frozen=True)
@@ -44,25 +43,6 @@ def receive(database: Database, vetter: Vetter, xml: File, attachments: Sequence
             ledger.flush()
             needs_review = outcome == "conflict" or history.row["state"] == HELD
     return Receipt(reading.content.plot_code, needs_review)
-
-
-def arrival_of(record: Record, reading: Reading, submission: str, campaigns: Sequence[int]) -> Arrival:
-    """A record sent late goes to the campaign that its form was filled for."""
-    campaign = next((number for number in campaigns if str(number) == reading.campaign), max(campaigns))
-    where = str(record.root.at.rows[0]) if record.root.at.rows else ""
-    return Arrival(
-        record.key,
-        reading.content,
-        submission,
-        campaign,
-        record.instance_id,
-        record.replaces,
-        record.edits,
-        record.is_xml,
-        record.rejected,
-        reading.errors,
-        where,
-    )
 
 
 def vetter_of(database: Database, project: Project) -> Vetter:

@@ -55,7 +55,8 @@ class Standing:
         return tuple(
             one
             for one in found
-            if not one.is_doubt and one.code not in ("plot_not_measured", "records_held", "unsettled_conflict")
+            if one.standing not in ("open", "accepted")
+            and one.code not in ("plot_not_measured", "records_held", "unsettled_conflict")
         )
 
     @cached_property

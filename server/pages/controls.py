@@ -8,6 +8,9 @@ _SETTINGS, _PLAN = N_("Settings"), N_("Plan a project")
 # The label of each option's control, and the title of its page.
 CONTROLS = {
     **dict.fromkeys(("map", "ignore", "alias", "value", "mapping"), _READ_AS),
+    "where": (N_("Only some rows"), _READ_AS[1]),
+    "sheet": (N_("The sheet with the trees"), _READ_AS[1]),
+    **dict.fromkeys(("accept", "skip"), (N_("Choose this"), N_("Results"))),
     "decimal": (N_("Decimal mark"), _READ_AS[1]),
     "dates": (N_("Dates"), _READ_AS[1]),
     "equations": (N_("Equations"), _SETTINGS),

@@ -2,16 +2,19 @@
 
 from dataclasses import replace
 
-from flask import Blueprint, abort, g, request
+from flask import Blueprint, abort, flash, g, redirect, request
 from flask.typing import ResponseReturnValue
 
+from inventory.base.language import _
 from inventory.catalogue.files import references
 from inventory.catalogue.listing import describe_equation, describe_factors
 from inventory.records.inventory import records_of
 from inventory.reports import charts, summaries
 from inventory.reports.blocks import Block, Link
+from inventory.reports.doubts import answer_key, answer_lines
 from inventory.reports.models import forecast_block
-from server.pages.shell import EVERYONE, Pager, for_roles, link, page
+from inventory.tasks.answering import ask_again, record_answer
+from server.pages.shell import EVERYONE, MANAGERS, Pager, for_roles, link, page
 from server.state import state
 
 blueprint = Blueprint("results", __name__, url_prefix="/projects/<int:project_id>/results")
@@ -44,6 +47,24 @@ def project() -> ResponseReturnValue:
         forecast=forecast_block(g.project.settings.forecast, result, report.survey),
         chart=charts.strata_chart(result),
     )
+
+
+@blueprint.post("/answer")
+@for_roles(*MANAGERS)
+def answer() -> ResponseReturnValue:
+    """Only an answer that is on offer now is taken, so a page left open cannot answer a doubt that has changed."""
+    standing = state().standing(g.project, g.campaign)
+    if code := request.form.get("again"):
+        ask_again(state().database, g.project, code)
+        return redirect(link("results.project"))
+    for doubt in standing.report.result.doubts if standing.report else standing.errors:
+        for line in answer_lines(doubt):
+            if answer_key(doubt, line.answer) == request.form.get("answer"):
+                record_answer(state().database, g.project, g.campaign, doubt, line.answer, g.user.name)
+                flash(_("The answer was recorded."))
+                return redirect(link("results.project"))
+    flash(_("That doubt has changed since the page was opened. Nothing was recorded."))
+    return redirect(link("results.project"))
 
 
 @blueprint.get("/stratum")

@@ -1,11 +1,15 @@
 """An export or a spreadsheet: see how it was understood, correct that, and import it."""
 
+import json
+from collections.abc import Iterator
 from dataclasses import replace
 
-from flask import Blueprint, flash, g, redirect, request
+from flask import Blueprint, abort, flash, g, redirect, request
 from flask.typing import ResponseReturnValue
 
-from inventory.base.language import _
+from inventory.base.answers import Answer, Choice
+from inventory.base.choices import READING_OPTIONS
+from inventory.base.language import N_, _
 from inventory.catalogue.species import all_species
 from inventory.readers.columns.mapping import Mapping, Repeat
 from inventory.readers.inventories.inputs import Inputs
@@ -17,6 +21,13 @@ from server.state import state
 
 blueprint = Blueprint("upload", __name__, url_prefix="/projects/<int:project_id>/upload")
 MOST_SHOWN = 120
+_FILE_OPTIONS = {
+    "where": N_("Only some rows"),
+    "skip": N_("Leave out"),
+    "accept": N_("Accepted"),
+    "sheet": N_("Sheet"),
+    "set": N_("Where blank"),
+}
 
 
 @blueprint.route("", methods=["GET", "POST"])
@@ -45,7 +56,9 @@ def preview(code: str) -> ResponseReturnValue:
         )
         if not report.dry_run:
             if request.form.get("keep"):
-                change_settings(state().database, g.project, mapping=mapping)
+                own = g.project.settings.mapping
+                kept = replace(mapping.for_other_files, constants=own.constants, skip=own.skip, accept=own.accept)
+                change_settings(state().database, g.project, mapping=kept)
             draft.discard()
             flash(
                 _(
@@ -81,7 +94,13 @@ def preview(code: str) -> ResponseReturnValue:
         words=words,
         choices=choices,
         repeats=repeats,
+        of_reading=_is_of_reading,
+        file_options=_FILE_OPTIONS,
     )
+
+
+def _is_of_reading(answer: Answer) -> bool:
+    return all(option in (*READING_OPTIONS, "accept") for option, _value in answer.choices)
 
 
 def _rows(*names: str) -> list[tuple[str, ...]]:
@@ -109,4 +128,18 @@ def _corrected(mapping: Mapping) -> Mapping:
     changed = mapping | Mapping(
         aliases=aliases, values={name: own for name, own in values.items() if own}, repeats=repeats
     )
+    changed = replace(changed.for_other_files, constants={}) | Mapping.of(_ticked()) | Mapping.of(_answered())
     return Mapping.from_dict(changed.to_dict() | {name: request.form.get(name, "") for name in ("decimal", "dates")})
+
+
+def _ticked() -> Iterator[Choice]:
+    yield from ((option, value.strip()) for option in _FILE_OPTIONS for value in request.form.getlist(option))
+    if sheet := request.form.get("sheet_trees", "").strip():
+        yield "sheet", f"trees={sheet}"
+
+
+def _answered() -> list[Choice]:
+    try:
+        return [(str(option), str(value or "")) for option, value in json.loads(request.form.get("answer", "[]"))]
+    except (ValueError, TypeError):
+        return abort(400)

@@ -1,5 +1,6 @@
 import io
 import re
+from html import unescape
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +28,7 @@ ALLOWED = {
     "GET downloads.design": READ, "GET downloads.design_file": READ, "GET downloads.result_file": AUDIT,
     "GET downloads.submission": READ, "GET downloads.photo": READ,
     "GET results.project": READ, "GET results.stratum": READ, "GET results.equation": READ,
+    "POST results.answer": {"manager"},
     "GET review.review": READ, "GET review.record": READ, "GET review.tree": READ, "POST review.decide": FIELD,
     "GET settings.settings": {"manager"}, "POST settings.settings": {"manager"},
     "GET upload.start": FIELD, "POST upload.start": FIELD,
@@ -251,3 +253,43 @@ def test_a_tile_server_is_allowed_only_when_named():
     reply = member(app, "first").get("/projects/1")
     assert "img-src 'self' data: https://tiles.example.org;" in reply.headers["Content-Security-Policy"]
     app.extensions["dasos"].database.close()
+
+
+def buttons(html):
+    """What each answer's button would send, by the answer's words."""
+    rows = re.findall(r'<tr><td class="wide">(.*?)</td>.*?name="answer" value="(.*?)"', html, re.DOTALL)
+    return {unescape(meaning): unescape(value) for meaning, value in rows}
+
+
+def test_a_doubt_is_answered_in_the_preview_or_in_the_results(app):
+    small_project()
+    client = member(app, "jefa", project=1, role="manager")
+    rows = "\n".join(f"{plot},{n},21,{20 + n},{17 + n}" for plot in "ABC" for n in (1, 2, 3))
+    file = (io.BytesIO(f"Parcela,Pies,Especie,dbh_cm,height_m\n{rows}".encode()), "pies.csv")
+    preview = post(client, "/projects/1/upload", files=file).location
+    assert "It is the tree's number" in buttons(client.get(preview).text)
+    assert post(client, preview, **{"import": "yes"}).status_code == 302
+
+    def choose(meaning):
+        offered = buttons(client.get("/projects/1/results").text)
+        assert post(client, "/projects/1/results/answer", answer=offered[meaning]).status_code == 302
+
+    choose("It is the tree's number")
+    choose("It is right as it was read")
+    assert dasos("estimate", "--strict").mean("stems") == pytest.approx(75)
+    post(client, "/projects/1/results/answer", again="beyond_young_stands")
+    post(client, "/projects/1/results/answer", answer='["beyond_young_stands", 0, [["equations", "a/path.csv"]]]')
+    choose("Adult equations for the adult stands")
+    assert dasos("estimate", "--strict").json["method"]["equations"] == ["auto"]
+
+
+def test_an_answer_in_the_preview_is_for_that_file_alone(app):
+    small_project()
+    client = member(app, "jefa", project=1, role="manager")
+    text = "plot_id,Inventario,species,dtoc_cm\nA,1,23,5\nB,1,23,6\nA,2,23,7\nB,2,23,8"
+    preview = post(client, "/projects/1/upload", files=(io.BytesIO(text.encode()), "pies.csv")).location
+    shown = post(client, preview, answer=buttons(client.get(preview).text)["Visit 2 alone"]).text
+    assert ('value="Inventario=2" checked' in shown, buttons(shown)) == (True, {})
+    post(client, preview, where=["Inventario=2", ""], keep="on", **{"import": "yes"})
+    assert dasos("estimate", "--strict").mean("stems") == pytest.approx(25)
+    assert "Inventario" not in dasos("project").out

@@ -1,7 +1,7 @@
 """How to read someone's files: which column is which, constants, and their names for species and values."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from collections.abc import Mapping as Dictionary
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -19,6 +19,7 @@ from inventory.readers.cells.toml import parse_toml
 from inventory.readers.columns.values import Style
 from inventory.records.codes import code_key
 from inventory.records.columns import FIELDS
+from inventory.records.headers import target
 
 _KEYS = ("decimal", "dates", "ignore", "where", "skip", "accept", "sheet", "map", "set", "alias", "values", "repeats")
 _REPEAT_ROLES = ("trees", "stems", "ignore")
@@ -119,6 +120,27 @@ class Mapping:
             for name, own in self.values.items()
         }
         return Style(DECIMALS.get(self.decimal, ""), self.dates, words=words)
+
+    @property
+    def of_files(self) -> "Mapping":
+        """The part that says how to read files. The rest applies just as well to records that are stored."""
+        status = {name: text for name, text in self.constants.items() if target(name).field.name == "plot_status"}
+        hidden = tuple(kind for kind in self.skip if kind == "hidden")
+        return replace(self, constants=status, aliases={}, accept=(), skip=hidden)
+
+    @property
+    def for_other_files(self) -> "Mapping":
+        """Without what is true of one file alone."""
+        return replace(self, where=(), sheets=(), skip=(), accept=())
+
+    @property
+    def choices_of_file(self) -> Sequence[Choice]:
+        """That part, and the constants, as options."""
+        listed = {"where": self.where, "skip": self.skip, "accept": self.accept}
+        paired = {"sheet": self.sheets, "set": tuple(self.constants.items())}
+        return [(option, one) for option, own in listed.items() for one in own] + [
+            (option, f"{left}={right}") for option, own in paired.items() for left, right in own
+        ]
 
     def with_column(self, header: str, ours: str) -> "Mapping":
         """The same, but with one header read as a column of ours or, if `ours` is blank, not at all."""

@@ -18,6 +18,7 @@ from inventory.estimation.sections import Deduction
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import texts
 from inventory.records.labels import variable_label
+from inventory.reports.doubts import doubt_sentences
 from inventory.reports.workbook.grid import Grid, Live, runs
 from inventory.reports.workbook.trees import TreeSheet, plot_size_headers
 from sampling.estimators import Sample, estimate_mean, t_quantile
@@ -121,7 +122,9 @@ class _Workbook:
             )
         if apart:
             notes.append(_(apart))
-        for offset, note in enumerate([*notes, f"{_('Fingerprint')}: {fingerprint}"]):
+        for offset, note in enumerate(
+            [*doubt_sentences(self.result.warnings), *notes, f"{_('Fingerprint')}: {fingerprint}"]
+        ):
             self.summary.put(row + offset, {"label": note})
         if self.survey.biomass:
             sheet = Grid(
