@@ -29,6 +29,7 @@ _COMMANDS = {
     "restore": "transfers",
     "records": "reviewing",
     "review": "reviewing",
+    "inspect": "inspecting",
     "biomass": "estimating",
     "estimate": "estimating",
     "check": "verifying",

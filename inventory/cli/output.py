@@ -112,9 +112,16 @@ def _progress() -> Iterator[None]:
 
     columns = SpinnerColumn("line"), TextColumn("{task.description}", markup=False), TimeElapsedColumn()
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        click.get_current_context().meta["progress"] = bar
         task = bar.add_task(_("Working"))
         with watching(lambda text: bar.update(task, description=text)):
             yield
+
+
+def pause_progress() -> None:
+    """Before asking anything."""
+    if bar := click.get_current_context().meta.get("progress"):
+        bar.stop()
 
 
 def say_problems(problems: Sequence[Problem]) -> None:

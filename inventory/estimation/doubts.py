@@ -1,7 +1,7 @@
 """Weighing questions by their effect: each answer is given, and the result computed again."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -94,3 +94,14 @@ def explained(error: DataError, questions: Iterable[Problem], under: Callable[[A
         if problem.standing in ("raised", "guessed") and (answers := tuple(filter(helps, problem.answers))):
             helpful.append(replace(problem, severity="error", standing="", answers=answers))
     return DataError([*helpful, *error.problems])
+
+
+def unweighed(questions: Sequence[Problem], error: DataError, accepted: Collection[str]) -> tuple[Problem, ...]:
+    """Where there is no result to weigh them on: the firm questions, and those that would mend the `explained` error.
+    """
+    codes = {one.code for one in questions if one.standing}
+    helpful = {one.code: one for one in error.problems if one.code in codes}
+    firm = [one for one in questions if one.standing in ("raised", "open") and one.code not in helpful]
+    return accepting(
+        (replace(one, severity="warning", standing="open") for one in (*helpful.values(), *firm)), accepted
+    )

@@ -6,7 +6,7 @@ from inventory.base.answers import Answer
 from inventory.base.language import _
 from inventory.base.problems import DataError, Log, Problem
 from inventory.base.strictness import is_strict
-from inventory.estimation.doubts import accepting
+from inventory.estimation.doubts import unweighed
 from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.screening import screen_trees
 from inventory.readers.inventories.inputs import Inputs
@@ -42,15 +42,8 @@ class Trial:
         options = replace(self.setup.project.settings.options, merge_strata=(), fpc=False, rule=None, variance="simple")
         try:
             found = estimate_in_full(self._inventory(batch, problems, self.inputs), options)[0].warnings
-        except DataError as error:  # as when every record is held; a question that would mend that is worth asking
-            helpful = [one for one in error.problems if any(one.code == other.code for other in asked.problems)]
-            firm = [
-                one
-                for one in asked.problems
-                if one.standing in ("raised", "open") and one.code not in {h.code for h in helpful}
-            ]
-            opened = (replace(one, severity="warning", standing="open") for one in (*helpful, *firm))
-            found = accepting(opened, self.inputs.mapping.accept)
+        except DataError as error:  # as when every record is held
+            found = unweighed(asked.problems, error, self.inputs.mapping.accept)
         return *(one for one in found if one.standing in ("open", "accepted")), *notes
 
     def _inventory(self, batch: Batch, problems: tuple[Problem, ...], inputs: Inputs) -> Inventory:

@@ -21,7 +21,7 @@ from inventory.readers.columns.recognition import as_numbers
 from inventory.readers.columns.values import Style, Value, are_plain_codes, date_order, parse_cell
 from inventory.records.codes import join_codes
 from inventory.records.columns import FIELDS, Field
-from inventory.records.headers import header_key
+from inventory.records.headers import header_key, known_headers, target
 from inventory.records.inventory import FAULTY, FILE, ROW, categorical
 from sampling.arrays import Floats, Mask
 
@@ -42,6 +42,12 @@ class ColumnNote:
     table: str = ""
     assumed: bool = False
     span: str = ""
+
+    @property
+    def unit(self) -> str:
+        """The one that it was read in; "" for a column that has none."""
+        found = target(self.name) if any(self.name in known_headers(table) for table in FIELDS) else None
+        return found.unit or found.field.unit if found else ""
 
 
 @dataclass
