@@ -26,7 +26,8 @@ class Answer:
 
     @property
     def meaning(self) -> str:
-        return fill(self.text, self.values)
+        """A value named `aside` follows it in brackets."""
+        return fill(self.text, self.values) + (f" ({self.values['aside']})" if "aside" in self.values else "")
 
     @property
     def how(self) -> str:

@@ -17,6 +17,11 @@ MOST_AGB_T_HA_M = 60
 MOST_DENSITY_INDEX, MOST_PINE_DENSITY_INDEX = 2500, 1600
 # The usual metres of height for each centimetre of diameter: at least, and at most in trees over 10 m.
 STAND_SLENDERNESS = (0.1, 2.0)
+# The medians that real inventories stay within, for columns whose unit was assumed.
+MEDIANS = {
+    "dbh_cm": (0.9, 90), "dtoc_cm": (0.1, 70), "height_m": (0.03, 40), "crown_diameter_m": (0.05, 25),
+    "area_m2": (5, 20_000), "radius_m": (0.5, 60),
+}  # fmt: skip
 # A model is far outside its range at this many times its limit.
 FAR = 1.5
 

@@ -89,6 +89,7 @@ def test_a_plantation_in_one_flat_table_matches_survey():
         variable = "stems" if row.variable == "stems" else "basal_area_m2"
         assert_matches(run.figure(variable, row.domain.partition("=")[2] or None), row)
     assert run.json["method"]["trees"] == {"live": 895, "dead": 0, "missing": 5}
+    assert dasos("estimate", "--trees", trees, *status, "--equations", "none").json["doubts"] == []
 
 
 @pytest.mark.parametrize(("case", "file"), [("cluster_zberg", "zberg"), ("srs_grisons_field_only", "grisons")])

@@ -115,8 +115,14 @@ def find_header(rows: Sequence[Sequence[Cell]], is_header: IsHeader) -> int:
     """The first row with the most known headers. If none has any, the first of the widest."""
     top = rows[:HEADER_SEARCH_ROWS]
     scores = [header_score(row, is_header) for row in top]
+    widths = [sum(as_text(cell) != "" for cell in row) for row in top]
     if not any(scores):
-        scores = [sum(as_text(cell) != "" for cell in row) for row in top]
+        scores = widths
+    elif max(scores) == 1:  # one known word may be a mere value, under a row of headers that we do not know
+        found = scores.index(1)
+        has_number = [any(re.fullmatch(r"-?[0-9.,]+", as_text(cell)) for cell in row) for row in top]
+        above = [n for n in range(found) if widths[n] >= widths[found] and not has_number[n]]
+        return above[-1] if above and has_number[found] else found
     return scores.index(max(scores)) if scores else 0
 
 

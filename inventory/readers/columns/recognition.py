@@ -20,6 +20,7 @@ from inventory.records.headers import header_key, headers_of
 from sampling.arrays import Floats
 
 _SAMPLED = 300
+_BEYOND_CHANCE = 3  # standard deviations of a sign test
 _PLOT_SIZES = {"area_m2", "radius_m", "length_m", "width_m"}
 _OLDEST_WITHOUT_UNIT = 30  # an age beyond it may be in months
 _YES, _NO = {"yes", "x", *YES.split()}, {"no", *NO.split()}
@@ -83,7 +84,7 @@ def has_grown(first: Floats, second: Floats) -> bool:
     """Whether the second is the larger too often for chance. Callipers give the larger reading first, if either."""
     both = (first > 0) & (second > 0)
     up, down = np.count_nonzero(second[both] > first[both]), np.count_nonzero(second[both] < first[both])
-    return bool(up >= 3 and up > 6 * down)
+    return bool((up >= 3 and up > 6 * down) or up - down > _BEYOND_CHANCE * (up + down) ** 0.5)
 
 
 def _agreed(sheet: Sheet, of: Field, columns: list[int], mapping: Mapping) -> Binding | None:

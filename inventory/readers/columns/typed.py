@@ -1,5 +1,6 @@
 """A sheet to a typed table, column by column. Each distinct cell is parsed once."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -21,6 +22,7 @@ from inventory.readers.columns.recognition import as_numbers
 from inventory.readers.columns.values import Style, Value, are_plain_codes, date_order, parse_cell
 from inventory.records.codes import join_codes
 from inventory.records.columns import FIELDS, Field
+from inventory.records.extremes import MEDIANS
 from inventory.records.headers import header_key, known_headers, target
 from inventory.records.inventory import FAULTY, FILE, ROW, categorical
 from sampling.arrays import Floats, Mask
@@ -143,6 +145,8 @@ class ColumnReader:
             ):
                 unit = "grad"
                 self.log.warn("column_recognised", Place(sheet.name, column=sheet.headers[column]), name="azimuth_grad")
+            if not unit and of.name in MEDIANS and _mostly_over(cells, MEDIANS[of.name][1]):
+                of = replace(of, high=math.inf)  # it is the unit that is wrong, which `check_units` will say once
             stems = _stems(cells) if name in ("dbh_cm", "dtoc_cm") else [cells]
             own = _column_style(
                 replace(cells, values=[cell for stem in stems for cell in stem.values]), style, self.mapping
@@ -244,3 +248,8 @@ def extra_column(cells: Cells, style: Style) -> Any:
         except DataError:
             pass
     return categorical(cells.codes, labels)
+
+
+def _mostly_over(cells: Cells, limit: float) -> bool:
+    sample = as_numbers(Cells.of([cells.values[code] for code in cells.codes[:500] if code >= 0]))
+    return bool(2 * np.count_nonzero(sample > limit) > np.count_nonzero(sample > 0))

@@ -69,8 +69,9 @@ def parse_header(header: str) -> Header:
     text = re.sub(r"\(\s*pies\s*\)", " ft ", re.sub(r"\b[dl]['’]", "", text))
     text = re.sub(r"(?<![0-9])1[.,_]30?(?![0-9])(\s?m\b)?|(?<=\b[dc])13(?![0-9])", " 130 ", text)
     text = re.sub(r"\([º°]\)|[º°]\s*$", " deg ", text).replace("%", " pct ").replace("°", "º")
+    text = re.sub(r"\b(dbh|dap|dhp|dn|cap|diam|ht)([cm]m)\b", r"\1 \2", text)
     found = re.findall(r"(?<![a-z])(?:k?m2|[dc]?m3|ft2|co2)(?![a-z0-9])|[a-z]+|[0-9]+", fold(text))
-    words = [_UNIT_OF.get(word, word) for word in found if word not in _STOPS]
+    words = [_UNIT_OF.get(word, word) for word in found if word not in _STOPS or len(found) == 1]
     if len(words) > 2:
         words = [word for n, word in enumerate(words) if word != "a" or n == len(words) - 1]
     year = next(filter(YEAR.fullmatch, words), "")

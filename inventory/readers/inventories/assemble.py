@@ -14,6 +14,7 @@ from inventory.base.text import listing
 from inventory.readers.columns.binding import constants_of
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.questions.blanks import question_empty_plots
+from inventory.readers.questions.keys import plot_columns
 from inventory.records.columns import FIELDS, Table
 from inventory.records.inventory import (
     ALL_PLOTS,
@@ -140,7 +141,8 @@ def _attach_trees(trees: pd.DataFrame, plots: pd.DataFrame, typed: bool, log: Lo
     known = texts(plots, "plot_id")
     trees = trees.drop(columns=[name for name in trees if name in FIELDS["plots"] and name not in FIELDS["trees"]])
     if "plot_id" not in trees:
-        log.error("missing_column", Place(file_of(trees)), name="plot_id")
+        log.settle([one for one in log.problems if (one.code, one.place.file) != ("missing_column", file_of(trees))])
+        log.error("missing_column", Place(file_of(trees)), *plot_columns(trees), name="plot_id")
         return trees.assign(plot_id=None)
     trees = match_codes(trees, "plot_id", known, typed, log)
     if (lost := positions(trees, "plot_id", known) < 0).any():

@@ -1,6 +1,7 @@
 """Which sheet or file holds which table: by the mapping, by its name, and else by its columns."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from fnmatch import fnmatchcase
 
 import numpy as np
@@ -10,13 +11,14 @@ from inventory.base.language import N_
 from inventory.base.places import Place
 from inventory.base.problems import DataError, Log, refusal
 from inventory.base.text import fold, listing
-from inventory.readers.cells.sheet import Sheet
+from inventory.readers.cells.sheet import Sheet, without_totals
 from inventory.readers.columns.binding import Binding, columns_of
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.columns.recognition import as_numbers
 from inventory.readers.columns.vocabulary import parse_header, table_called
 from inventory.readers.tables.reader import TableReader, plot_keys
 from inventory.readers.tables.shapes import block_above, class_columns, dated_columns
+from inventory.readers.tables.summaries import without_summaries
 from inventory.records.columns import FIELDS, SIZES, Table
 from inventory.records.headers import TABLE_NAMES, header_key, table_named
 
@@ -49,10 +51,22 @@ def _codes(sheet: Sheet, mapping: Mapping) -> set[str]:
     return set(plot_keys(sheet, own).tolist()) - {""} if own else set()
 
 
+def _plots_in(sheet: Sheet, mapping: Mapping) -> set[str]:
+    """Its codes, without the labels of its totals and footnotes."""
+    with suppress(DataError):
+        sheet = without_totals(sheet, Log())
+        sheet = without_summaries(sheet, "trees", _bound(sheet, "trees", mapping), Log())
+    return _codes(sheet, mapping)
+
+
+def has_sizes(sheet: Sheet, mapping: Mapping) -> bool:
+    return any((one.field.gives or name) in SIZES for name, one in _bound(sheet, "trees", mapping).items())
+
+
 def looks_like(sheet: Sheet, mapping: Mapping) -> Table | None:
     trees, plots = (_bound(sheet, table, mapping) for table in ("trees", "plots"))
     headers = [parse_header(one) for one in sheet.headers]
-    named = any((one.field.gives or name) in SIZES for name, one in trees.items())
+    named = has_sizes(sheet, mapping)
     named |= not len(sheet.rows) and any(
         (one := header.names("trees")) and (one.gives or one.name) in SIZES for header in headers
     )
@@ -146,11 +160,11 @@ def _by_content(
         return named
     alike = [sheet for sheet in sheets if looks_like(sheet, mapping) == table]
     if table != "trees":
-        wanted = set().union(*(_codes(sheet, mapping) for sheet in found.get("trees", ())))
+        wanted = set().union(*(_plots_in(sheet, mapping) for sheet in found.get("trees", ())))
         fits = [one for one in alike if table == "strata" or wanted <= _codes(one, mapping)]
         return fits if len(fits) == 1 else []
     if len(alike) > 1:
-        codes = [_codes(sheet, mapping) for sheet in alike]
+        codes = [_plots_in(sheet, mapping) for sheet in alike]
         blocks = [
             any(parse_header(name).names("plots") is FIELDS["plots"]["plot_id"] for name in block_above(one))
             for one in alike
@@ -162,7 +176,8 @@ def _by_content(
         twins = (
             len({frozenset(_bound(one, "trees", mapping).keys() & set(SIZES)) for one in alike if len(one.rows)}) == 1
         )
-        if of_visits or not twins or sum(map(len, codes)) > len(set().union(*codes)):
+        apart = not of_visits and sum(map(len, codes)) == len(set().union(*codes))
+        if not (apart and (twins or len({tuple(one.headers) for one in alike}) == 1)):
             raise refusal("which_sheet", at, *_choices(table, alike), sheets=listing(one.title for one in alike))
         # A blank copy kept for the next plot is no plot.
         return [
@@ -195,9 +210,13 @@ def _question_unread(sheet: Sheet, found: dict[Table, list[Sheet]], mapping: Map
     headers, codes, table = set(map(header_key, sheet.headers)), _codes(sheet, mapping), looks_like(sheet, mapping)
     twin = next((name for name, own in found.items() if own and set(map(header_key, own[0].headers)) == headers), None)
     table = twin or table
-    if table not in ("trees", "plots") or table in dict(mapping.sheets) or _is_reserve(sheet, mapping):
+    if table not in ("trees", "plots") or _is_reserve(sheet, mapping):
         return
     read = found.get(table, [])
+    if table in dict(mapping.sheets):
+        if table == "trees" and twin and _plots_left_empty(codes, found, mapping):
+            log.doubt("table_not_read", Place(sheet.name), _together(table, [*read, sheet]))
+        return
     if table == "trees" and (not read or any(_same_sizes(sheet, one, mapping) for one in read)):
         log.warn("table_not_read", Place(sheet.name))
         return
@@ -210,6 +229,13 @@ def _question_unread(sheet: Sheet, found: dict[Table, list[Sheet]], mapping: Map
         log.doubt("table_not_read", Place(sheet.name), together)
     elif codes:
         log.guess("table_not_read", Place(sheet.name), together)
+
+
+def _plots_left_empty(codes: set[str], found: dict[Table, list[Sheet]], mapping: Mapping) -> set[str]:
+    listed, filled = (
+        set().union(*(_codes(one, mapping) for one in found.get(table, ()))) for table in ("plots", "trees")
+    )
+    return codes & listed - filled
 
 
 def _is_reserve(sheet: Sheet, mapping: Mapping) -> bool:

@@ -18,7 +18,7 @@ from inventory.readers.exports.documents import read_documents
 from inventory.readers.exports.records import Record
 from inventory.readers.exports.submissions import read_submissions
 from inventory.readers.exports.tabular import is_central, is_kobo, read_central, read_kobo_sheets
-from inventory.readers.inventories.sorting import is_asked_for, looks_like, mentions_table, sort_sheets
+from inventory.readers.inventories.sorting import has_sizes, is_asked_for, looks_like, mentions_table, sort_sheets
 from inventory.records.columns import Table
 from inventory.records.headers import TABLE_NAMES
 
@@ -59,7 +59,9 @@ def _holds_records(file: File, mapping: Mapping) -> bool:
     """Other files stay out of the source, and so out of the store and the bundle."""
     with suppress(DataError):
         sheets = [] if mapping.literal else read_sheets(file, header_test(mapping))
-        return any(looks_like(sheet, mapping) or is_asked_for(sheet, mapping) for sheet in sheets)
+        return any(
+            looks_like(sheet, mapping) or has_sizes(sheet, mapping) or is_asked_for(sheet, mapping) for sheet in sheets
+        )
     return False
 
 

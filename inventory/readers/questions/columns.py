@@ -12,17 +12,20 @@ from inventory.base.text import fold
 from inventory.readers.columns.vocabulary import parse_header
 from inventory.readers.questions.counts import question_count, question_numbers
 from inventory.readers.questions.sizes import question_size
-from inventory.readers.questions.statuses import question_plot_status, question_tree_status
+from inventory.readers.questions.statuses import question_inside, question_plot_status, question_tree_status
 from inventory.readers.questions.unread import Unread
 from inventory.records.columns import FIELDS, NO, YES
 from inventory.records.inventory import file_of
 
 
-def question_trees(trees: pd.DataFrame, unread: Iterable[str], headers: dict[str, str], log: Log) -> None:
+def question_trees(
+    trees: pd.DataFrame, unread: Iterable[str], headers: dict[str, str], log: Log, imperial: bool = False
+) -> None:
     """`headers` are the user's for the columns that were read."""
-    columns = [Unread(trees, name) for name in unread if name in trees]
+    columns = [Unread(trees, name, imperial) for name in unread if name in trees]
     for column in columns:
         question_tree_status(column, log)
+        question_inside(column, log)
     columns = [one for one in columns if not one.header.suggests("remarks") and (one.values > 0).any()]
     for size in ("diameter", "height"):
         question_size(trees, size, columns, headers, log)

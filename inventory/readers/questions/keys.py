@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from inventory.base.answers import answer
+from inventory.base.answers import Answer, answer
 from inventory.base.language import N_
 from inventory.base.places import Place
 from inventory.base.problems import DataError, Log
 from inventory.base.text import as_text, listing, natural_key
+from inventory.readers.columns.typed import RESERVED
 from inventory.readers.columns.values import Style, date_order, parse_cell
 from inventory.readers.columns.vocabulary import YEAR, parse_header
 from inventory.readers.tables.shapes import SHEET_COLUMN
@@ -89,3 +90,13 @@ def _years(table: pd.DataFrame, name: str) -> "pd.Series[Any]":
     by_plot = days.groupby(coded(table, "plot_id")[0])
     apart = ((by_plot.max() - by_plot.min()).dt.days > _DAYS_OF_A_VISIT).any()
     return days.dt.year.astype(float) if apart else pd.Series(np.nan, table.index)
+
+
+def plot_columns(trees: pd.DataFrame) -> list[Answer]:
+    """For a table with no plot code: the columns that go in stretches as one would, and having no plots."""
+    found = []
+    for name in (str(one) for one in trees if one not in RESERVED and one != "keys_only"):
+        codes, values = pd.factorize(trees[name])
+        if 1 < len(values) <= len(codes) / 2 and np.count_nonzero(np.diff(codes)) + 1 == len(values):
+            found.append(answer(N_("The plot is {name}"), ("map", f"plot_id={name}"), name=name))
+    return [*found[:3], answer(N_("They are all of one plot"), ("set", "plot_id=1"))]

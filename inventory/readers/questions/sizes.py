@@ -44,13 +44,16 @@ def question_size(trees: pd.DataFrame, size: str, columns: list[Unread], headers
                     answer(N_("It is the total height"), column.mapped("height_m", _unit(column, "height_m"))),
                 )
             else:
-                log.guess("diameter_unread", column.at, *_as_diameter(column, column.name))
+                girth = [] if hinted else [answer(N_("It is a girth"), column.mapped("girth_cm"))]
+                log.guess("diameter_unread", column.at, *_as_diameter(column, column.name), *girth)
 
 
-def _unit(column: Unread, name: str) -> str:
+def _unit(column: Unread, name: str, imperial: bool = True) -> str:
     """The header's own, or else the one in which its values are of a tree's size."""
     if column.header.unit in FIELDS["trees"][name].units:
         return column.header.unit
+    if column.imperial and imperial:
+        return "ft" if name == "height_m" else "in"
     usual = float(np.median(column.values[column.values > 0]))
     if name == "height_m":
         return "cm" if usual > 45 else "m"
@@ -58,7 +61,16 @@ def _unit(column: Unread, name: str) -> str:
 
 
 def _as_diameter(column: Unread, theirs: str) -> list[Answer]:
-    unit, tall = _unit(column, "dbh_cm"), numbers(column.table, "height_m")
+    units = dict.fromkeys(_unit(column, "dbh_cm", imperial) for imperial in (True, False))
+    return [
+        replace(one, values={"aside": unit} if len(units) > 1 else {})
+        for unit in units
+        for one in _in_unit(column, theirs, unit)
+    ]
+
+
+def _in_unit(column: Unread, theirs: str, unit: str) -> list[Answer]:
+    tall = numbers(column.table, "height_m")
     if column.header.suggests("girth"):
         return [answer(N_("It is a girth"), ("map", f"girth_{unit}={theirs}"))]
     both = [
@@ -79,7 +91,7 @@ def _several(columns: list[Unread], log: Log) -> None:
             replace(_as_diameter(one, one.name)[0], text=N_("Visit {value} alone"), values={"value": one.name})
             for one in columns[::-1]
         )
-        log.guess("several_visits:numbered", at, *visits)
+        log.alarm("several_visits:numbered", at, *visits)
         return
     mean = _as_diameter(first, ",".join(names))
     stems = replace(_as_diameter(first, "+".join(names))[0], text=N_("They are the stems of one tree"))
@@ -99,6 +111,8 @@ def _beside(trees: pd.DataFrame, name: str, header: str, columns: list[Unread], 
     known, unit = numbers(trees, name), parse_header(header).unit
     columns = [one for one in columns if header and one.header.unit in ("", unit) and not one.header.suggests("girth")]
     stem = name.rpartition("_")[0] + (f"_{unit}" if unit in FIELDS["trees"][name].units else "")
+    if parse_header(header).reading:  # the user chose one of several visits
+        columns = [one for one in columns if not (has_grown(known, one.values) or has_grown(one.values, known))]
     twins = [one for one in columns if one.header.reading and name != "height_m"]
     if twins and not are_readings(known, twins[0].values) and not has_grown(known, twins[0].values):
         theirs = "+".join([header, *(one.name for one in twins)])

@@ -1,5 +1,7 @@
 """Could an unread column say which trees are dead, or which plots were not measured?"""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -9,14 +11,25 @@ from inventory.base.problems import Log
 from inventory.base.text import fold, listing
 from inventory.readers.columns.values import ANY_OTHER
 from inventory.readers.questions.unread import Unread
-from inventory.records.columns import FIELDS, Field
+from inventory.records.columns import FIELDS, NO, YES, Field
 from inventory.records.inventory import is_one_of, texts
 
 _MOST_CODES = 12
 _LETTERS = dict.fromkeys("vla", "live") | dict.fromkeys("mds", "dead") | dict.fromkeys("fx", "missing")
 
 
+def question_inside(column: Unread, log: Log) -> None:
+    """A tick for the trees that are in the plot, or for those that are not."""
+    yes, no = ({word for word in column.words if fold(word) in own.split()} for own in (f"yes x {YES}", f"no {NO}"))
+    out = no if column.header.is_just("inside") else yes if column.header.is_just("outside") else set()
+    if out and yes | no == set(column.words):
+        choices = (("where", f"{column.name}!={word}") for word in sorted(out))
+        log.guess("outside_unread", column.at, answer(N_("Those trees are outside the plot"), *choices))
+
+
 def question_tree_status(column: Unread, log: Log) -> None:
+    if "keys_only" in column.table:  # those rows are no trees, whatever is said of them
+        column = replace(column, table=column.table[~column.table["keys_only"].to_numpy(dtype=bool, na_value=False)])
     if meanings := _meanings(column, FIELDS["trees"]["status"], ("alive", "dead")):
         given = _answer(N_("{words}: those trees are not alive"), column, FIELDS["trees"]["status"], meanings)
         log.guess("status_unread", column.at, given)
@@ -47,7 +60,7 @@ def _meanings(column: Unread, of: Field, hints: tuple[str, str]) -> dict[str, st
     if not hinted and pd.api.types.is_numeric_dtype(table[column.name]):
         return {}
     found = {word: of.choices[fold(word)] for word in column.words if of.choices.get(fold(word), usual) != usual}
-    if not hinted and len(found) == len(column.words) and table[column.name].notna().all():
+    if not hinted and sum(column.words[word] for word in found) == len(table):
         return {}  # a soil that is `seco` throughout
     if of.name in table:  # it only matters where it contradicts the status that was read
         return (

@@ -24,7 +24,7 @@ def question_table(frame: pd.DataFrame, table: Table, flat: bool, reader: TableR
     if reader.mapping.literal or table == "strata":
         return
     if table == "trees":
-        question_trees(frame, unread, headers, log)
+        question_trees(frame, unread, headers, log, imperial)
         question_blank_trees(frame, constants_of(reader.mapping, "trees", Log()), log)
     if table == "plots" or flat:
         question_plots(frame, unread, log)

@@ -14,15 +14,10 @@ from inventory.base.places import Place
 from inventory.base.problems import Log
 from inventory.base.text import listing
 from inventory.records.columns import DERIVED, FIELDS, SIZES, Field
-from inventory.records.extremes import tallest_at
+from inventory.records.extremes import MEDIANS, tallest_at
 from inventory.records.inventory import file_of, numbers
 from sampling.arrays import Floats
 
-# The medians that real inventories stay within, for columns whose unit was assumed.
-_MEDIANS = {
-    "dbh_cm": (0.9, 90), "dtoc_cm": (0.1, 70), "height_m": (0.03, 40), "crown_diameter_m": (0.05, 25),
-    "area_m2": (5, 20_000), "radius_m": (0.5, 60),
-}  # fmt: skip
 _OTHER_UNITS = {
     "dbh_cm": ("mm", "m"), "dtoc_cm": ("mm", "m"), "height_m": ("cm", "dm"), "crown_diameter_m": ("cm",),
     "area_m2": ("ha",), "radius_m": ("cm",),
@@ -38,10 +33,11 @@ def check_units(table: pd.DataFrame, assumed: dict[str, str], log: Log, imperial
     """`assumed` has the header of each column whose unit was. `imperial`: other columns are in feet, inches or acres.
     """
     file, headers = file_of(table), {_GIVEN.get(name, name): (name, header) for name, header in assumed.items()}
-    headers = {column: own for column, own in headers.items() if column in table and column in _MEDIANS}
+    headers = {column: own for column, own in headers.items() if column in table and column in MEDIANS}
 
     in_units = partial(_in_units, headers=headers)
     usual = {column: _median(numbers(table, column)) for column in headers}
+    largest = {column: numbers(table, column, 0).max(initial=0) for column in headers}
     slender = {
         column: _median(
             numbers(table, "height_m") / np.where(numbers(table, column) > 0, numbers(table, column), np.nan)
@@ -56,9 +52,8 @@ def check_units(table: pd.DataFrame, assumed: dict[str, str], log: Log, imperial
     def faults(units: dict[str, str]) -> list[str]:
         """The columns that look wrong in these units."""
         scale = defaultdict(lambda: 1.0, {c: _field(c).units[unit](1.0) for c, unit in units.items()})
-        found = [
-            c for c, median in usual.items() if median and not _MEDIANS[c][0] <= median * scale[c] <= _MEDIANS[c][1]
-        ]
+        found = [c for c, median in usual.items() if median and not MEDIANS[c][0] <= median * scale[c] <= MEDIANS[c][1]]
+        found += [c for c in headers if c not in found and largest[c] * scale[c] > _field(c).high]
         for column, ratio in slender.items():
             if (
                 ratio
@@ -80,7 +75,7 @@ def check_units(table: pd.DataFrame, assumed: dict[str, str], log: Log, imperial
         answers = {
             str(way): in_units(way)
             for way in (
-                sound[:1] + [to_imperial] * (to_imperial in sound)
+                sound[:2] + [to_imperial] * (to_imperial in sound)
                 or [way for way in ways if list(way) == [column] and column not in faults(way)][:1]
             )
         }

@@ -21,10 +21,11 @@ from sampling.arrays import Floats
 
 @dataclass(frozen=True)
 class Unread:
-    """One column of a typed table, under its own header."""
+    """One column of a typed table, under its own header. `imperial`: others are in feet, inches or acres."""
 
     table: pd.DataFrame
     name: str
+    imperial: bool = False
 
     @property
     def header(self) -> Header:
