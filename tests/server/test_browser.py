@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support import dasos, send, start_server, submission, write
+from tests.support import dasos, send, small_project, start_server, submission, write
 
 PASSWORD = "un pinar muy verde"
 OFFLINE = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
@@ -202,3 +202,24 @@ def test_from_the_first_account_to_a_bundle_that_verifies(server, page, http):
     assert send(http, crew, submission(codes[0], 5, instance="late")).status_code in (401, 403)
     press(page, "Salir")
     look(page, "login")
+
+
+def test_doubts_are_answered_with_buttons(server, page):
+    first_account(page, server)
+    small_project()
+    rows = [f"{plot};{n};Pinus sylvestris;{20 + n + ord(plot) % 3};{17 + n}" for plot in "ABC" for n in (1, 2, 3)]
+    write(".", pies="\n".join(["Parcela;Pies;Especie;Dn (cm);Altura (m)", *rows]))
+    page.goto(f"{server['url']}/projects/1/upload")
+    follow(page, "Español")
+    page.locator("input[type=file]").set_input_files("pies.csv")
+    press(page, "Continuar")
+    look(page, "upload-doubts")
+    press(page, "Importar")
+    follow(page, "Resultados")
+    look(page, "results-doubts")
+    report = download(page, "Informe")
+    for _doubt in range(2):
+        press(page, "Elegir esta")
+    expect(page.locator(".doubts")).to_have_count(0)
+    assert dasos("estimate", "--strict").mean("stems") == pytest.approx(75)
+    assert "--equations auto" in report.read_text(encoding="utf-8")
