@@ -2,12 +2,13 @@
 
 import json
 import sys
+from pathlib import Path
 
 import click
 
 from inventory.base.language import _
 from inventory.base.problems import problems_of, refusal
-from inventory.cli.flags import database_flag
+from inventory.cli.flags import PATH, database_flag
 from inventory.cli.output import say, say_problems
 from sampling.errors import DasosError
 
@@ -20,9 +21,18 @@ CONNECTIONS = 400  # Windows can watch 512 sockets at once
 @click.option("--port", type=click.IntRange(0, 65535), default=8080, show_default=True, help="0 takes any free port.")
 @click.option("--public-url", envvar="DASOS_PUBLIC_URL", help="The address that clients use, when behind a proxy.")
 @click.option("--tile-url", envvar="DASOS_TILE_URL", help="A background for maps, with {z}, {x} and {y}.")
+@click.option("--backups", type=PATH, help="The folder for dated backups.  [default: backups, beside the database]")
 @database_flag
 @click.option("--json", "as_json", is_flag=True, help="Print the addresses as one JSON object.")
-def serve(host: str, port: int, public_url: str | None, tile_url: str | None, db: str | None, as_json: bool) -> None:
+def serve(
+    host: str,
+    port: int,
+    public_url: str | None,
+    tile_url: str | None,
+    db: str | None,
+    as_json: bool,
+    backups: Path | None = None,
+) -> None:
     """Serve the phones, the API and the web pages.
 
     \b
@@ -36,6 +46,7 @@ def serve(host: str, port: int, public_url: str | None, tile_url: str | None, db
     from server.app import create_app
     from server.network import reachable_url
     from server.state import UPLOAD_BYTES
+    from server.upkeep import upkeep
 
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a queue of phones is normal
     try:
@@ -70,4 +81,5 @@ def serve(host: str, port: int, public_url: str | None, tile_url: str | None, db
             say(_("On this network: {url}", url=addresses["network_url"]))
         if path:
             say(_("Make the first account with this one-time link: {url}", url=url + path))
-    server.run()
+    with upkeep(state.database, backups or (state.database.path or Path("dasos")).parent / "backups"):
+        server.run()  # until Ctrl+C or a signal, which it answers by finishing the requests that it has begun

@@ -1,6 +1,7 @@
 """The `dasos` command. Each verb is a thin layer over the library, which it imports only when it runs."""
 
 import gc
+import signal
 from importlib import import_module
 
 import click
@@ -86,6 +87,9 @@ def main(ctx: click.Context, lang: str) -> None:
 def run() -> None:
     """The program. It makes many objects and few cycles, so looking for those often, or on leaving, only costs time."""
     gc.set_threshold(100_000)
+    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):  # they end it as Ctrl+C does, with the database closed
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, signal.default_int_handler)
     try:
         main(prog_name="dasos")
     finally:

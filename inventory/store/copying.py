@@ -1,5 +1,9 @@
 """One database into another, of either kind."""
 
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
 from sqlalchemy import func, select
 
 from inventory.base.problems import refusal
@@ -23,3 +27,17 @@ def copy_database(source: Database, target: Database) -> dict[str, int]:
                 new.execute(table.insert(), [dict(row) for row in rows])
                 counts[table.name] += len(rows)
     return counts
+
+
+def is_whole(path: Path) -> bool:
+    """Whether a file is a sound SQLite database of ours that holds something."""
+    try:
+        with closing(sqlite3.connect(path)) as connection:
+            checks = [
+                connection.execute(f"PRAGMA {name}").fetchall() for name in ("integrity_check", "foreign_key_check")
+            ]
+            pages, size = (connection.execute(f"PRAGMA {name}").fetchone()[0] for name in ("page_count", "page_size"))
+            filled = connection.execute("SELECT 1 FROM projects").fetchone()
+        return checks == [[("ok",)], []] and bool(filled) and path.stat().st_size >= pages * size
+    except sqlite3.Error:
+        return False

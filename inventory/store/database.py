@@ -3,7 +3,7 @@
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext, suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from sqlalchemy import URL, Connection, create_engine, event, exc, func, inspect
 
 from inventory.base.choices import DEFAULT_DATABASE
 from inventory.base.places import Place
-from inventory.base.problems import refusal
+from inventory.base.problems import DataError, refusal
 from inventory.base.resources import resource
 from inventory.base.text import shorten
 from inventory.store.schema import HEAD
@@ -70,7 +70,15 @@ class Database:
             yield connection
             connection.commit()
 
+    def settle(self) -> None:
+        """Move what SQLite's write-ahead log holds into the file, so that a copy of the file alone is whole."""
+        if self.path:
+            with suppress(DataError), self._one_writer, self.connection() as connection:
+                connection.exec_driver_sql("PRAGMA wal_checkpoint(PASSIVE)")
+
     def close(self) -> None:
+        if self.engine.pool.checkedin():  # type: ignore[attr-defined]
+            self.settle()
         self.engine.dispose()
 
     @contextmanager

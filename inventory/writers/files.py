@@ -2,8 +2,10 @@
 
 import io
 import json
+import secrets
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from inventory.base.places import Place
@@ -26,9 +28,17 @@ def zip_bytes(files: Mapping[str, bytes], compress: bool = True) -> bytes:
 
 
 def write_file(path: Path, data: bytes) -> None:
+    if path.exists() and not path.is_file() and not path.is_dir():  # a pipe or a device is written to, not replaced
+        with _writing(path):
+            path.write_bytes(data)
+    else:
+        write_files(path.parent, {path.name: data})
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(data)
+        yield
     except OSError as error:
         raise cannot_write(path, error) from error
 
@@ -38,8 +48,28 @@ def cannot_write(path: Path, error: OSError) -> DataError:
 
 
 def write_files(folder: Path, files: Mapping[str, bytes]) -> list[str]:
-    for name, data in files.items():
-        write_file(folder / name, data)
+    """All of them or none. Even if the process is killed, old files and new ones are never left side by side."""
+    paths, mark = [(folder / name).resolve() for name in files], secrets.token_hex(4)
+    new, old = ([path.with_name(f".{mark}-{n}.{kind}") for n, path in enumerate(paths)] for kind in ("new", "old"))
+    try:
+        for name, path, aside in zip(files, paths, new, strict=True):
+            with _writing(folder / name):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                if path.exists():
+                    path.open("r+b").close()  # it is read-only, or open in Excel
+                aside.write_bytes(files[name])
+        with ExitStack() as undoing:
+            there = [(path, aside, path) for path, aside in zip(paths, old, strict=True) if path.exists()]
+            for source, target, path in there + list(zip(new, paths, paths, strict=True)):
+                with _writing(path):
+                    source.rename(target)
+                undoing.callback(target.rename, source)
+            undoing.pop_all()
+        new += old
+    finally:
+        for path in new:
+            with suppress(OSError):
+                path.unlink()
     return [str(folder / name) for name in files]
 
 

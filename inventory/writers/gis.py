@@ -11,7 +11,11 @@ import pandas as pd
 import pyogrio
 import pyogrio.raw
 import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
 
+from inventory.base.places import Place
+from inventory.base.problems import refusal
+from inventory.base.text import shorten
 from inventory.planning.coordinates import WGS84
 from inventory.records.inventory import texts
 from sampling.frames import Geometry
@@ -28,6 +32,15 @@ _DRIVERS: dict[str, tuple[str, dict[str, Any]]] = {
 
 def gis_files(name: str, layers: Mapping[str, tuple[Geometry, pd.DataFrame]], epsg: int) -> dict[str, bytes]:
     """The file, by the extension of its name, with any that go with it. Only a GeoPackage takes several layers."""
+    try:
+        return _written(name, layers, epsg)
+    except (OSError, DataSourceError, DataLayerError) as error:  # GDAL writes to the folder for temporary files
+        raise refusal(
+            "cannot_write", Place(str(Path(tempfile.gettempdir(), name))), reason=shorten(error, 120)
+        ) from error
+
+
+def _written(name: str, layers: Mapping[str, tuple[Geometry, pd.DataFrame]], epsg: int) -> dict[str, bytes]:
     driver, options = _DRIVERS[Path(name).suffix]
     pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": f"{_NO_DATE}T00:00:00.000Z"})
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
