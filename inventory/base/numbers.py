@@ -55,3 +55,7 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
             elif (grouped := _GROUPED.fullmatch(text)) and (mark := grouped[2] or {".": ",", ",": "."}.get(grouped[1])):
                 marks.add(mark)
     return marks
+
+
+class Sum(float):
+    """A cell whose formula adds plain numbers, as a spreadsheet makes of a forked tree typed as `=18+13`."""

@@ -4,6 +4,7 @@ Callers give a key of the catalogue (see `wording`) and values, and it is transl
 `docs/errors.md` lists every code.
 """
 
+import hashlib
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -50,6 +51,11 @@ class Problem:
     def is_among(self, accepted: Collection[str]) -> bool:
         """`accepted` has codes, each alone or, for one import only, as `code@number`."""
         return self.code in accepted or f"{self.code}@{self.origin}" in accepted
+
+    @property
+    def id(self) -> str:
+        """The same for as long as it is raised at that place."""
+        return hashlib.sha256(repr((self.code, self.place)).encode()).hexdigest()[:8]
 
     @property
     def is_doubt(self) -> bool:

@@ -10,7 +10,7 @@ import click
 from inventory.base.choices import READING_OPTIONS
 from inventory.base.language import _
 from inventory.cli.flags import PATH, equation_flags, nested_flag, table_flags
-from inventory.cli.output import Reply, may_doubt, pause_progress, say, show_blocks
+from inventory.cli.output import Reply, can_ask, may_doubt, say, show_blocks
 from inventory.cli.requests import request_from
 from inventory.reports.doubts import answer_lines
 
@@ -40,8 +40,7 @@ def inspect(source: Path | None, save: Path | None, **flags: Any) -> Reply:
 
     flags["mapping"] = flags["mapping"] or (save if save and save.is_file() else None)
     found, others = inspect_source(request_from(flags, source)), list[str]()
-    if found.questions and _can_ask():
-        pause_progress()
+    if found.questions and can_ask():
         found = _ask(found, others)
         if not save and click.confirm(_("Save the answers?"), default=True):
             save = _free_name()
@@ -55,10 +54,6 @@ def inspect(source: Path | None, save: Path | None, **flags: Any) -> Reply:
             say("\n" + _("Give this to the other commands: {flags}", flags=" ".join([f'--mapping "{save}"', *others])))
 
     return Reply(found.to_dict, show, found.warnings, found.errors)
-
-
-def _can_ask() -> bool:
-    return sys.stdin.isatty() and sys.stdout.isatty() and not click.get_current_context().params["as_json"]
 
 
 def _ask(found: "Inspection", others: list[str]) -> "Inspection":

@@ -71,12 +71,17 @@ def _weigh(problem: Problem, now: Outcome, under: Callable[[Answer], Outcome]) -
 def _effect_pct(was: tuple[float | None, ...], other: tuple[float | None, ...]) -> float | None:
     """On the mean or, where that stays, on the total."""
     effects = [100 * (new - old) / abs(old) for old, new in zip(was, other, strict=True) if old and new is not None]
-    return next((one for one in effects if abs(one) >= LEAST_EFFECT_PCT), effects[0] if effects else None)
+    return next((one for one in effects if _is_large(one)), effects[0] if effects else None)
+
+
+def _is_large(effect_pct: float) -> bool:
+    """Of either figure, as it is not known which is the true one."""
+    return abs(effect_pct) >= LEAST_EFFECT_PCT * min(1, 1 + effect_pct / 100)
 
 
 def _matters(was: tuple[float | None, ...], other: tuple[float | None, ...]) -> bool:
     effect = _effect_pct(was, other)
-    return was[0] != other[0] if effect is None else abs(effect) >= LEAST_EFFECT_PCT
+    return was[0] != other[0] if effect is None else _is_large(effect)
 
 
 def explained(error: DataError, questions: Iterable[Problem], under: Callable[[Answer], object]) -> DataError:

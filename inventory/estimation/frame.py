@@ -97,13 +97,23 @@ def measured_plots(plots: pd.DataFrame, log: Log) -> Mask:
             replace(place(plots, pending), plot_id=None),
             plots=listing(texts(plots[pending], "plot_id"), 20),
         )
-    if (inaccessible := is_one_of(plots, "plot_status", "inaccessible")).any():
+    measured, strata = (
+        ~is_one_of(plots, "plot_status", "pending", "inaccessible", "reserve"),
+        coded(plots, "stratum")[0] + 1,
+    )
+    inaccessible, in_their_place = (
+        is_one_of(plots, "plot_status", "inaccessible"),
+        measured & (numbers(plots, "reserve_order") > 0),
+    )
+    if (
+        inaccessible := inaccessible & (np.bincount(strata, inaccessible) > np.bincount(strata, in_their_place))[strata]
+    ).any():
         log.warn(
             "plots_inaccessible",
             replace(place(plots, inaccessible), plot_id=None),
             plots=listing(texts(plots[inaccessible], "plot_id"), 20),
         )
-    return ~is_one_of(plots, "plot_status", "pending", "inaccessible", "reserve")
+    return measured
 
 
 def build_frame(inventory: Inventory, plots: pd.DataFrame, sampled_m2: Floats, options: Options, log: Log) -> Frame:

@@ -41,6 +41,9 @@ class Options:
     auxiliary: pd.DataFrame | None = field(default=None, compare=False, repr=False)
     predictors: tuple[str, ...] = ()
     wall_to_wall: bool = False
+    earlier_plot_sizes: bool = False
+    common_measurements: bool = False
+    count_lost_area: bool = False
     accept: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:

@@ -219,7 +219,7 @@ def prepare(inventory: Inventory, options: Options, log: Log, adult: Collection[
 def _stock(trees: pd.DataFrame, ages: Floats, expansion: Expansion, frame: Frame, plot_of: Ints) -> Stock:
     codes, strata = coded(frame.plots, "stratum")
     with np.errstate(all="ignore"):
-        share = frame.plot_weights
+        share = frame.plot_weights if frame.strata else np.full(1, np.nan)
     weight = expansion.tree_per_ha * numbers(trees, "count", 1.0)
     weight *= share[plot_of] if np.isfinite(share).all() else 1
     return Stock(trees, ages, weight, np.maximum(codes, 0).astype(np.intp)[plot_of], strata or [ALL_PLOTS])

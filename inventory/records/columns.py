@@ -13,7 +13,7 @@ Table = Literal["strata", "plots", "trees"]
 Units = Mapping[str, Callable[[float], float]]
 
 _MM = {"mm": 1, "cm": 10, "dm": 100, "m": 1000, "in": 25.4, "ft": 304.8}
-_M2 = {"m2": 1, "ha": 10_000, "km2": 1_000_000, "ac": 4046.8564224, "ft2": 0.09290304}
+_M2 = {"m2": 1, "ares": 100, "ha": 10_000, "km2": 1_000_000, "ac": 4046.8564224, "ft2": 0.09290304}
 
 
 def _scales(sizes: Mapping[str, float], to: str) -> Units:
@@ -87,6 +87,7 @@ _STRATUM_AREA = "stratum_area strata_area superficie_estrato area_estrato"
 STRATA = (
     _STRATUM,
     Field("area_ha", "number", f"superficie cabida sup {_STRATUM_AREA}", _scales(_M2, "ha"), high=1e9, positive=True),
+    Field("lost_ha", "number", high=1e9),
     _AGE,
     _PLANTED,
 )

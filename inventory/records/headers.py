@@ -27,9 +27,16 @@ class Match:
 Headers = Mapping[str, Match]
 
 
+def spelt_out(header: str) -> str:
+    """With the marks for inches and feet as words."""
+    if header.count('"') > 1:
+        return header
+    return re.sub(r"[(\[]\s*['′]\s*[)\]]", " ft ", re.sub(r"""(?<=.)(["″”]|'')(?=\s*[)\]]?\s*$)""", " in ", header))
+
+
 @lru_cache(maxsize=8192)
 def header_key(header: str) -> str:
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:300])
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", spelt_out(header[:300]))
     text = text.replace("%", " pct ").replace("(º)", " deg ").replace("(°)", " deg ").replace("°", "º")
     words = [word for word in fold(text).split("_") if word not in ("de", "del", "en", "la", "at")]
     return "_".join(_UNIT_WORDS.get(word, word) for word in words)
@@ -87,3 +94,9 @@ TABLE_NAMES: dict[Table, tuple[str, ...]] = {
 def table_named(title: str) -> Table | None:
     last = fold(title).rpartition("_")[2]
     return next((table for table, names in TABLE_NAMES.items() if last in names), None)
+
+
+def in_unit(field: str, unit: str) -> str:
+    """How to ask for one of our columns in another unit. Beside plots, `area_ha` is their stratum's."""
+    stem = field.rpartition("_")[0]
+    return f"{'plot_area' if (field, unit) == ('area_m2', 'ha') else stem}_{unit}" if unit else field

@@ -10,11 +10,14 @@ import pandas as pd
 
 from inventory.base.answers import Answer
 from inventory.base.choices import READING_OPTIONS
+from inventory.base.language import N_
 from inventory.base.places import ROWS_KEPT, Place
 from inventory.base.problems import DataError, Problem
 from sampling.arrays import Floats, Ints, Mask
 
 ALL_PLOTS = "all"  # the stratum of an inventory that has none
+
+FINDING_CLOSED = N_("finding closed")
 
 # Columns that say where each row came from, and whether reading it gave an error.
 FILE, ROW, FAULTY = "source_file", "source_row", "faulty"
@@ -22,7 +25,10 @@ FILE, ROW, FAULTY = "source_file", "source_row", "faulty"
 
 @dataclass(frozen=True)
 class Decision:
-    """A record that was left out or changed, for the report. `action` is `excluded` or `corrected`."""
+    """For the report: a record that was `excluded` or `corrected`, or something done to a whole campaign.
+
+    For a finding that was closed, `record` is the finding's id.
+    """
 
     plot_id: str
     action: str

@@ -7,7 +7,9 @@ from inventory.base.places import Place
 from inventory.base.problems import Log
 from inventory.base.text import listing
 from inventory.records.codes import CodeIndex
-from inventory.records.inventory import FAULTY, FILE, ROW, categorical, coded, file_of, place, texts
+from inventory.records.inventory import FAULTY, FILE, ROW, categorical, coded, file_of, place, plot_years, texts
+
+_DAYS_ON_A_PLOT = 30
 
 
 def keep_distinct(table: pd.DataFrame, key: str, log: Log) -> pd.DataFrame:
@@ -60,7 +62,11 @@ def lift(table: pd.DataFrame, key: str, columns: list[str], log: Log) -> pd.Data
         return pd.DataFrame({key: pd.Categorical([])})
     groups = table.groupby(key, observed=True, sort=False)
     for column in columns:
-        if (differs := (groups[column].transform("nunique") > 1).to_numpy()).any():
+        differs = (groups[column].transform("nunique") > 1).to_numpy()
+        if column == "date" and differs.any():  # a plot may take a few days
+            years = pd.Series(plot_years(table), table.index).groupby(table[key], observed=True)
+            differs = differs & ~(years.transform("max") - years.transform("min") < _DAYS_ON_A_PLOT / 365).to_numpy()
+        if differs.any():
             log.error(
                 "inconsistent_value",
                 place(table, differs, column),

@@ -14,6 +14,8 @@ from tests.support import dasos, flags_of
 
 # dtoc = a + b·dn (Tabla S2) and kg = c·(dtoc²·h)^d (Tabla 1.4) of the ECO2FOR ex post report.
 MODELS = {"Pinus sylvestris": (3.554, 1.040, 0.0913, 0.7857), "Pinus nigra": (3.819, 1.053, 0.0987, 0.8121)}
+# Their root ratios (Tabla S1), and the carbon fraction of both (Montero et al. 2005).
+ROOTS, CARBON = {"Pinus sylvestris": 0.279, "Pinus nigra": 0.240}, 0.509
 AREA_HA, RADIUS_M, MOST_TRIES = 10, 10, 40
 # Spanish, Catalan, Galician, Portuguese, French and English. A bar parts the ways to say one thing.
 WORDS = {
@@ -70,9 +72,10 @@ class Tree:
     is_dead: bool = False
 
     @property
-    def kg(self):
+    def co2_kg(self):
         a, b, c, d = MODELS[self.species]
-        return 0 if self.is_dead else self.count * c * (sum((a + b * dn) ** 2 for dn in self.stems) * self.height) ** d
+        above = c * (sum((a + b * dn) ** 2 for dn in self.stems) * self.height) ** d
+        return 0 if self.is_dead else self.count * above * (1 + ROOTS[self.species]) * CARBON * 44 / 12
 
 
 @dataclass
@@ -107,10 +110,10 @@ class Forester:
         )
 
     @property
-    def agb_t(self):
-        """The truth: tonnes above ground in the whole area."""
+    def co2_t(self):
+        """The truth: tonnes of CO2 in the whole area."""
         each = [
-            sum(tree.kg for tree in trees) * 10 * math.hypot(1, slope / 100) / (math.pi * RADIUS_M**2)
+            sum(tree.co2_kg for tree in trees) * 10 * math.hypot(1, slope / 100) / (math.pi * RADIUS_M**2)
             for trees, slope in zip(self.plots, self.slopes, strict=True)
         ]
         return AREA_HA * sum(each) / (len(each) + (self.habits["idle plot"] == "empty"))
@@ -268,7 +271,7 @@ def outcome_of(seed):
     forester = Forester(Random(seed))
 
     def is_right(run):
-        return run.status == 0 and abs((run.figure("agb_t")["total"] or 0) / forester.agb_t - 1) <= 0.01
+        return run.status == 0 and abs((run.figure("co2_t")["total"] or 0) / forester.co2_t - 1) <= 0.01
 
     def questions(run):
         return run.json.get("errors") or run.json["doubts"]

@@ -47,6 +47,12 @@ def book(path="in.xlsx", **sheets):
     [
         "Parcel·la,Diàmetre normal (cm)|A,20|A,30|B,40",
         "Placette,Circonférence (cm)|A,62.83|A,94.25|B,125.66",
+        'Plot,"DBH ("")"|A,7.874|A,11.811|B,15.748',
+        "Parcela,Dn N-S,Dn E-O|A,21,19|A,31,29|B,41,39",
+        "Parcela A,,|Árbol,Especie,Dn|1,21,20|2,21,30|Parcela B,,|Árbol,Especie,Dn|1,21,40",
+        "plot_id,dbh_cm,Arraigo|A,20,sí|A,30,sí|A,25,no|B,40,sí",
+        "plot_id,dbh_cm,Fecha|A,20,2024-05-02|A,30,2024-05-03|B,40,2024-05-03",
+        "plot_id,dbh_cm,Nº piñas,Dead branches,Obs|A,20,4,yes,rama seca|A,30,9,no,|B,40,2,no,",
         "Parcela,CAP|A,62.83|A,94.25|B,125.66",
         "Plot,DBH (in)|A,7.874|A,11.811|B,15.748",
         "ID_PE,dhpcm|A,20|A,30|B,40",
@@ -75,6 +81,16 @@ def test_one_reading_is_clearly_meant(text):
         ("diameter_unread", "plot_id,species,Diámetro (cm)|A,21,20|A,21,30|B,21,40"),
         ("status_unread", "plot_id,dbh_cm,Notas|A,20,NA|A,30,NA|A,25,muerto|B,40,NA"),
         ("status_unread", "plot_id,dbh_cm,STATUSCD|A,20,1|A,30,1|A,25,2|B,40,1"),
+        ("status_unread", "plot_id,dbh_cm,Obs|A,20,|A,30,|A,25,seco en pie|B,40,"),
+        ("status_unread", "plot_id,dbh_cm,Cód.|A,20,V|A,30,V|A,25,M|B,40,V"),
+        ("status_unread", "plot_id,dbh_cm,Fate|A,20,alive|A,30,alive|A,25,D|B,40,alive"),
+        ("status_unread", "plot_id,tree_id,dbh_cm|A,1,20|A,2,30|A,3 †,25|B,1,40"),
+        ("status_unread", "plot_id,tree_id,dbh_cm|A,1,20|A,2,30|A,Dg,25.5|B,3,40"),
+        ("unit_doubtful", "plot_id,species,DBH|A,21,7.874|A,21,11.811|B,21,15.748|Note: DBH in inches,,"),
+        ("diameter_unread", "plot_id,Dn,Dn cruzado|A,21,19|A,31,29|B,41,39"),
+        ("doubtful_blank", "plot_id,species,dbh_cm,Obs|A,21,20,|A,21,30,|B,21,40,|C,,,no se pudo acceder"),
+        ("several_visits", "plot_id,Dn,Dn actual|A,18,20|A,27,30|A,25,|B,36,40"),
+        ("several_visits", "Idade (meses),plot_id,dbh_cm|96,A,18|96,A,27|96,B,36|120,A,20|120,A,30|120,B,40"),
         ("outside_unread", "plot_id,dbh_cm,In_Plot|A,20,TRUE|A,30,TRUE|A,25,FALSE|B,40,TRUE"),
         ("several_visits", "plot_id,Año,dbh_cm|A,2019,18|A,2019,27|B,2019,36|A,2024,20|A,2024,30|B,2024,40"),
         ("several_visits", "plot_id,species,DAP1,DAP2|A,21,18,20|A,21,27,30|B,21,36,40"),
@@ -90,6 +106,49 @@ def test_the_first_answer_to_the_question_gives_the_right_number(code, text):
     assert code in ({one["code"] for one in run.json["errors"]} if run.status else doubts(run))
     followed = answered(run, code, *TREES)
     assert (figures(followed), doubts(followed)) == (RIGHT, {})
+
+
+@pytest.mark.parametrize(
+    ("code", "text"),
+    [
+        ("count_unread", "plot_id,dbh_cm,Palotes|A,20,//|B,40,////"),
+        ("diameter_unread", "plot_id,dbh_cm,Tipo|A,20,DAP|B,125,CAP"),
+        ("diameter_unread", "plot_id,dbh_cm,Obs|A,20,horquilla de 13 cm|B,40,"),
+        ("status_unread", "plot_id,species,dbh_cm|A,21,20|B,21,40|Árboles muertos,,|B,21,30"),
+        ("plot_spelt_twice", "plot_id,dbh_cm|P-02,20|p2,30|P3,40"),
+        ("plot_size_unread", "plot_id,dbh_cm,radius_m,Radio menor|A,20,10,5|B,40,10,5"),
+    ],
+)
+def test_what_only_the_file_can_mend_is_a_doubt(code, text):
+    table(text)
+    assert code in doubts(dasos(*(TREES[:3] if "radius" in text else TREES[:5]), *PLAIN))
+
+
+def test_plot_numbers_that_restart_are_a_doubt_though_the_table_of_plots_has_the_short_codes():
+    write("in", plots="plot_id,area_m2\n1,500\n2,500", trees="Talhão,plot_id,dbh_cm\nN,1,20\nN,2,30\nS,1,40\nS,2,22")
+    assert "plot_codes_restart" in doubts(dasos("estimate", "in", *PLAIN))
+
+
+def test_one_status_beside_a_column_for_each_year_is_the_last_years():
+    table("plot_id,tree_id,DAP 2019,DAP 2024,Estado|A,1,20,20,vivo|A,2,30,,muerto|B,1,40,40,vivo")
+    assert dasos("change", "in/trees.csv", *TREES[3:]).mean("stems") == approx(-10)
+
+
+def test_rows_struck_through_and_forks_typed_as_sums():
+    with xlsxwriter.Workbook("in.xlsx") as made:
+        sheet = made.add_worksheet("trees")
+        for number, row in enumerate([*ROWS, ["B", 55]]):
+            sheet.write_row(number, 0, row, made.add_format({"font_strikeout": number == 4}))
+        sheet.write_formula(2, 1, "=18+12", None, 30)
+    assert set(doubts(dasos("estimate", "in.xlsx", *TREES[3:]))) == {"hidden_rows", "diameter_unread"}
+
+
+def test_a_plot_area_in_hectares():
+    write("in", plots="plot_id,Área\nA,0.05\nB,0.05", trees="plot_id,dbh_cm\nA,20\nA,30\nB,40")
+    assert (
+        figures(answered(dasos("estimate", "in", *PLAIN, status=1), "unit_implausible", "estimate", "in", *PLAIN))
+        == RIGHT
+    )
 
 
 def test_a_doubt_stands_above_the_result_and_is_strict_on_request():

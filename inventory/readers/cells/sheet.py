@@ -118,8 +118,8 @@ def find_header(rows: Sequence[Sequence[Cell]], is_header: IsHeader) -> int:
     widths = [sum(as_text(cell) != "" for cell in row) for row in top]
     if not any(scores):
         scores = widths
-    elif max(scores) == 1:  # one known word may be a mere value, under a row of headers that we do not know
-        found = scores.index(1)
+    elif sum(bool(header_score([cell], is_header)) for cell in top[scores.index(max(scores))]) == 1:
+        found = scores.index(max(scores))  # one known word may be a mere value, under a row of headers
         has_number = [any(re.fullmatch(r"-?[0-9.,]+", as_text(cell)) for cell in row) for row in top]
         above = [n for n in range(found) if widths[n] >= widths[found] and not has_number[n]]
         return above[-1] if above and has_number[found] else found

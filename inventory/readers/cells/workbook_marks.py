@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from html import unescape
 
 from inventory.base import limits
-from inventory.base.numbers import FAILED, NO_VALUE, Cell, Percent
+from inventory.base.numbers import FAILED, NO_VALUE, Cell, Percent, Sum
 from inventory.base.problems import refusal
 from inventory.readers.cells.files import File, open_archive, read_member
 
@@ -32,16 +32,20 @@ _ODS_TABLE = re.compile(rb"<table:table\s[^>]*>.*?</table:table>", re.DOTALL)
 _ODS_ROW = re.compile(rb"(<table:table-row\b[^>]*>)(.*?)</table:table-row>", re.DOTALL)
 _ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell\b[^>]*>")
 _ODS_REPEATS = re.compile(rb"""number-columns-repeated=["']([0-9]+)["']([^>]*)>""")
+_SUM = re.compile(rb"f>\+?[0-9.]+(\+[0-9.]+)+<")
+Mark = str | type[float]
 # A sheet is closed up if it spans more cells than this, and most of them are empty.
 _SPARSE_FROM = 200_000
 
 
 @dataclass
 class Marks:
-    """cells: by row and column from 0, what replaces a cell; None for a percentage. rows: the number of each row."""
+    """cells: by row and column from 0, the text that replaces a cell, or the kind of its number. rows: the number of
+    each row.
+    """
 
     hidden: list[int] = field(default_factory=list)
-    cells: dict[tuple[int, int], str | None] = field(default_factory=dict)
+    cells: dict[tuple[int, int], Mark] = field(default_factory=dict)
     rows: list[int] = field(default_factory=list)
 
     def numbers(self, n_rows: int) -> list[int] | None:
@@ -51,8 +55,8 @@ class Marks:
         for (row, column), mark in self.cells.items():
             rows.extend([] for _ in range(row + 1 - len(rows)))
             rows[row].extend([""] * (column + 1 - len(rows[row])))
-            if isinstance(cell := rows[row][column], float) or mark:
-                rows[row][column] = mark or Percent(cell)
+            if isinstance(cell := rows[row][column], float) or isinstance(mark, str):
+                rows[row][column] = mark if isinstance(mark, str) else mark(cell)
 
 
 def scan_workbook(file: File) -> tuple[bytes, dict[str, Marks]]:
@@ -94,6 +98,7 @@ def _scan_xlsx(parts: dict[str, bytes], file: File) -> dict[str, Marks]:
         for tag in _SHEET.findall(book)
     }
     percent, marks = _percent_styles(parts.get("xl/styles.xml", b"")), {}
+    crossed = _struck_styles(parts.get("xl/styles.xml", b""))
     for name, xml in parts.items():
         columns = sorted({_column_number(letters) for letters in set(_COLUMN.findall(xml))})
         rows = sorted({int(row[:12]) for row in set(_ROW.findall(xml))})
@@ -102,7 +107,12 @@ def _scan_xlsx(parts: dict[str, bytes], file: File) -> dict[str, Marks]:
         if name not in titles:
             continue
         hidden = [_count(tag, b"r") for tag in _HIDDEN_ROW.findall(xml)] if b"hidden=" in xml else []
-        own = marks[titles[name]] = Marks(hidden)
+        struck = (
+            {int(row[:12]) for tag, _letters, row, _content in _CELL.findall(xml) if _count(tag, b"s", 0) in crossed}
+            if crossed
+            else set()
+        )
+        own = marks[titles[name]] = Marks(sorted({*hidden, *struck}))
         if span > max(_SPARSE_FROM, 2 * len(rows) * len(columns)):
             xml = parts[name] = _closed_up(xml, rows, columns)
             own.rows = rows
@@ -119,6 +129,14 @@ def _closed_up(xml: bytes, rows: list[int], columns: list[int]) -> bytes:
     return _PLACES.sub(lambda found: _PLACE.sub(place, found[0]), xml)
 
 
+def _struck_styles(styles: bytes) -> set[int]:
+    listed, own = (re.search(name + rb"[\s>].*?" + name + b">", styles, re.DOTALL) for name in (b"fonts", b"cellXfs"))
+    fonts = re.split(rb"<(?:\w+:)?font[\s>/]", listed[0] if listed else b"")[1:]
+    struck = {n for n, font in enumerate(fonts) if re.search(rb"""strike\s*(/|val=["'](1|true))""", font)}
+    formats = re.findall(rb"<(?:\w+:)?xf\s[^>]*>", own[0] if own else b"")
+    return {style for style, tag in enumerate(formats) if _count(tag, b"fontId", 0) in struck}
+
+
 def _percent_styles(styles: bytes) -> set[int]:
     custom = {
         _count(tag, b"numFmtId")
@@ -130,9 +148,9 @@ def _percent_styles(styles: bytes) -> set[int]:
     return {style for style, number in enumerate(formats) if number in {9, 10, *custom}}
 
 
-def _odd_cells(xml: bytes, percent: set[int], never_calculated: bool) -> dict[tuple[int, int], str | None]:
+def _odd_cells(xml: bytes, percent: set[int], never_calculated: bool) -> dict[tuple[int, int], Mark]:
     """Programs that write formulas without calculating them leave no value, or else a 0 in every one."""
-    cells: dict[tuple[int, int], str | None] = {}
+    cells: dict[tuple[int, int], Mark] = {}
     values = {}
     styled = tuple(b' s="%d"' % style for style in percent)
     for tag, letters, row, content in _CELL.findall(xml):
@@ -145,7 +163,9 @@ def _odd_cells(xml: bytes, percent: set[int], never_calculated: bool) -> dict[tu
         elif is_formula and not value and b't="str"' not in tag:
             cells[at] = NO_VALUE
         elif is_percent:
-            cells[at] = None
+            cells[at] = Percent
+        elif _SUM.search(content):
+            cells[at] = Sum
         if is_formula:
             values[at] = value and value[1]
     return cells | dict.fromkeys(values, NO_VALUE) if never_calculated and set(values.values()) == {b"0"} else cells
@@ -182,10 +202,10 @@ def _scan_ods(parts: dict[str, bytes], file: File) -> dict[str, Marks]:
     return marks
 
 
-def _ods_marks(row: bytes) -> Iterator[tuple[int, str | None]]:
+def _ods_marks(row: bytes) -> Iterator[tuple[int, Mark]]:
     column = 0
     for tag in _ODS_CELL.findall(row):
         repeats = _count(tag, b"number-columns-repeated")
         if b'"percentage"' in tag or b'"error"' in tag:
-            yield from ((column + n, FAILED if b'"error"' in tag else None) for n in range(repeats))
+            yield from ((column + n, FAILED if b'"error"' in tag else Percent) for n in range(repeats))
         column += repeats

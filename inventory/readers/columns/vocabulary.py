@@ -8,6 +8,7 @@ from pathlib import Path
 
 from inventory.base.text import fold
 from inventory.records.columns import DERIVED, FIELDS, Field, Table
+from inventory.records.headers import spelt_out
 
 _STOPS = {
     "de", "del", "en", "la", "el", "at", "do", "da", "dos", "das", "du", "des", "le", "of", "the", "al", "per",
@@ -22,12 +23,27 @@ _FILLERS = {
     "arbre", "arvore", "arbore", "planta",
 }  # fmt: skip
 _IN_A_QUESTION = {"is", "es", "esta", "tree", "arbol", "plot", "parcela", "s", "n", "si", "no", "y", "1", "0", "id"}
-_READINGS = {*"123456789ab", "ns", "eo", "ew", "we", "max", "min", "mayor", "menor", "maior"}
+_READINGS = {
+    *"123456789ab",
+    "ns",
+    "eo",
+    "ew",
+    "we",
+    "max",
+    "min",
+    "mayor",
+    "menor",
+    "maior",
+    "cruzado",
+    "cruz",
+    "perpendicular",
+    "perp",
+}
 _UNITS = {
     "mm": "milimetros milimetres millimetres millimeters", "cm": "centimetros centimetres centimeters cms",
     "dm": "decimetros", "m": "metros metres meters mts", "in": "inch inches pulgadas pulg polegadas pouces",
     "ft": "feet foot pieds",
-    "m2": "sqm", "ft2": "sqft", "ha": "has hectareas hectares hectarees", "ac": "acre acres", "km2": "",
+    "ares": "", "m2": "sqm", "ft2": "sqft", "ha": "has hectareas hectares hectarees", "ac": "acre acres", "km2": "",
     "pct": "percent porcentaje", "deg": "grados graus degres degrees", "grad": "gon grads centesimales",
     "years": "anos anys ans yrs", "months": "meses mesos mois",
 }  # fmt: skip
@@ -48,6 +64,11 @@ class Header:
     def suggests(self, *hints: str) -> bool:
         return any(not words_of("hints", hint).isdisjoint(self.stem) for hint in hints)
 
+    def says_only(self, *hints: str) -> bool:
+        """Whether it suggests one of these and names nothing else, as `Nº piñas` does."""
+        known = _MARKS_A_CODE.union(_FILLERS, _IN_A_QUESTION, *(words_of("hints", hint) for hint in hints))
+        return self.suggests(*hints) and all(word in known or len(word) < 3 or word.isdecimal() for word in self.stem)
+
     def is_just(self, hint: str) -> bool:
         own = [word for word in self.stem if word not in _IN_A_QUESTION]
         return len(own) == 1 and own[0] in words_of("hints", hint) and self.stem[0] != "no"
@@ -65,10 +86,16 @@ class Header:
 
 @lru_cache(maxsize=8192)
 def parse_header(header: str) -> Header:
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:300]).lower().replace("ø", " diameter ").replace("·", "")
+    text = (
+        re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", spelt_out(header[:300]))
+        .lower()
+        .replace("ø", " diameter ")
+        .replace("·", "")
+    )
     text = re.sub(r"\(\s*pies\s*\)", " ft ", re.sub(r"\b[dl]['’]", "", text))
     text = re.sub(r"(?<![0-9])1[.,_]30?(?![0-9])(\s?m\b)?|(?<=\b[dc])13(?![0-9])", " 130 ", text)
     text = re.sub(r"\([º°]\)|[º°]\s*$", " deg ", text).replace("%", " pct ").replace("°", "º")
+    text = re.sub(r"\b([ne])[-/.]([sow])\b", r"\1\2", re.sub(r"\b(d|dn|dap)(max|min)\b", r"\1 \2", text))
     text = re.sub(r"\b(dbh|dap|dhp|dn|cap|diam|ht)([cm]m)\b", r"\1 \2", text)
     found = re.findall(r"(?<![a-z])(?:k?m2|[dc]?m3|ft2|co2)(?![a-z0-9])|[a-z]+|[0-9]+", fold(text))
     words = [_UNIT_OF.get(word, word) for word in found if word not in _STOPS or len(found) == 1]
@@ -106,3 +133,11 @@ def _names(table: Table) -> dict[str, Field]:
 @cache
 def _vocabulary() -> dict[str, dict[str, str]]:
     return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+
+
+def says_dead(text: str) -> bool:
+    """Of a phrase, such as `seco en pie`."""
+    words = set(fold(text).split("_"))
+    return "†" in text or (
+        not words.isdisjoint(words_of("cells", "dead")) and words.isdisjoint(words_of("cells", "part"))
+    )

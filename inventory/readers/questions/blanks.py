@@ -1,6 +1,7 @@
 """Blanks that took a default: a tree that is taken as one live tree, and a plot that is taken as an empty one."""
 
 import math
+import re
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -9,16 +10,21 @@ import pandas as pd
 
 from inventory.base.answers import answer
 from inventory.base.language import N_
+from inventory.base.places import Place
 from inventory.base.problems import Log
-from inventory.base.text import listing
+from inventory.base.text import fold, listing
 from inventory.readers.columns.typed import RESERVED
 from inventory.readers.columns.vocabulary import parse_header
-from inventory.records.inventory import coded, is_live, is_one_of, is_sound, numbers, place, texts
+from inventory.records.inventory import coded, file_of, is_live, is_one_of, is_sound, numbers, place, texts
 from sampling.arrays import Mask
 
 # What a crew fills in when it has been there.
 _SIGNS_OF_A_VISIT = ("date", "crew", "gps", "slope_corrected", "slope_pct", "canopy_cover_pct")
 _BY_CHANCE = 0.02
+_EXCUSE = re.compile(
+    r"in_?acc?es|pendi?ent|unvisited|unmeasured|denied|"
+    r"(^|_)(no|non|nao|not|sin|sense|sen|sem|pas|impos+ible|cannot)_(\w+_){0,3}?(acc?e[sd]|medi|mesur|measur|visit|sampl|pud|pod|lleg|reach|perm|hech|feit|fait)"
+)
 
 
 def question_blank_trees(trees: pd.DataFrame, constants: Collection[str], log: Log) -> None:
@@ -64,6 +70,7 @@ def question_empty_plots(plots: pd.DataFrame, has_trees: Mask, flat: bool, log: 
         unvisited = unsaid & ~np.any([sign for sign in usual if not sign.all()] or usual, axis=0)
     else:
         unvisited = unsaid & (is_one_of(plots, "plot_status", "measured").any() or _at_the_end(unsaid))
+    unvisited = unvisited | (unsaid & excused(plots))
     if unvisited.any():
         codes = np.array(texts(plots, "plot_id"))[unvisited]
         choices = [("set", "plot_status=pending")] if (unvisited == unsaid).all() else []
@@ -71,6 +78,25 @@ def question_empty_plots(plots: pd.DataFrame, has_trees: Mask, flat: bool, log: 
             N_("They were not visited"), *(choices or (("where", f"plot_id!={code}") for code in codes[:50]))
         )
         log.doubt("doubtful_blank:plots", replace(place(plots, unvisited), plot_id=None), given, plots=listing(codes))
+
+
+def excused(table: pd.DataFrame) -> Mask:
+    """Rows whose remarks say that something was not done, and not that there were no trees."""
+    found = np.zeros(len(table), dtype=bool)
+    for name in (
+        str(one) for one in table if one not in RESERVED and parse_header(str(one)).suggests("remarks", "status")
+    ):
+        found |= is_one_of(table, name, *(text for text in coded(table, name)[1] if _EXCUSE.search(fold(str(text)))))
+    return found
+
+
+def question_empty_rows(trees: pd.DataFrame, log: Log) -> None:
+    """In one flat table, a row with no tree makes an empty plot, unless it says why it has none."""
+    if "keys_only" in trees and "plot_status" not in trees and (empty := numbers(trees, "keys_only", 0) > 0).any():
+        filled = set(texts(trees[~empty], "plot_id"))
+        if codes := [code for code in texts(trees[empty][excused(trees[empty])], "plot_id") if code not in filled]:
+            given = answer(N_("They were not visited"), *(("where", f"plot_id!={code}") for code in codes[:50]))
+            log.doubt("doubtful_blank:plots", Place(file_of(trees)), given, plots=listing(codes))
 
 
 def _at_the_end(empty: Mask) -> bool:

@@ -29,13 +29,12 @@ def question_count(column: Unread, log: Log) -> None:
             column.at,
             answer(N_("It is the trees per hectare that the row stands for"), column.mapped(ours)),
         )
-    elif (
-        "count" not in trees
-        and (values % 1 == 0).all()
-        and (values > 1).any()
-        and (_is_tally(trees, values) or (header.suggests("count") and not _is_numbering(column)))
-    ):
-        log.guess("count_unread", column.at, answer(N_("It is the number of trees in the row"), column.mapped("count")))
+    elif "count" not in trees and (values % 1 == 0).all() and (values > 1).any():
+        given = answer(N_("It is the number of trees in the row"), column.mapped("count"))
+        if header.says_only("count") and header.stem != ("total",) and not _is_numbering(column):
+            log.doubt("count_unread", column.at, given)
+        elif _is_tally(trees, values):
+            log.guess("count_unread", column.at, given)
 
 
 def _is_tally(trees: pd.DataFrame, values: Floats) -> bool:

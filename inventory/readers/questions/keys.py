@@ -1,5 +1,7 @@
 """Whether a plot's code is all of its key: it may restart in each stand, or come again at each visit."""
 
+import re
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
@@ -28,7 +30,7 @@ def question_keys(
     """`headers` are the user's for the columns that were read."""
     plots = coded(table, "plot_id")[0].astype(np.int64)
     names = {name: name for name in unread if name in table}
-    names |= {name: headers[name] for name in ("date", "stratum") if name in headers}
+    names |= {name: headers[name] for name in ("date", "stratum", "age_years") if name in headers}
     if "plot_id" not in headers or not names:
         return
     tags = [name for name in ("plot_id", "tree_id", "stem_id") if name in table]
@@ -36,14 +38,20 @@ def question_keys(
     stretches = np.count_nonzero(np.diff(plots)) + 1
     for name, theirs in names.items():
         header = parse_header(theirs)
+        of_age = name == "age_years" or header.stem[:1] in (("edad",), ("edat",), ("idade",), ("age",))
         column = _years(table, name) if name == "date" or header.suggests("visit") else table[name]
         codes, values = pd.factorize(column)
         pairs = plots * (len(values) + 1) + codes + 1
         n_pairs, n_plots = len(pd.unique(pairs[codes >= 0])), len(pd.unique(plots[codes >= 0]))
         if (
             n_pairs == n_plots
-            or header.suggests("remarks")
-            or (header.suggests("harmless") and not header.is_just("stand") and not header.is_just("visit"))
+            or header.suggests("remarks", "girth", "height", "at_breast_height")
+            or (
+                header.suggests("harmless")
+                and not header.is_just("stand")
+                and not header.is_just("visit")
+                and not of_age
+            )
         ):
             continue
         in_blocks = np.count_nonzero(np.diff(pairs)) + 1 == n_pairs
@@ -52,8 +60,17 @@ def question_keys(
         )
         comes_again = in_blocks and stretches >= n_pairs > n_plots and len(values) <= n_pairs / 2
         mostly_shared = name != SHEET_COLUMN or n_pairs >= 1.5 * n_plots or repeats
-        is_visit = name == "date" or header.suggests("visit") or all(YEAR.fullmatch(as_text(one)) for one in values)
-        is_stand = name == "stratum" or (header.suggests("stand") and (in_blocks or mends_tags))
+        are_years = all(YEAR.fullmatch(as_text(one)) for one in values) and (in_blocks or mends_tags)
+        is_age = of_age and in_blocks and n_pairs >= 1.8 * n_plots
+        is_visit = (
+            name == "date"
+            or is_age
+            or are_years
+            or header.says_only("visit")
+            or (header.suggests("visit") and (in_blocks or mends_tags))
+        )
+        is_place = header.suggests("stand") or header.names("trees") is FIELDS["trees"]["plot_id"]
+        is_stand = name == "stratum" or (is_place and (in_blocks or mends_tags))
         unnamed = (
             not (is_visit or is_stand)
             and mostly_shared
@@ -66,7 +83,21 @@ def question_keys(
         if is_visit and len(values) <= max(_MOST_VISITS, n_pairs / 2):
             log.guess("several_visits", at, *visits[:_MOST_VISITS], values=listing(latest[::-1]))
         elif is_stand or unnamed:
-            log.guess("plot_codes_restart", at, joined, *(visits if unnamed and len(visits) < 4 else ()))
+            # The answer fails if the table of plots has only the short codes, and the question stands all the same.
+            answers = joined, *(visits if unnamed and len(visits) < 4 else ())
+            if is_stand and (comes_again or mends_tags):
+                log.doubt("plot_codes_restart", at, *answers)
+            else:
+                log.guess("plot_codes_restart", at, *answers)
+
+
+def question_spellings(table: pd.DataFrame, log: Log) -> None:
+    """`P2` and `p-02` are likely one plot."""
+    alike = defaultdict(list)
+    for code in coded(table, "plot_id")[1]:
+        alike[tuple(part.lstrip("0") or "0" for part in re.findall(r"[0-9]+|[^\W\d_]+", code.casefold()))].append(code)
+    if twins := [" = ".join(own) for key, own in alike.items() if key and len(own) > 1]:
+        log.doubt("plot_spelt_twice", Place(file_of(table), column="plot_id"), codes=listing(twins))
 
 
 def _n_repeats(table: pd.DataFrame, keys: list[str]) -> int:

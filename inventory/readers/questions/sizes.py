@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from inventory.base.answers import Answer, answer
+from inventory.base.answers import Answer, Choice, answer
 from inventory.base.language import N_
 from inventory.base.problems import Log
 from inventory.base.text import listing
@@ -14,6 +14,7 @@ from inventory.readers.columns.vocabulary import parse_header, words_of
 from inventory.readers.questions.unread import Unread, is_running
 from inventory.records.columns import FIELDS
 from inventory.records.inventory import numbers
+from sampling.arrays import Floats
 
 
 def question_size(trees: pd.DataFrame, size: str, columns: list[Unread], headers: dict[str, str], log: Log) -> None:
@@ -24,6 +25,12 @@ def question_size(trees: pd.DataFrame, size: str, columns: list[Unread], headers
     hinted = [
         one for one in hinted if not set(one.header.stem) & words_of("hints", "harmless") - {"basal", "id", "x", "y"}
     ]
+    if size == "diameter" and (known > 0).any():
+        hinted += [
+            one
+            for one in columns
+            if one.header.says_only("fork", "diameter") and one not in hinted and np.nanmax(one.values) > 5
+        ]
     if size == "height":
         hinted = [
             one for one in hinted if not one.header.suggests("diameter", "girth") and one.table[one.name].nunique() > 1
@@ -33,7 +40,7 @@ def question_size(trees: pd.DataFrame, size: str, columns: list[Unread], headers
         own = parse_header(headers.get(name, ""))
         # The user who named one year's column knows of the others.
         _beside(trees, name, headers.get(name, ""), [one for one in hinted if not (own.year and one.header.year)], log)
-    elif len(hinted) > 1 and size == "diameter" and len({one.header.stem for one in hinted}) == 1:
+    elif len(hinted) > 1 and size == "diameter" and len({one.header.stem[0] for one in hinted}) == 1:
         _several(hinted, log)
     else:
         for column in hinted or [one for one in columns if _could_be(one, size)]:
@@ -56,7 +63,9 @@ def _unit(column: Unread, name: str, imperial: bool = True) -> str:
         return "ft" if name == "height_m" else "in"
     usual = float(np.median(column.values[column.values > 0]))
     if name == "height_m":
-        return "cm" if usual > 45 else "m"
+        diameter = np.fmax(numbers(column.table, "dbh_cm"), numbers(column.table, "dtoc_cm"))
+        thick = float(np.median(diameter[diameter > 0])) if (diameter > 0).any() else 0
+        return "m" if usual <= 45 else "dm" if usual < 15 * thick else "cm"
     return "mm" if usual > (300 if column.header.suggests("girth") else 90) else "m" if usual < 0.9 else "cm"
 
 
@@ -82,15 +91,19 @@ def _in_unit(column: Unread, theirs: str, unit: str) -> list[Answer]:
     return both[::-1] if (tall < 1.3).sum() > (tall >= 1.3).sum() else both
 
 
+def _visit(header: str, values: Floats, mapped: Choice) -> Answer:
+    """A tree with no size at that visit was not there."""
+    return answer(
+        N_("Visit {value} alone"), mapped, *[("where", f"{header}!=")] * bool(np.isnan(values).any()), value=header
+    )
+
+
 def _several(columns: list[Unread], log: Log) -> None:
     """D1 and D2: two readings, two stems or two visits."""
     first, last, names = columns[0], columns[-1], [one.name for one in columns]
     at = replace(first.at, column=listing(names))
     if has_grown(first.values, last.values):
-        visits = (
-            replace(_as_diameter(one, one.name)[0], text=N_("Visit {value} alone"), values={"value": one.name})
-            for one in columns[::-1]
-        )
+        visits = (_visit(one.name, one.values, _as_diameter(one, one.name)[0].choices[0]) for one in columns[::-1])
         log.alarm("several_visits:numbered", at, *visits)
         return
     mean = _as_diameter(first, ",".join(names))
@@ -111,9 +124,15 @@ def _beside(trees: pd.DataFrame, name: str, header: str, columns: list[Unread], 
     known, unit = numbers(trees, name), parse_header(header).unit
     columns = [one for one in columns if header and one.header.unit in ("", unit) and not one.header.suggests("girth")]
     stem = name.rpartition("_")[0] + (f"_{unit}" if unit in FIELDS["trees"][name].units else "")
-    if parse_header(header).reading:  # the user chose one of several visits
+    if parse_header(header).reading or parse_header(header).suggests(
+        "stage", "visit"
+    ):  # the user chose one of several visits
         columns = [one for one in columns if not (has_grown(known, one.values) or has_grown(one.values, known))]
-    twins = [one for one in columns if one.header.reading and name != "height_m"]
+    twins = [
+        one
+        for one in columns
+        if name != "height_m" and (one.header.reading or one.header.suggests("fork", "stage", "visit"))
+    ]
     if twins and not are_readings(known, twins[0].values) and not has_grown(known, twins[0].values):
         theirs = "+".join([header, *(one.name for one in twins)])
         log.guess(
@@ -123,9 +142,10 @@ def _beside(trees: pd.DataFrame, name: str, header: str, columns: list[Unread], 
     for column in columns:
         if column in twins and has_grown(known, column.values):
             visits = (
-                answer(N_("Visit {value} alone"), ("map", f"{stem}={own}"), value=own) for own in (column.name, header)
+                _visit(own, values, ("map", f"{stem}={own}"))
+                for own, values in ((column.name, column.values), (header, known))
             )
-            log.guess("several_visits:numbered", column.at, *visits)
+            log.doubt("several_visits:numbered", column.at, *visits)
         elif column in twins or (np.isnan(known) & (column.values > 0)).any():
             given = answer(N_("They are readings to be averaged"), ("map", f"{stem}={header},{column.name}"))
             if name == "height_m":

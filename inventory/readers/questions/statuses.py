@@ -1,5 +1,6 @@
 """Could an unread column say which trees are dead, or which plots were not measured?"""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,14 +8,16 @@ import pandas as pd
 
 from inventory.base.answers import Answer, answer
 from inventory.base.language import N_
+from inventory.base.places import Place
 from inventory.base.problems import Log
 from inventory.base.text import fold, listing
 from inventory.readers.columns.values import ANY_OTHER
+from inventory.readers.columns.vocabulary import says_dead, words_of
 from inventory.readers.questions.unread import Unread
 from inventory.records.columns import FIELDS, NO, YES, Field
-from inventory.records.inventory import is_one_of, texts
+from inventory.records.inventory import coded, file_of, is_one_of, texts
 
-_MOST_CODES = 12
+_MOST_CODES, _MOST_LABELS = 12, 5000
 _LETTERS = dict.fromkeys("vla", "live") | dict.fromkeys("mds", "dead") | dict.fromkeys("fx", "missing")
 
 
@@ -22,9 +25,38 @@ def question_inside(column: Unread, log: Log) -> None:
     """A tick for the trees that are in the plot, or for those that are not."""
     yes, no = ({word for word in column.words if fold(word) in own.split()} for own in (f"yes x {YES}", f"no {NO}"))
     out = no if column.header.is_just("inside") else yes if column.header.is_just("outside") else set()
-    if out and yes | no == set(column.words):
+    if not out or yes | no != set(column.words):
+        out = {word for word in column.words if fold(word).partition("_")[0] in words_of("hints", "outside")}
+    if out:
         choices = (("where", f"{column.name}!={word}") for word in sorted(out))
         log.guess("outside_unread", column.at, answer(N_("Those trees are outside the plot"), *choices))
+
+
+def question_remarks(column: Unread, log: Log) -> None:
+    """A second stem may be written there, with its size."""
+    forks = (
+        set(fold(text).split("_")) for text in list(column.words)[:_MOST_LABELS] if re.search(r"[0-9]\s*[cm]m\b", text)
+    )
+    if any(words & words_of("hints", "fork") for words in forks):
+        log.alarm("diameter_unread:remarks", column.at)
+
+
+def question_names(trees: pd.DataFrame, headers: dict[str, str], log: Log) -> None:
+    """A tag or a species may carry a note that the tree is dead, and a tag with no number may be no tree's."""
+    for name in {"tree_id", "species"} & set(headers) & set(trees):
+        labels = coded(trees, name)[1][:_MOST_LABELS]
+        wordy = [one for one in labels if not any(map(str.isdigit, one))] if name == "tree_id" else []
+        for text, odd in (
+            (N_("{words}: those trees are not alive"), [one for one in labels if not one.isalnum() and says_dead(one)]),
+            (N_("{words}: those rows are not trees"), wordy if 0 < len(wordy) <= 2 < len(labels) - len(wordy) else []),
+        ):
+            if odd:
+                choices = (("where", f"{headers[name]}!={one}") for one in odd[:_MOST_CODES])
+                log.guess(
+                    "status_unread:noted",
+                    Place(file_of(trees), column=headers[name]),
+                    answer(text, *choices, words=listing(odd)),
+                )
 
 
 def question_tree_status(column: Unread, log: Log) -> None:
@@ -57,9 +89,15 @@ def _meanings(column: Unread, of: Field, hints: tuple[str, str]) -> dict[str, st
     need one that fits.
     """
     table, usual, hinted = column.table, _usual(of)[0], column.header.suggests("status", *hints)
+    if usual == "live" and set(column.header.stem) & words_of("cells", "part") - {"no", "stem", "fuste"}:
+        return {}
     if not hinted and pd.api.types.is_numeric_dtype(table[column.name]):
         return {}
     found = {word: of.choices[fold(word)] for word in column.words if of.choices.get(fold(word), usual) != usual}
+    if usual == "live" and not column.header.suggests("harmless", "stand"):
+        found |= {word: "dead" for word in list(column.words)[:_MOST_LABELS] if word not in found and says_dead(word)}
+        letters = {fold(word) for word in column.words}
+        hinted |= any(letters == set(pair) for pair in ("vm", "vs", "ld", "ad", "nm", "nf", "vmf", "nmf"))
     if not hinted and sum(column.words[word] for word in found) == len(table):
         return {}  # a soil that is `seco` throughout
     if of.name in table:  # it only matters where it contradicts the status that was read
@@ -76,12 +114,13 @@ def _meanings(column: Unread, of: Field, hints: tuple[str, str]) -> dict[str, st
 
 def _coded(column: Unread, of: Field, marks_the_lost: bool) -> dict[str, str]:
     words, (usual, lost), table = list(column.words), _usual(of), column.table
-    if usual == "live" and all(fold(word) in _LETTERS for word in words):
-        return {word: _LETTERS[fold(word)] for word in words if _LETTERS[fold(word)] != usual}
+    meant = {word: _LETTERS.get(fold(word)) or of.choices.get(fold(word), "") for word in words}
+    if usual == "live" and all(meant.values()):
+        return {word: status for word, status in meant.items() if status != usual}
     if marks_the_lost and table[column.name].isna().any():
         return {word: lost for word in words if word != "0"}
     if not marks_the_lost and any(len(word) > 2 for word in words):
         return {}  # words that we do not know for dead are of health or of the stand
-    sound = "0" if marks_the_lost else "1"
+    sound = next((word for word in words if fold(word) in (f"no {NO}" if marks_the_lost else f"yes {YES}").split()), "")
     first = sound if sound in words else column.words.most_common(1)[0][0]
     return {word: lost for word in words if word != first}

@@ -1,7 +1,9 @@
 """Checks of a unit against the values in it. A wrong unit gives numbers that look fine and are ten times off."""
 
 import math
+import re
 from collections import defaultdict
+from collections.abc import Iterable
 from functools import partial
 from itertools import combinations
 
@@ -13,8 +15,10 @@ from inventory.base.language import N_
 from inventory.base.places import Place
 from inventory.base.problems import Log
 from inventory.base.text import listing
+from inventory.readers.columns.vocabulary import unit_named
 from inventory.records.columns import DERIVED, FIELDS, SIZES, Field
 from inventory.records.extremes import MEDIANS, tallest_at
+from inventory.records.headers import in_unit
 from inventory.records.inventory import file_of, numbers
 from sampling.arrays import Floats
 
@@ -125,6 +129,29 @@ def _median(values: Floats) -> float:
     return float(np.median(positive)) if len(positive) else 0.0
 
 
+def question_stated_units(table: pd.DataFrame, assumed: dict[str, str], said: Iterable[str], log: Log) -> None:
+    """`said` are texts about the table: its title, its footnotes, and the cells of a column of units."""
+    headers = {_GIVEN.get(name, name): (name, header) for name, header in assumed.items()}
+    units = {
+        unit_named(word)
+        for text in said
+        for word in re.findall(r"[^\W\d_]+", text)
+        if word.lower() != "in" or text.strip().lower() == "in"
+    }
+    way = {
+        column: unit
+        for column, own in (("dbh_cm", ("in", "mm")), ("dtoc_cm", ("in", "mm")), ("height_m", ("ft", "dm")))
+        for unit in own
+        if unit in units and column in headers and column in table
+    }
+    if way:
+        log.guess(
+            "unit_doubtful:said",
+            Place(file_of(table), column=listing(headers[c][1] for c in way)),
+            _in_units(way, headers),
+        )
+
+
 def other_units(assumed: dict[str, str]) -> list[Answer]:
     """The readings to try first if the result is one that no stand has."""
     own = {name: header for name, header in assumed.items() if name in SIZES}
@@ -139,6 +166,6 @@ def other_units(assumed: dict[str, str]) -> list[Answer]:
 
 def _in_units(units: dict[str, str], headers: dict[str, tuple[str, str]]) -> Answer:
     """`headers` has, for each column, the field that it was read as and the user's header."""
-    choices = [("map", f"{headers[c][0].rpartition('_')[0]}_{unit}={headers[c][1]}") for c, unit in units.items()]
+    choices = [("map", f"{in_unit(headers[c][0], unit)}={headers[c][1]}") for c, unit in units.items()]
     said = listing(f"{headers[column][1]} ({unit})" for column, unit in units.items())
     return answer(N_("It is {units}"), *choices, units=said)

@@ -15,6 +15,7 @@ from inventory.base.text import as_text
 from inventory.readers.cells.sheet import Cells
 from inventory.readers.columns.recognition import as_numbers
 from inventory.readers.columns.vocabulary import Header, parse_header
+from inventory.records.headers import in_unit
 from inventory.records.inventory import coded, file_of, numbers
 from sampling.arrays import Floats
 
@@ -52,7 +53,7 @@ class Unread:
         return Counter({word: n for word, n in found.items() if word.lower() not in BLANK_WORDS})
 
     def mapped(self, field: str, unit: str = "") -> Choice:
-        return "map", f"{field.rpartition('_')[0]}_{unit}={self.name}" if unit else f"{field}={self.name}"
+        return "map", f"{in_unit(field, unit)}={self.name}"
 
 
 def is_running(values: Floats, trees: pd.DataFrame) -> bool:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from inventory.base.answers import answer
 from inventory.base.language import N_
-from inventory.base.numbers import BLANK_WORDS
+from inventory.base.numbers import BLANK_WORDS, Sum
 from inventory.base.places import Place
 from inventory.base.problems import Log
 from inventory.base.text import as_text, listing
@@ -20,8 +20,16 @@ from inventory.readers.columns.conditions import Condition, conditions_of
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.columns.recognition import recognise
 from inventory.readers.columns.typed import ColumnReader
-from inventory.readers.columns.vocabulary import parse_header
-from inventory.readers.tables.shapes import SHEET_COLUMN, YEAR_COLUMN, block_above, from_tally, of_one_year
+from inventory.readers.columns.vocabulary import parse_header, says_dead
+from inventory.readers.tables.shapes import (
+    SHEET_COLUMN,
+    YEAR_COLUMN,
+    block_above,
+    from_tally,
+    lone_texts,
+    of_one_year,
+    with_plots_from_titles,
+)
 from inventory.readers.tables.summaries import with_units_row, without_summaries
 from inventory.readers.tables.trees import ifn_orders, tree_columns, with_failures, without_placeholders
 from inventory.records.codes import code_key
@@ -39,6 +47,7 @@ class TableReader(ColumnReader):
     """unread: each table's columns that play no part. headers: the user's for each of ours.
 
     gone: by `plot_id` and `stratum`, the codes that a condition took whole. applied: the conditions that met a column.
+    prose: the titles and footnotes of the tables of trees.
     """
 
     unread: dict[Table, dict[str, None]] = field(default_factory=lambda: defaultdict(dict))
@@ -46,6 +55,7 @@ class TableReader(ColumnReader):
     gone: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
     applied: set[Condition] = field(default_factory=set)
     has_strata: bool = False
+    prose: list[str] = field(default_factory=list)
 
     def bindings(self, sheet: Sheet, table: Table, mapping: Mapping | None = None) -> dict[str, Binding]:
         """What a sheet's columns would be read as. Nothing is reported."""
@@ -62,6 +72,7 @@ class TableReader(ColumnReader):
         if not mapping.literal:
             sheet = self._visible(with_units_row(sheet))
             if table == "trees":
+                sheet = self._under_titles(sheet)
                 sheet, mapping, dated = of_one_year(sheet, mapping, self.log)
                 self.used |= {was for was, now in zip(self.mapping.columns, mapping.columns, strict=True) if was != now}
             sheet = without_summaries(sheet, table, self.bindings(sheet, table, mapping), self.log)
@@ -78,6 +89,9 @@ class TableReader(ColumnReader):
             bound = self._lifted(sheet, bound, mapping) | bound
         if table == "trees" and not mapping.literal:
             sheet = without_placeholders(sheet, bound)
+        for one in (one for name, one in bound.items() if (one.field.gives or name) in ("dbh_cm", "dtoc_cm")):
+            if not sheet.delimiter and any(isinstance(cell, Sum) for cell in sheet.columns[one.columns[0]].values):
+                self.log.alarm("diameter_unread:sum", Place(sheet.name, column=sheet.headers[one.columns[0]]))
         frame = self.typed(sheet, bound, table)
         self._note_unread(sheet, table, bound)
         if table != "trees":
@@ -117,6 +131,22 @@ class TableReader(ColumnReader):
             return sheet.take(~hidden)
         self.log.doubt("hidden_rows", sheet.at(hidden), answer(N_("They should not count"), ("skip", "hidden")))
         return sheet
+
+    def _under_titles(self, sheet: Sheet) -> Sheet:
+        """A row with one text may be a footnote, or a title that says whose trees follow, or that they are dead."""
+        titles = lone_texts(sheet)
+        self.prose += [*titles.values(), *(cell for row in sheet.above for cell in row if isinstance(cell, str))]
+        if dead := [
+            row
+            for row, text in titles.items()
+            if says_dead(text) and len(text.split()) < 5 and row + 1 < len(sheet.rows)
+        ]:
+            self.log.alarm(
+                "status_unread:title", sheet.at(np.isin(np.arange(len(sheet.rows)), dead)), title=titles[dead[0]]
+            )
+        return (
+            sheet if not titles or "plot_id" in self.bindings(sheet, "trees") else with_plots_from_titles(sheet, titles)
+        )
 
     def _with_its_plot(self, sheet: Sheet, mapping: Mapping, one_of_many: bool) -> Sheet:
         """A sheet of one plot takes that plot's data from above its header, and else its code from its name."""

@@ -20,8 +20,9 @@ from inventory.readers.columns.conditions import conditions_of
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.columns.recognition import as_numbers
 from inventory.readers.columns.vocabulary import YEAR, parse_header
-from inventory.records.columns import SIZES
+from inventory.records.columns import FIELDS, SIZES
 from inventory.records.headers import header_key, table_headers
+from sampling.arrays import Mask
 
 YEAR_COLUMN, SHEET_COLUMN = "year", "sheet"
 _END = r"([0-9]{1,3}(?:[.,][0-9]+)?)"
@@ -138,8 +139,30 @@ def of_one_year(sheet: Sheet, mapping: Mapping, log: Log) -> tuple[Sheet, Mappin
         (ours, ",".join(dict.fromkeys(plain[part] for part in parts)) if set(parts) <= set(plain) else theirs)
         for (ours, theirs), parts in zip(mapping.columns, named, strict=True)
     )
+    later = [
+        column
+        for column, (year, plain) in dated.items()
+        if year > years[0] and parse_header(plain).suggests("diameter", "girth", "height")
+    ]
+    if later:  # one status for all years is the last one's, so a tree that was not measured again was alive then
+        undated = [
+            n
+            for n, column in enumerate(kept)
+            if column not in dated and parse_header(sheet.headers[column]).says_only("status", "dead", "alive")
+        ]
+        own = _as_alive(own, ~np.any([as_numbers(sheet.columns[column]) > 0 for column in later], axis=0), undated)
     own = own.with_column(YEAR_COLUMN, Cells.same(years[0], len(sheet.rows)))
     return own, replace(mapping, columns=pairs), [n for n, column in enumerate(kept) if column in dated]
+
+
+def _as_alive(sheet: Sheet, rows: Mask, columns: list[int]) -> Sheet:
+    """Those rows take what the others mostly have in these columns."""
+    changed = list(sheet.columns)
+    for column in columns if not rows.all() else ():
+        cells = sheet.columns[column]
+        usual = np.bincount(cells.codes[~rows] + 1).argmax() - 1
+        changed[column] = Cells(np.where(rows, usual, cells.codes), cells.values)
+    return replace(sheet, columns=changed)
 
 
 def block_above(sheet: Sheet) -> dict[str, Cell]:
@@ -168,3 +191,31 @@ def block_above(sheet: Sheet) -> dict[str, Cell]:
 def _names_a_plot_column(cell: Cell) -> bool:
     text = as_text(cell)
     return header_key(text) in table_headers("plots") or bool(parse_header(text).names("plots"))
+
+
+def lone_texts(sheet: Sheet) -> dict[int, str]:
+    """By position, the rows of a table of three columns or more that hold one text and nothing else."""
+    lone = sum((cells.codes >= 0 for cells in sheet.columns), np.zeros(len(sheet.rows), dtype=np.int16)) == 1
+    if len(sheet.columns) < 3 or not lone.any():
+        return {}
+    cells = (next(cell for cell in own if cell != "") for _number, own in sheet.take(lone).records())
+    return {row: cell for row, cell in zip(np.flatnonzero(lone).tolist(), cells, strict=True) if isinstance(cell, str)}
+
+
+def with_plots_from_titles(sheet: Sheet, titles: dict[int, str]) -> Sheet:
+    """Blocks one under another, each below a title such as `Parcela 3`, as one table with that column."""
+
+    def code_in(text: str) -> str:
+        word, _gap, code = text.replace(":", " ").strip().rpartition(" ")
+        return code if parse_header(word).names("plots") is FIELDS["plots"]["plot_id"] else ""
+
+    starts = {row: code for row, text in titles.items() if (code := code_in(text))}
+    first = [code for row in sheet.above for cell in row if (code := code_in(as_text(cell)))]
+    if not starts or not (first or 0 in starts):
+        return sheet
+    position = np.arange(len(sheet.rows))
+    block = np.searchsorted(list(starts), position, side="right")
+    codes = Cells.of(np.array([first[-1] if first else "", *starts.values()])[block].tolist())
+    # A title's own row stays as a mere code, which shows the plot even if it is empty.
+    bare = sheet.blanked(np.isin(position, list(starts)), range(len(sheet.columns)))
+    return replace(bare, above=[]).with_column("plot_id", codes)
