@@ -5,13 +5,13 @@ import hashlib
 import io
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import lru_cache
+from importlib.metadata import version as installed
 
 import xlsxwriter
-from sqlalchemy import Connection
 
 from inventory.base.addresses import PLOT_LIST
 from inventory.base.language import speaking
@@ -22,8 +22,7 @@ from inventory.records.designed import DesignedPlot
 from inventory.records.plot_kinds import kind_of
 from inventory.records.plot_kinds.concentric import parse_rings
 from inventory.records.plot_kinds.nearest import NEAREST
-from inventory.store.projects import designed, designed_rows, find_campaign
-from inventory.store.values import Project
+from inventory.store.values import Setup
 from sampling.slope import CORRECT_FROM_PCT
 
 Row = dict[str, str]
@@ -35,7 +34,7 @@ _LABELS = ("label::Español (es)", "label::English (en)")
 
 @dataclass(frozen=True)
 class Form:
-    """The version is made from the form's content, so it changes exactly when the form does."""
+    """The version changes whenever the form or its list of plots does, and never goes back to an earlier one."""
 
     id: str
     title: str
@@ -49,28 +48,22 @@ class Form:
         return {"form.xlsx": self.xlsform, "form.xml": self.xform, PLOT_LIST: self.plot_list}
 
 
-def project_form(connection: Connection, project: Project) -> Form:
-    planted = {row["stratum"]: row.get("planted_per_ha") for row in designed_rows(connection, project, "strata")}
+def project_form(setup: Setup, version_of: Callable[[str], str]) -> Form:
+    """`version_of` gives the version for a digest of the content."""
+    project, planted = setup.project, {row["stratum"]: row.get("planted_per_ha") for row in setup.strata}
     nested = project.settings.options.nested
     plots = [
         replace(plot, planted_per_ha=plot.planted_per_ha or planted[plot.stratum], nested=nested or plot.nested)
-        for plot in designed(connection, project)
+        for plot in map(DesignedPlot.from_row, setup.plots)
     ]
     protocols, protocol_of = _protocols(plots)
     species = project.settings.species or []
     sheets = {"survey": list(_survey(plots, protocols, species)), "choices": _sheet("choices") + _species(species)}
-    name = re.sub("[^a-z0-9]+", "_", fold(project.name)).strip("_")[:40]
     # A dollar sign would start a reference to a field.
-    form_id, title = f"dasos_{project.id}_{name}".rstrip("_"), project.name.replace("${", "$ {")
-    version, xlsform, xform = _compile(json.dumps(sheets), form_id, title)
-    return Form(
-        form_id,
-        title,
-        version,
-        xlsform,
-        xform,
-        _plot_list(plots, protocol_of, find_campaign(connection, project).number),
-    )
+    text, title = json.dumps(sheets), project.name.replace("${", "$ {")
+    plot_list = _plot_list(plots, protocol_of, setup.campaign.number)
+    version = version_of(hashlib.sha256(f"{text}{title}{installed('pyxform')}".encode() + plot_list).hexdigest())
+    return Form(project.form_id, title, version, *_compile(text, project.form_id, title, version), plot_list)
 
 
 def _sheet(name: str) -> list[Row]:
@@ -189,11 +182,9 @@ def _plot_list(plots: list[DesignedPlot], protocol_of: list[int], campaign: int)
 
 
 @lru_cache(maxsize=32)
-def _compile(sheets_json: str, form_id: str, title: str) -> tuple[str, bytes, bytes]:
-    import pyxform
+def _compile(sheets_json: str, form_id: str, title: str, version: str) -> tuple[bytes, bytes]:
     from pyxform.xls2xform import convert
 
-    version = str(int(hashlib.sha256(f"{sheets_json}{title}{pyxform.__version__}".encode()).hexdigest(), 16) % 10**9)
     settings = {
         "form_id": form_id,
         "form_title": title,
@@ -212,4 +203,4 @@ def _compile(sheets_json: str, form_id: str, title: str) -> tuple[str, bytes, by
                 for c, cell in enumerate(row):
                     if cell:
                         sheet.write_string(r, c, cell)
-    return version, buffer.getvalue(), convert(buffer.getvalue(), file_type=".xlsx").xform.encode()
+    return buffer.getvalue(), convert(buffer.getvalue(), file_type=".xlsx").xform.encode()

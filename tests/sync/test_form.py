@@ -44,13 +44,14 @@ def test_the_form_passes_odk_validate(kind):
     assert convert("form/form.xlsx", validate=True).xform.encode() == Path("form/form.xml").read_bytes()
 
 
-def test_the_version_changes_with_the_form_and_only_then():
+def test_the_version_changes_whenever_the_form_must_be_published_again_and_never_repeats():
     init(*KINDS["circle"][:2])
-    first = dasos("form").json["version"]
-    dasos("campaign", "add", "2031")
-    assert dasos("form").json["version"] == first
-    dasos("project", "--species", "encina")
-    assert dasos("form").json["version"] != first
+    versions = []
+    for change in ("campaign add 2031", "project --species encina", "project --species 23", "project --species encina"):
+        versions.append(int(dasos("form").json["version"]))
+        dasos(*change.split())
+    versions += [int(dasos("form").json["version"]) for _again in range(2)]
+    assert versions == [*sorted(set(versions)), versions[-2]]
     xml = Path("form/form.xml").read_text(encoding="utf-8")
     assert xml.index("<name>Quercus_ilex</name>") < xml.index("<name>Abies_alba</name>")
 

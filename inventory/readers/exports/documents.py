@@ -12,7 +12,7 @@ from inventory.base.problems import Log, refusal
 from inventory.base.text import shorten
 from inventory.readers.cells.encodings import as_utf8
 from inventory.readers.cells.files import File
-from inventory.readers.exports.records import Node, Record, central_record
+from inventory.readers.exports.records import Node, Record, central_record, report_encrypted
 from inventory.readers.exports.tabular import kobo_record
 
 _LINK = "@odata.navigationLink"
@@ -102,9 +102,12 @@ def _read_odata(pages: list[Page], log: Log) -> list[Record]:
             if parent_key:
                 children.append((name, str(row.get(parent_key)), node))
             elif system.get("status"):
-                log.error("encrypted_record", node.at, status=shorten(system["status"]))
+                report_encrypted(str(row.get("__id")), node, system["status"], log)
             elif not system.get("deletedAt"):
-                key, about = str(row.get("__id") or ""), map(system.get, ("submitterName", "edits", "reviewState"))
+                key, about = (
+                    str(row.get("__id") or ""),
+                    map(system.get, ("submitterName", "edits", "reviewState", "formVersion")),
+                )
                 records.append(central_record(key, node, str(node.answers.get("meta/instanceID") or key), *about))
     for name, parent, node in children:
         if parent in nodes:

@@ -6,7 +6,8 @@ from typing import Any
 
 from inventory.base.numbers import Cell
 from inventory.base.places import Place
-from inventory.base.text import fold
+from inventory.base.problems import Log
+from inventory.base.text import fold, shorten
 
 
 @dataclass
@@ -28,6 +29,7 @@ class Record:
     """key: the identity that lasts through edits. instance_id: that of this version, which `replaces` an earlier one.
 
     edits: how often the server says that it was edited. is_xml: it is a raw submission and not part of an export.
+    form: the form that its XML names. version: the one that it was filled on, if an export may have cut it to another.
     """
 
     key: str
@@ -39,6 +41,8 @@ class Record:
     crew: str = ""
     edits: int = 0
     is_xml: bool = False
+    form: str = ""
+    version: str = ""
 
 
 def uuid_key(text: object) -> str:
@@ -55,6 +59,14 @@ def review(state: object) -> dict[str, Any]:
     }
 
 
-def central_record(key: str, node: Node, instance: str, submitter: object, edits: object, state: object) -> Record:
+def central_record(
+    key: str, node: Node, instance: str, submitter: object, edits: object, state: object, version: object
+) -> Record:
     count = int(str(edits)) if re.fullmatch("[0-9]{1,6}", str(edits)) else 0
-    return Record(key, node, instance, crew=str(submitter or ""), edits=count, **review(state))
+    own = str(version or "").partition("[encrypted")[0]
+    return Record(key, node, instance, crew=str(submitter or ""), edits=count, version=own, **review(state))
+
+
+def report_encrypted(key: str, node: Node, status: object, log: Log) -> None:
+    """Its plot is unknown, so the result lacks it until it is decrypted."""
+    log.doubt("encrypted_record", node.at, status=shorten(status), key=shorten(key, 90))

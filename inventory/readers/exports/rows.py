@@ -12,7 +12,7 @@ from inventory.base import limits
 from inventory.base.numbers import Cell
 from inventory.base.places import Place
 from inventory.base.problems import DataError, Log, Problem
-from inventory.base.text import as_text
+from inventory.base.text import as_text, fold
 from inventory.readers.columns.binding import Binding, bind, constants_of, report_assumed_unit
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.columns.typed import ColumnNote
@@ -25,18 +25,23 @@ from inventory.records.places import geopoint
 
 Row = dict[str, Any]
 _MEDIA = re.compile(r".*\.(jpe?g|png|heic|webp|mp4|m4a|amr|3gp|wav|pdf)", re.IGNORECASE)
+_MEASURED = ("measured", "medida", "medido", "mesurada", "mesuree")
 _OF_A_TREE = {*FIELDS["trees"], "faulty"} - {*KEYS}
 _RESERVED = set().union(*FIELDS.values()) | {"source_file", "source_row", "faulty", "keys_only"}
 
 
 @dataclass(frozen=True)
 class Visit:
-    """What one record says of its plot. `places` has the place of each tree row."""
+    """What one record says of its plot. `places` has the place of each tree row.
+
+    claims_trees: it says that the plot was measured, and not that it was empty.
+    """
 
     plot: Row
     trees: list[Row]
     places: list[Place]
     problems: tuple[Problem, ...]
+    claims_trees: bool = False
 
 
 class _Answers(fields.Field[list[Value]]):
@@ -84,7 +89,7 @@ class RecordReader:
 
     def read(self, record: Record) -> Visit:
         log, root = Log(), record.root
-        (plot,), _ = self._load([root], "", "plot", log)
+        (plot,), layout = self._load([root], "", "plot", log)
         if not geopoint(plot.get("gps")):
             plot.pop("gps", None)
             if fix := next((value for value in root.answers.values() if geopoint(value)), None):
@@ -104,7 +109,9 @@ class RecordReader:
         rows, places = _stems_as_rows(trees)
         if len(rows) > limits.TREES_PER_RECORD:
             log.error("too_many_trees", root.at, most=limits.TREES_PER_RECORD)
-        return Visit(plot, rows, places, log.problems)
+        status = layout.schema.fields.get("plot_status")
+        said = fold(as_text(root.answers.get(str(status.data_key), ""))) if status else ""
+        return Visit(plot, rows, places, log.problems, said in _MEASURED and plot.get("plot_status") == "measured")
 
     def notes(self) -> list[ColumnNote]:
         return [
@@ -141,7 +148,7 @@ class RecordReader:
         for row, node in zip(rows, nodes, strict=True):
             if not _OF_A_TREE.isdisjoint(row) or any(map(_has_answers, _children(node))):
                 kept.append((layout.constants | row, node))
-            else:
+            elif role == "trees":  # form engines leave an empty row of stems behind
                 log.warn("empty_tree_row", node.at)
         return kept
 

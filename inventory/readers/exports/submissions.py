@@ -3,6 +3,7 @@
 import itertools
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
@@ -84,7 +85,7 @@ def _record(file: File, root: Element, repeats: set[str]) -> Record:
     instance = instance or f"sha256:{file.sha256}"
     replaces = str(node.answers.get("meta/deprecatedID", ""))[: limits.TEXT_LENGTH]
 
-    return Record(instance, node, instance, replaces, is_xml=True)
+    return Record(instance, node, instance, replaces, is_xml=True, form=root.get("id", ""))
 
 
 def _gather(element: Element, prefix: str, node: Node, repeats: set[str]) -> None:
@@ -135,3 +136,15 @@ def _holder(element: Element, theirs: dict[str, str], repeats: set[str]) -> Elem
         if child.tag not in repeats and (found := _holder(child, theirs, repeats)) is not None:
             inner.append(found)
     return element if len(inner) > 1 else inner[0] if inner else None
+
+
+def made_whole(records: list[Record], submissions: list[Record]) -> list[Record]:
+    """An export's records, with the answers of their own XML where there is one. That has every field of its version.
+    """
+    whole = {one.instance_id: one.root for one in submissions}
+    return [
+        replace(one, root=replace(whole[one.instance_id], at=one.root.at), version="")
+        if one.instance_id in whole
+        else one
+        for one in records
+    ]

@@ -7,7 +7,7 @@ from inventory.base.places import Place
 from inventory.base.problems import Log, refusal
 from inventory.base.text import as_text, shorten
 from inventory.readers.cells.sheet import Sheet
-from inventory.readers.exports.records import Node, Record, central_record, review, uuid_key
+from inventory.readers.exports.records import Node, Record, central_record, report_encrypted, review, uuid_key
 
 _CENTRAL_SYSTEM = {
     "SubmissionDate", "KEY", "PARENT_KEY", "SubmitterID", "SubmitterName", "AttachmentsPresent",
@@ -49,11 +49,13 @@ def read_central(sheets: list[Sheet], log: Log) -> list[Record]:
             if sheet is not roots[0]:
                 children.append((name, system["PARENT_KEY"], node))
             elif system.get("Status"):
-                log.error("encrypted_record", node.at, status=shorten(system["Status"]))
+                report_encrypted(key, node, system["Status"], log)
             else:
                 instance = next((as_text(v) for path, v in node.answers.items() if path.endswith("instanceID")), key)
                 records.append(
-                    central_record(key, node, instance, *map(system.get, ("SubmitterName", "Edits", "ReviewState")))
+                    central_record(
+                        key, node, instance, *map(system.get, ("SubmitterName", "Edits", "ReviewState", "FormVersion"))
+                    )
                 )
     for name, parent, node in children:
         if parent in nodes:

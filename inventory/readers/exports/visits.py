@@ -16,6 +16,7 @@ from inventory.readers.columns.typed import RESERVED, extra_column
 from inventory.readers.columns.values import Style
 from inventory.readers.exports.records import Node, Record
 from inventory.readers.exports.rows import RecordReader, Row, Visit
+from inventory.readers.exports.versions import check_versions
 from inventory.records.headers import header_key, table_headers
 from inventory.records.inventory import FILE, ROW, Decision
 
@@ -37,10 +38,13 @@ def read_visits(
             continue
         if record.on_hold:
             log.warn("record_on_hold", at)
+        if visit.claims_trees and not visit.trees and "campaign" in visit.plot:  # our form has a word for empty
+            log.doubt("measured_without_trees", at)
         log.extend(visit.problems)
         visits.append((record, visit))
     _refuse_double_visits(visits, log)
     refuse_hidden_trees(visits, reader, log)
+    check_versions(visits, reader.mapping, log)
     return visits, decisions
 
 

@@ -124,7 +124,7 @@ def _visited(designed: pd.DataFrame, visits: pd.DataFrame, typed: bool, log: Log
     if (extra := positions(visits, "plot_id", texts(designed, "plot_id")) < 0).any():
         log.warn("plot_not_designed", place(visits, extra), plots=listing(texts(visits[extra], "plot_id")))
     # A size that the record gives, in whatever way, replaces the designed one.
-    if own := [name for name in ("area_m2", "radius_m") if name in visits]:
+    if own := [name for name in ("area_m2", "radius_m", "length_m") if name in visits]:
         resized = positions(designed, "plot_id", texts(visits[visits[own].notna().any(axis=1)], "plot_id")) >= 0
         ways = [name for name in ("area_m2", "radius_m", "length_m", "width_m") if name in designed]
         designed = designed.assign(**{name: designed[name].mask(resized) for name in ways})

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from inventory.base.places import Place
@@ -16,7 +16,7 @@ from inventory.readers.columns.binding import header_test
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.exports.documents import read_documents
 from inventory.readers.exports.records import Record
-from inventory.readers.exports.submissions import read_submissions
+from inventory.readers.exports.submissions import made_whole, read_submissions
 from inventory.readers.exports.tabular import is_central, is_kobo, read_central, read_kobo_sheets
 from inventory.readers.inventories.sorting import has_sizes, is_asked_for, looks_like, mentions_table, sort_sheets
 from inventory.records.columns import Table
@@ -92,10 +92,14 @@ def read_contents(
     if by_kind[b"<"] and not by_kind[b"{"] and not by_kind[b""]:
         return Contents(records=read_submissions(files, mapping, log))
     if by_kind[b"{"] and not by_kind[b""]:
-        return Contents(records=read_documents(by_kind[b"{"], log))
+        whole = read_submissions([] if mapping.literal else by_kind[b"<"], mapping, log)
+        return Contents(records=_some_clear(made_whole(read_documents(by_kind[b"{"], log), whole), log))
     sheets = [sheet for file in by_kind[b""] for sheet in opened_sheets(file, mapping, opened)]
     if central := [sheet for sheet in sheets if is_central(sheet)]:
-        return Contents(records=read_central(central, log), unread=[one.name for one in sheets if not is_central(one)])
+        return Contents(
+            records=_some_clear(read_central(central, log), log),
+            unread=[one.name for one in sheets if not is_central(one)],
+        )
     if any(map(is_kobo, sheets)) and len(by_kind[b""]) == 1:
         own = [
             one for one in sheets if any(h.startswith("_") for h in one.headers) or looks_like(one, mapping) == "trees"
@@ -110,3 +114,9 @@ def read_contents(
 
 def _has_typed_cells(record: Record) -> bool:
     return not all(isinstance(value, str) for value in record.root.answers.values())
+
+
+def _some_clear(records: list[Record], log: Log) -> list[Record]:
+    if not records and (hidden := [one for one in log.problems if one.code == "encrypted_record"]):
+        raise DataError(replace(one, severity="error", standing="") for one in hidden)
+    return records
