@@ -1,98 +1,167 @@
 """The change between two inventories: on each permanent plot, or between two independent samples."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
-from dataclasses import replace
-from typing import Any
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from inventory.base.answers import Answer
-from inventory.base.numbers import finite
 from inventory.base.problems import DataError, Log, refusal
 from inventory.base.text import listing
+from inventory.change.basis import Pairs, in_earlier_strata, with_common_measurements, with_earlier_sizes
 from inventory.change.components import components
+from inventory.change.independent import Measured, independent_change
+from inventory.change.losses import LOST_AREA, Losses
 from inventory.change.matching import metres_apart, shared_plots
 from inventory.estimation.doubts import Outcome, explained, weighed
 from inventory.estimation.estimate import estimate_as_read
 from inventory.estimation.frame import check_frame
 from inventory.estimation.options import Options
-from inventory.estimation.results import Estimate, Figure, figures_of, make_figure
+from inventory.estimation.results import Estimate, Figure, figures_of
 from inventory.estimation.rules import deduction, deduction_of, half_width, plain_sample
 from inventory.estimation.sections import Sections
+from inventory.estimation.subject import Subject
 from inventory.estimation.survey import Survey
 from inventory.estimation.weighing import Group
 from inventory.records.inventory import Inventory, plot_years, texts
-from inventory.records.plot_kinds.fixed import FIXED
-from sampling.arrays import Floats, Ints
-from sampling.estimators import estimate_mean, join_domains, linearise_ratio, t_quantile
+from sampling.arrays import Floats
+from sampling.estimators import estimate_mean, join_domains, linearise_ratio
 
 # Two plots of one code that lie farther apart than this are two different plots.
 SAME_PLOT_M = 100
-_OTHER_EQUATION_SHARE = 0.02
-Measured = tuple[Estimate, Survey]
+_OF_THE_EQUATIONS = ("equations", "model", "fit_heights", "corrected_crowns", "light_factors")
+
+
+@dataclass(frozen=True, eq=False)
+class Change:
+    """A result with what is behind it: both dates as they were put on one basis and, if it is paired, their plots."""
+
+    result: Estimate
+    before: Measured
+    after: Measured
+    pairs: Pairs | None
+    losses: Losses
+
+
+def change_of(before: Subject, after: Subject, options: Options, paired: bool | None, years: float | None) -> Change:
+    """Both dates take the same options, but for their rings, which say how each was measured."""
+    both = [before.inventory, after.inventory]
+    if before.options.nested != after.options.nested:
+        both, options = (
+            [_with_rings(one.inventory, one.options.nested) for one in (before, after)],
+            replace(options, nested=None),
+        )
+    if other := [name for name in _OF_THE_EQUATIONS if before.options.to_dict()[name] != options.to_dict()[name]]:
+        (log := Log(both[0].problems)).warn("equations_changed:options", names=listing(other))
+        both[0] = replace(both[0], problems=log.problems)
+    return change_between(both[0], both[1], options, paired, years)
+
+
+def _with_rings(inventory: Inventory, rings: str | None) -> Inventory:
+    def again(answer: Answer) -> Inventory:
+        return _with_rings(inventory.under(answer), rings)
+
+    plots = inventory.plots.drop(columns=["area_m2", "radius_m", "length_m", "width_m"], errors="ignore")
+    return replace(inventory, plots=plots.assign(nested=rings), reread=again) if rings else inventory
 
 
 def change_between(
     before: Inventory, after: Inventory, options: Options, paired: bool | None, years: float | None
-) -> Estimate:
+) -> Change:
     """Doubts are weighed by what they do to the change. An answer is given for both dates, as a flag would be."""
 
     def under(answer: Answer) -> Outcome:
-        return _change(before.under(answer), after.under(answer), options.under(answer), paired, years).outcome
+        return _change(before.under(answer), after.under(answer), options.under(answer), paired, years).result.outcome
 
     try:
-        result = _change(before, after, options, paired, years)
+        change = _change(before, after, options, paired, years)
     except DataError as error:
         raise explained(error, Log(before.problems + after.problems).problems, under) from None
-    accepted = (*before.accepted, *after.accepted, *options.accept)
-    return replace(result, warnings=weighed(result.warnings, accepted, result.outcome, under))
+    accepted, result = (*before.accepted, *after.accepted, *options.accept), change.result
+    return replace(change, result=replace(result, warnings=weighed(result.warnings, accepted, result.outcome, under)))
 
 
-def _change(
-    before: Inventory, after: Inventory, options: Options, paired: bool | None, years: float | None
-) -> Estimate:
+def _change(before: Inventory, after: Inventory, options: Options, paired: bool | None, years: float | None) -> Change:
     if options.auxiliary is not None:
         raise refusal("change_with_auxiliary")
-    measured = _measured(before, after, replace(options, rule=None))
-    log = Log(problem for result, _survey in measured for problem in result.warnings)
-    (earlier, old), (later, new) = measured
+    log, as_given = Log(), (before, after)
+    earlier, later = _measured(before, after, replace(options, rule=None))
+    pairs, lost = _pairs(earlier[1], later[1], paired, log), dict[str, float]()
+    if paired is None:
+        paired = len(pairs.first) > 0 and 2 * len(pairs.first) >= min(
+            earlier[0].n_plots, _in_strata_of(earlier[1], pairs)
+        )
+    if paired and not len(pairs.first):
+        raise refusal("no_shared_plots")
+    before, after = with_common_measurements(before, after, pairs.old, pairs.new, log)
+    if paired:
+        after, lost = in_earlier_strata(before, with_earlier_sizes(after, pairs, log), pairs, log)
+    elif earlier[0].method["strata_ha"] != later[0].method["strata_ha"]:
+        log.caution(
+            "strata_changed:independent",
+            not math.isclose(earlier[0].area_ha or 0, later[0].area_ha or 0, rel_tol=0.001),
+        )
+    if before is not as_given[0] or after is not as_given[1]:
+        earlier, later = _measured(before, after, replace(options, rule=None))
+        pairs = _pairs(
+            earlier[1],
+            later[1],
+            paired if len(pairs.first) == len(shared_plots(pairs.old.frame.plots, pairs.new.frame.plots)[0]) else None,
+            Log(),
+        )
+    log, losses = (
+        Log([*earlier[0].warnings, *later[0].warnings, *log.problems]),
+        Losses.of(pairs.old, as_given[1], lost),
+    )
+    method = later[0].method | {
+        "design": "paired" if paired else "independent",
+        "n_before": earlier[0].n_plots,
+        "n_after": later[0].n_plots,
+        "n_shared": len(pairs.first),
+        **{name: True for name in ("earlier_plot_sizes", "common_measurements") if getattr(options, name)},
+    }
+    if paired:
+        method |= _measured_once(pairs, losses, log) | ({"lost_ha": lost} if lost else {})
+        figures, sections = _paired(pairs, losses, later[0].headline.variable, options, years, log)
+    else:
+        if len(pairs.first):
+            log.warn("shared_plots_ignored", n=len(pairs.first))
+        figures, sections = independent_change(earlier, later, options, years, log)
+    n_plots = len(pairs.first) if paired else earlier[0].n_plots + later[0].n_plots
+    result = Estimate(options.confidence, later[0].area_ha, n_plots, method, tuple(figures), log.problems, sections)
+    return Change(result, earlier, later, pairs if paired else None, losses)
+
+
+def _pairs(old: Survey, new: Survey, paired: bool | None, log: Log) -> Pairs:
     first, second = shared_plots(old.frame.plots, new.frame.plots)
     moved = metres_apart(old.frame.plots.iloc[first], new.frame.plots.iloc[second]) > SAME_PLOT_M
     if moved.any() and not paired:
-        names = listing(texts(new.frame.plots.iloc[second[moved]], "plot_id"))
-        log.warn("plots_moved", m=SAME_PLOT_M, plots=names)
+        log.warn("plots_moved", m=SAME_PLOT_M, plots=listing(texts(new.frame.plots.iloc[second[moved]], "plot_id")))
         first, second = first[~moved], second[~moved]
-    if paired is None:
-        paired = len(first) > 0 and 2 * len(first) >= min(earlier.n_plots, later.n_plots)
-    if paired and not len(first):
-        raise refusal("no_shared_plots")
-    _report_other_equations(earlier, later, log)
-    if earlier.method["strata_ha"] != later.method["strata_ha"]:
-        _report_other_strata(paired, log)
-    once = [
-        sorted(set(texts(s.frame.plots, "plot_id")) - set(texts(s.frame.plots.iloc[rows], "plot_id")))
-        for s, rows in ((old, first), (new, second))
-    ]
-    method = later.method | {
-        "design": "paired" if paired else "independent",
-        "n_before": earlier.n_plots,
-        "n_after": later.n_plots,
-        "n_shared": len(first),
-    }
-    if paired and any(once):
-        log.warn("measured_once", before=listing(once[0], 20) or "–", after=listing(once[1], 20) or "–")
-    elif not paired and len(first):
-        log.warn("shared_plots_ignored", n=len(first))
-    method |= {"only_before": once[0], "only_after": once[1]} if paired else {}
-    figures, sections = (
-        _paired(old, first, new, second, later.headline.variable, options, years, log)
-        if paired
-        else _independent(measured[0], measured[1], options, years, log)
+    return Pairs(old, first, new, second)
+
+
+def _in_strata_of(old: Survey, pairs: Pairs) -> int:
+    """The later plots, without those of strata that are wholly new."""
+    known = {*texts(old.frame.plots, "stratum"), *pairs.column("stratum")[1]}
+    return sum(name in known for name in texts(pairs.new.frame.plots, "stratum"))
+
+
+def _measured_once(pairs: Pairs, losses: Losses, log: Log) -> dict[str, list[str]]:
+    before, after = (
+        sorted(set(texts(one.frame.plots, "plot_id")) - set(own))
+        for one, own in zip((pairs.old, pairs.new), pairs.column("plot_id"), strict=True)
     )
-    n_plots = len(first) if paired else earlier.n_plots + later.n_plots
-    return Estimate(options.confidence, later.area_ha, n_plots, method, tuple(figures), log.problems, sections)
+    burnt = {
+        code
+        for one in losses.parts
+        for code in texts(pairs.old.frame.plots.iloc[one.inside], "plot_id")
+        if one.is_known
+    }
+    if (missed := [code for code in before if code not in burnt]) or after:
+        log.warn("measured_once", before=listing(missed, 20) or "–", after=listing(after, 20) or "–")
+    return {"only_before": before, "only_after": after}
 
 
 def _measured(before: Inventory, after: Inventory, options: Options, adult: Collection[Group] = ()) -> list[Measured]:
@@ -114,34 +183,16 @@ def _measured(before: Inventory, after: Inventory, options: Options, adult: Coll
     return _measured(before, after, options, grown) if grown & young else measured
 
 
-def _report_other_equations(before: Estimate, after: Estimate, log: Log) -> None:
-    """Trees that take another equation the second time, as when heights are skipped, seem to have grown or shrunk."""
-    tallies: list[dict[str, Counter[str]]] = [defaultdict(Counter), defaultdict(Counter)]
-    for tally, result in zip(tallies, (before, after), strict=True):
-        for used in result.method.get("equations_used", ()):
-            tally[used["species"]][used["equation"]] += used["n_trees"]
-    for species in sorted(tallies[0].keys() & tallies[1].keys()):
-        was, now = (tally[species] for tally in tallies)
-        if any(abs(was[one] / was.total() - now[one] / now.total()) > _OTHER_EQUATION_SHARE for one in was | now):
-            log.warn(
-                "equations_changed",
-                species=species,
-                before=listing(f"{name} ({n})" for name, n in was.items()),
-                after=listing(f"{name} ({n})" for name, n in now.items()),
-            )
-
-
-def _report_other_strata(paired: bool, log: Log) -> None:
-    if paired:
-        log.warn("strata_changed")
-    else:
-        log.warn("strata_changed:independent")
-
-
 def _paired(
-    old: Survey, first: Ints, new: Survey, second: Ints, headline: str, options: Options, years: float | None, log: Log
+    pairs: Pairs, losses: Losses, headline: str, options: Options, years: float | None, log: Log
 ) -> tuple[list[Figure], Sections]:
+    old, first, new, second = pairs.old, pairs.first, pairs.new, pairs.second
     frame = replace(new.frame.take(second), options=options)
+    areas = dict(zip([None, *frame.strata], [frame.area_ha, *frame.areas_ha.tolist()], strict=True))
+
+    def net(figure: Figure, years: float = 1.0) -> Figure:
+        return losses.taken_from(figure, areas[figure.stratum], options.confidence, years)
+
     check_frame(frame, log)
     species, sample = sorted({*old.species, *new.species}), frame.sample
     spans = (
@@ -151,9 +202,6 @@ def _paired(
     )
     if (spans < 0).any():
         log.warn("dates_reversed", n=int((spans < 0).sum()))
-    sizes = old.expansion.tally.area_m2[first] / new.expansion.tally.area_m2[second]
-    if (resized := new.expansion.is_of(FIXED)[second] & (np.abs(sizes - 1) > 0.02)).any():
-        log.warn("plots_resized", plots=listing(texts(frame.plots[resized], "plot_id")))
     if (spans >= 0).any() and not (spans > 0).all():
         log.warn("no_interval", n=int((~(spans > 0)).sum()))
     figures: list[Figure] = []
@@ -166,11 +214,19 @@ def _paired(
         of_plots = any(one.name == name and not one.of_trees for one in new.requested)
         kept = ~np.isnan(gains[:, 0]) if of_plots else np.ones(len(gains), dtype=bool)
         own, timed = frame.take(kept), frame.take(kept & (spans > 0))
-        figures += figures_of(name, estimate_mean(gains[kept], own.sample), species, own)
+        figures += map(net, figures_of(name, estimate_mean(gains[kept], own.sample), species, own))
         if sections["per_year"] is not None:
             rates = gains[kept & (spans > 0), 0] / spans[kept & (spans > 0)]
-            sections["per_year"] += map(Figure.to_row, figures_of(name, estimate_mean(rates, timed.sample), [], timed))
-        if options.rule and name == headline:
+            yearly = figures_of(name, estimate_mean(rates, timed.sample), [], timed)
+            sections["per_year"] += [net(one, float(spans[spans > 0].mean())).to_row() for one in yearly]
+        if options.rule and name == headline and losses.parts:
+            plain = net(figures_of(name, estimate_mean(gains[kept, :1], plain_sample(own)), [], own)[0])
+            mean, half = (
+                np.nan if plain.mean is None else plain.mean,
+                half_width(np.nan if plain.se is None else plain.se, plain.df or 0),
+            )
+            sections["deduction"] = deduction(options.rule, name, mean, half, frame.area_ha, options.baseline, log)
+        elif options.rule and name == headline:
             sections["deduction"] = deduction_of(name, own, gains[kept, 0], log)
     if old.has_trees and new.has_trees:
         for (name, *was), (_name, *now) in zip(old.ratios(), new.ratios(), strict=True):
@@ -181,6 +237,13 @@ def _paired(
             gain = join_domains(estimate_mean(since[0] - then[0], sample), estimate_mean(since[1] - then[1], sample))
             figures += figures_of(name, gain, [], frame, has_total=False)
         sections |= components(old, first, new, second, frame, log)
+    if losses.parts and (parts := sections.get("components")):
+        lost = (
+            losses.alone(Figure.from_row(row), frame.area_ha, options.confidence)
+            for row in parts
+            if row["component"] == "growth"
+        )
+        sections["components"] = parts + [{"component": LOST_AREA, **one.to_row()} for one in lost]
     return figures, sections
 
 
@@ -191,69 +254,3 @@ def _widened(values: Floats, survey: Survey, species: list[str]) -> Floats:
     wide = np.zeros((len(values), len(species) + 1))
     wide[:, [0, *(species.index(name) + 1 for name in survey.species)]] = values
     return wide
-
-
-def _independent(
-    before: Measured, after: Measured, options: Options, years: float | None, log: Log
-) -> tuple[list[Figure], Sections]:
-    figures = list(_differences(before[0], after[0], options.confidence))
-    span = years or float(plot_years(after[1].frame.plots).mean() - plot_years(before[1].frame.plots).mean())
-    rates = [
-        f.over(span).to_row() for f in figures if span > 0 and f.species is None and f.variable not in after[0].ratios
-    ]
-    sections: Sections = {"per_year": rates or None, "components": None, "by_diameter_class": None}
-    if options.rule:
-        variable, stocks = after[0].headline.variable, []
-        if before[0].area_ha != after[0].area_ha:
-            raise refusal("rule_needs_one_area")
-        for _, survey in (before, after):
-            frame, values = survey.plot_values(variable)
-            means = estimate_mean(values, sample := plain_sample(frame))
-            stocks.append((float(means.mean[0]), float(means.se[0]), sample.df))
-        (mean_0, se_0, df_0), (mean_1, se_1, df_1) = stocks
-        half = half_width(math.hypot(se_0, se_1), df_0 + df_1)
-        if options.rule == "cdm-ar-tool14":  # each stock has its own t
-            widths = half_width(se_0, df_0)[0], half_width(se_1, df_1)[0]
-            half = math.hypot(*widths), f"√({widths[0]:.6g}² + {widths[1]:.6g}²) = {math.hypot(*widths):.6g}"
-        sections["deduction"] = deduction(
-            options.rule, variable, mean_1 - mean_0, half, after[1].frame.area_ha, options.baseline, log
-        )
-    return figures, sections
-
-
-def _differences(before: Estimate, after: Estimate, confidence: float) -> Iterator[Figure]:
-    sides = [{(f.variable, f.stratum, f.species): f for f in result.estimates} for result in (before, after)]
-    for variable, stratum, species in sides[1] | sides[0]:
-        if any((variable, stratum, None) not in side for side in sides):
-            continue
-        old, new = (_figures_or_zero(side, variable, stratum, species, variable in after.ratios) for side in sides)
-        df = int(np.nan_to_num(old["df"] + new["df"]))
-        figure = make_figure(
-            variable,
-            stratum,
-            species,
-            int(old["n_plots"] + new["n_plots"]),
-            new["mean"] - old["mean"],
-            math.hypot(old["se"], new["se"]),
-            df,
-            float(t_quantile(confidence, df)),
-            math.nan,
-        )
-        yield replace(
-            figure,
-            total=finite(new["total"] - old["total"]),
-            total_se=finite(math.hypot(old["total_se"], new["total_se"])),
-        )
-
-
-def _figures_or_zero(
-    side: dict[Any, Figure], variable: str, stratum: str | None, species: str | None, is_ratio: bool
-) -> dict[str, Any]:
-    """A figure with NaN for what is unknown. A species that one sample did not meet has nothing there."""
-    own = side.get((variable, stratum, species))
-    found = {
-        key: math.nan if value is None else value for key, value in vars(own or side[variable, stratum, None]).items()
-    }
-    if own or math.isnan(found["mean"]):
-        return found
-    return found | dict.fromkeys(("mean", "se", "total", "total_se"), math.nan if is_ratio else 0.0)

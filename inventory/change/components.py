@@ -60,7 +60,10 @@ def components(before: Survey, first: Ints, after: Survey, second: Ints, frame: 
         old, new = per_tree(0, earlier * before.per_ha), per_tree(1, later * after.per_ha)
         growth = np.where(was & is_now, new * factor[0] / factor[1] - old, 0.0)
         mortality = np.where(was & ~is_now, -old, 0.0)
-        parts = np.column_stack([growth, mortality, new - old - growth - mortality])
+        rest = new - old - growth - mortality
+        parts = np.column_stack(
+            [growth, mortality, np.where(np.abs(rest) < 1e-12 * new, 0.0, rest)]
+        )  # not rounding noise
         for name, values in zip(PARTS, group_sums(parts, plot, len(frame.plots)).T, strict=True):
             rows.append(
                 {"component": name, **figures_of(variable, estimate_mean(values, sample), [], frame)[0].to_row()}

@@ -13,7 +13,7 @@ from inventory.checks.visits import check_visits
 from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.options import Options
 from inventory.estimation.screening import duplicate_tags
-from inventory.records.inventory import Inventory, positions, texts
+from inventory.records.inventory import FINDING_CLOSED, Inventory, positions, texts
 
 # Of the estimate's warnings, those that are about the records and not about the method.
 _ABOUT_RECORDS = {
@@ -24,7 +24,18 @@ _ABOUT_RECORDS = {
 }  # fmt: skip
 
 
+def still_open(findings: Sequence[Problem], inventory: Inventory) -> tuple[Problem, ...]:
+    closed = {one.record for one in inventory.decisions if one.action == FINDING_CLOSED}
+    return tuple(one for one in findings if not closed or one.id not in closed)
+
+
 def findings_of(
+    inventory: Inventory, options: Options, previous: Inventory | None, warnings: Sequence[Problem] | None = None
+) -> tuple[Problem, ...]:
+    return still_open(all_findings(inventory, options, previous, warnings), inventory)
+
+
+def all_findings(
     inventory: Inventory, options: Options, previous: Inventory | None, warnings: Sequence[Problem] | None = None
 ) -> tuple[Problem, ...]:
     """Errors, then doubts, then the rest. `warnings` are the estimate's, if it has been made."""

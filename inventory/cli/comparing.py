@@ -10,6 +10,7 @@ from inventory.base.problems import Log
 from inventory.cli.flags import (
     PATH,
     campaign_flags,
+    change_flags,
     confidence_flag,
     equation_flags,
     estimate_flags,
@@ -26,8 +27,7 @@ from inventory.records.labels import variable_label
 @click.command()
 @click.argument("before")
 @click.argument("after", required=False)
-@click.option("--paired/--independent", default=None, help="[default: paired if most plots were measured both times]")
-@click.option("--years", type=Number(high=500), help="The time between them, if the plots have no dates.")
+@change_flags
 @shared_table_flags
 @estimate_flags
 @project_flags

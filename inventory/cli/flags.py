@@ -160,8 +160,31 @@ project_flags = together(
     database_flag, click.option("--project", envvar="DASOS_PROJECT", help="The stored project, if there are several.")
 )
 campaign_flags = together(project_flags, click.option("--campaign", help="A stored campaign.  [default: the latest]"))
+by_flag = click.option("--by", help="Who decides.  [default: your user name]")
+reason_flags = together(click.option("--reason", required=True, help="Why, for the verifier."), by_flag)
 epsg_flag = click.option("--epsg", type=int, help="The file's coordinate system, if it names none or a wrong one.")
 nested_flag = click.option("--nested", metavar="ifn|DBH:RADIUS,...", help="Concentric plots.")
+change_flags = together(
+    click.option(
+        "--paired/--independent", default=None, help="[default: paired if most plots were measured both times]"
+    ),
+    click.option("--years", type=Number(high=500), help="The time between the dates, if the plots have none."),
+    click.option(
+        "--earlier-plot-sizes",
+        is_flag=True,
+        default=None,
+        help="Give each plot its earlier size, slope and rings both times.",
+    ),
+    click.option(
+        "--common-measurements", is_flag=True, default=None, help="Use only the sizes that were measured both times."
+    ),
+    click.option(
+        "--count-lost-area",
+        is_flag=True,
+        default=None,
+        help="Count as lost what stood on area that the later strata lack.",
+    ),
+)
 light_fd_flag = click.option(
     "--light-fd", type=Number(high=5), help="Beech's diameter factor under 20 to 70 % cover, which our source lost."
 )
