@@ -206,3 +206,10 @@ def _advise(options: DesignOptions, log: Log) -> None:
         log.warn("width_cuts_rows")
     if options.layout == "nearest" and not options.planted_per_ha:
         log.warn("nearest_plants_bias:design")
+
+
+def more_plots(name: str, region: Region, n: int, options: DesignOptions, epsg: int, seed: int) -> pd.DataFrame:
+    """Further plots of a stratum, with no codes yet. Like the reserves past a grid's, each is uniform over it."""
+    columns = _columns(name, region, region.random_points(n, np.random.default_rng(seed)), options)
+    lon, lat = transform(np.column_stack([columns["x"], columns["y"]]), epsg, WGS84).round(7).T
+    return pd.DataFrame(columns | {"epsg": epsg, "lon": lon, "lat": lat} | _size_columns(options))

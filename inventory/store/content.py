@@ -8,8 +8,10 @@ import hashlib
 import io
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 from itertools import zip_longest
 from typing import Any
 
@@ -20,7 +22,7 @@ from inventory.base.text import as_text
 from inventory.readers.cells.delimited import fast_columns
 from inventory.readers.columns.typed import extra_column
 from inventory.readers.columns.values import Style
-from inventory.records.columns import FIELDS
+from inventory.records.columns import FIELDS, SIZES
 from inventory.records.inventory import FAULTY, FILE, ROW, categorical, stack
 from sampling.arrays import Ints
 
@@ -138,10 +140,22 @@ def trees_table(versions: Sequence[Any], label: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame({"plot_id": codes, **dict(table.items()), FILE: categorical(owner, label)}, copy=False)
 
 
+def differing_rows(old: list[Row], new: list[Row]) -> list[tuple[int, int, int, int]]:
+    """Each stretch of the old trees that became a stretch of the new, by their bounds."""
+    if len(old) == len(new):
+        return [(n, n + 1, n, n + 1) for n, (was, now) in enumerate(zip(old, new, strict=True)) if was != now]
+    was, now = ([repr(sorted(tree.items())) for tree in trees] for trees in (old, new))
+    return [own[1:] for own in SequenceMatcher(None, was, now, autojunk=False).get_opcodes() if own[0] != "equal"]
+
+
 def changes(old: Row, new: Row) -> Iterator[str]:
     """How one version's `plot` and `trees` differ from another's, as `#row column: old → new`."""
-    pairs: list[tuple[Row, Row]] = [(old["plot"], new["plot"]), *zip_longest(old["trees"], new["trees"], fillvalue={})]
-    for row, (was, now) in enumerate(pairs):
+    before, after = old["trees"], new["trees"]
+    pairs: list[tuple[int, Row, Row]] = [(0, old["plot"], new["plot"])]
+    for first, last, start, end in differing_rows(before, after):
+        both = zip_longest(before[first:last], after[start:end], fillvalue=Row())
+        pairs += [(row, was, now) for row, (was, now) in enumerate(both, first + 1)]
+    for row, was, now in pairs:
         where = f"#{row} " if row else ""
         if not (was and now):
             yield where + ("+" if now else "−") + " " + ", ".join(map(as_text, (now or was).values()))
@@ -149,3 +163,26 @@ def changes(old: Row, new: Row) -> Iterator[str]:
         for name in dict.fromkeys([*was, *now]):
             if was.get(name) != now.get(name):
                 yield f"{where}{name}: {as_text(was.get(name, '–'))} → {as_text(now.get(name, '–'))}"
+
+
+def displaces(content: Content, instance_id: str, stored: Row) -> bool:
+    """Whether a file that brings a record again does more than mend it: it lacks what was known, or is of another
+    visit.
+    """
+    was, now = json.loads(stored["plot"]), json.loads(content.plot)
+    old, new = tree_rows(stored["tree_columns"], stored["trees"]), tree_rows(content.tree_columns, content.trees)
+    lost = (was.keys() - now.keys() - INCIDENTAL) & FIELDS["plots"].keys()
+    lost |= (set(stored["tree_columns"].split(",")) - set(content.tree_columns.split(","))) & FIELDS["trees"].keys()
+    other_visit = any(was[name] != now[name] for name in ("date", "crew") if name in was and name in now)
+    return bool(lost or (other_visit and not instance_id) or _lacks_trees(old, new))
+
+
+def _lacks_trees(old: list[Row], new: list[Row]) -> bool:
+    """With no tags, a tree that was mended cannot be told from one that was replaced, so most must be as they were."""
+    if len(new) < len(old):
+        return True
+    if all("tree_id" in tree for tree in old):
+        return not {tree["tree_id"] for tree in old} <= {tree.get("tree_id") for tree in new}
+    names = [name for name in SIZES if any(name in tree for tree in old)]
+    was, now = (Counter(tuple(map(tree.get, names)) for tree in trees) for trees in (old, new))
+    return (was - now).total() > max(len(old) / 2, len(new) == len(old))

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
-import pandas as pd
 from sqlalchemy import Connection, select
 
 from inventory.base.answers import Answer
@@ -17,21 +16,33 @@ from inventory.base.progress import step
 from inventory.base.text import listing
 from inventory.readers.columns.conditions import conditions_of
 from inventory.readers.columns.mapping import Mapping
-from inventory.readers.exports.visits import frame_of
-from inventory.readers.inventories.assemble import Tables, assemble
-from inventory.readers.inventories.inputs import Inputs, read_tables
-from inventory.readers.inventories.sources import Contents
-from inventory.readers.tables.reader import TableReader
-from inventory.records.inventory import FILE, Decision, Inventory
+from inventory.readers.inventories.inputs import Inputs
+from inventory.records.inventory import FINDING_CLOSED, Decision, Inventory
+from inventory.store.assembling import inventory_of
 from inventory.store.batches import Understanding, read_batch
-from inventory.store.content import Content, trees_table
+from inventory.store.campaigns import EXTENDED, LOST, REDRAWN, REOPENED, Event, events_of, setup_of
+from inventory.store.content import Content, tree_rows
 from inventory.store.imports import Import, imports_of, owners_of
-from inventory.store.ledger import ACCEPTED, APPROVED, CHOSEN, CORRECTED, HELD, REJECTED, WITHDRAWN
-from inventory.store.projects import Setup
+from inventory.store.intake import Intake
+from inventory.store.ledger import (
+    ACCEPTED,
+    APPROVED,
+    CHOSEN,
+    CORRECTED,
+    HELD,
+    MOVED,
+    REJECTED,
+    WITHDRAWN,
+    problems_from,
+)
 from inventory.store.schema import IN_FORCE, records, versions
-from inventory.store.values import Campaign, Project
+from inventory.store.table_imports import table_key
+from inventory.store.values import Campaign, Project, Setup
+from inventory.store.vetting import OF_OPTIONS, Vetter
 
 _r, _v = records.c, versions.c
+_REPORTED = (REOPENED, REDRAWN, EXTENDED, LOST, FINDING_CLOSED)
+_HELD = N_("Held for review: it failed a check")
 
 
 @dataclass(frozen=True)
@@ -47,12 +58,15 @@ class StoredCampaign:
     """A campaign's records as they were at one moment.
 
     visits: the accepted ones, in order. owners: the import of each record that has one and was not rejected.
-    rejected: the numbers of the others. files_of: fetches an import's files, for reading them again.
+    conditional: those held only because the campaign's options could not estimate them, which others may.
+    held: the plots of all the held records. rejected: the numbers of those that are. files_of: fetches an import's
+    files, for reading them again.
     """
 
     setup: Setup
-    number: int
     visits: list[Counted]
+    conditional: list[Counted]
+    held: list[str]
     owners: dict[int, Import]
     rejected: set[int]
     decisions: list[Decision]
@@ -70,7 +84,7 @@ class StoredCampaign:
         """
         log, given = Log(self.problems), given or Inputs()
         of_files = Mapping() if any(given.tables.values()) else given.mapping.of_files
-        visits, unfound = self.visits, []
+        visits, unfound = self._with_those_that_now_pass(given, log), []
         if answer and not (answer.origin or self.imports) and Mapping.of(answer.choices).of_files != Mapping():
             raise DataError([])  # a phone's records are read in one way only
         for one in self.imports:
@@ -96,11 +110,28 @@ class StoredCampaign:
         inventory = inventory_of(self.setup, [one.content for one in counted], labels, asked, log)
         return replace(
             inventory,
-            decisions=tuple(self.decisions),
+            decisions=tuple(
+                one for one in self.decisions if one.reason != _HELD or f"{RECORD_LABEL}{one.record}" not in labels
+            ),
             accepted=(*inventory.accepted, *self._accepted()),
             other_units=tuple({str(u.choices): u for one in self.imports for u in one.other_units}.values()),
             reread=partial(self.inventory, given),
         )
+
+    def _with_those_that_now_pass(self, given: Inputs, log: Log) -> list[Counted]:
+        mapping = self.setup.project.settings.mapping | given.mapping
+        vetter, waiting = Vetter(self.setup.with_settings(mapping=mapping), mapping), list(self.held)
+        passed = [
+            one
+            for one in self.conditional
+            if any(given.tables.values())
+            or not vetter.vet(json.loads(one.content.plot), tree_rows(one.content.tree_columns, one.content.trees))
+        ]
+        for one in passed:
+            waiting.remove(one.content.plot_code)
+        if waiting:
+            log.warn("records_held", plots=listing((code or "''" for code in waiting), 20))
+        return sorted(self.visits + passed, key=lambda one: one.number) if passed else self.visits
 
     def _accepted(self) -> Iterator[str]:
         """What was accepted in one import holds for the whole campaign, unless another left that doubt open."""
@@ -119,22 +150,30 @@ class StoredCampaign:
             raise DataError([])
         inputs, own = self.files_of(one), Log()
         mapping = inputs.mapping | more
-        lenient = replace(self.setup, project=self.setup.project.with_settings(mapping=mapping))
         seen = Understanding()
-        batch = read_batch(replace(inputs, mapping=mapping), lenient, one.campaigns, own, seen)
+        batch = read_batch(
+            replace(inputs, mapping=mapping), Intake([self.setup], mapping).reading_with(mapping), own, seen
+        )
         log.extend(problem.of_import(one.number) for problem in own.problems if problem.standing)
-        now = {arrival.key: arrival for arrival in batch.arrivals if arrival.campaign == self.number}
+        now = {same_record(arrival.key, one): arrival for arrival in batch.arrivals}
         by_number = {visit.number: visit for visit in visits}
         for key in one.records.keys() | now.keys():
             number, digest = one.records.get(key, (0, ""))
             arrival = now.get(key)
-            if (number and self.owners.get(number) is not one) or (arrival and arrival.content.digest == digest):
+            if (key in one.records and self.owners.get(number) is not one) or (
+                arrival and arrival.content.digest == digest
+            ):
                 continue
             by_number.pop(number, None)
             if arrival and not arrival.errors and not arrival.rejected:
                 number = number or max([*by_number, *self.owners, *self.rejected]) + 1
                 by_number[number] = Counted(number, arrival.content)
         return sorted(by_number.values(), key=lambda visit: visit.number), _not_among(more, seen)
+
+
+def same_record(key: str, one: Import) -> str:
+    """A plot of a table has its campaign in its key, and the record may have been moved since."""
+    return table_key(max(one.campaigns), key.split(":", 2)[2]) if key.startswith("table:") else key
 
 
 def _not_among(mapping: Mapping, seen: Understanding) -> list[Problem]:
@@ -145,35 +184,13 @@ def _not_among(mapping: Mapping, seen: Understanding) -> list[Problem]:
     return list(log.problems)
 
 
-def inventory_of(
-    setup: Setup,
-    contents: Sequence[Content],
-    labels: list[str],
-    given: Inputs,
-    log: Log,
-    trees: pd.DataFrame | None = None,
-) -> Inventory:
-    """The designed plots with one record for each that was visited. `trees` are theirs, if they are at hand."""
-    visits = frame_of(json.loads(f"[{','.join([one.plot for one in contents])}]"))
-    tables = Tables(
-        pd.DataFrame(setup.strata),
-        pd.DataFrame(setup.plots),
-        trees_table(contents, labels) if trees is None else trees,
-        visits.assign(**{FILE: labels}),
-    )
-    mapping = replace(setup.project.settings.mapping, columns=(), where=(), sheets=()) | given.mapping
-    if any(given.tables.values()):
-        tables = read_tables(replace(given, mapping=mapping), Contents(), TableReader(mapping, log), tables)
-    return replace(assemble(tables, mapping, given.area_ha, log), accepted=mapping.accept)
-
-
 def load_campaign(
     connection: Connection, project: Project, campaign: Campaign, files_of: Callable[[Import], Inputs] | None = None
 ) -> StoredCampaign:
     step(_("Reading the records"))
     log, content = Log(), [_v[name] for name in Content.__slots__]
     query = (
-        select(*content, _r.number, _r.state, _r.conflict, _v.submission)
+        select(*content, _r.number, _r.state, _r.conflict, _r.flagged, _v.submission, _v.problems)
         .select_from(records.join(versions, IN_FORCE))
         .filter(_r.project_id == project.id, _r.campaign == campaign.number)
     )
@@ -181,16 +198,31 @@ def load_campaign(
     first: dict[str, Any] = {}
     seconds = [row for row in rows if row.state == ACCEPTED and first.setdefault(row.plot_code, row) is not row]
     decisions = _decisions(connection, project, campaign) + _waiting(rows, seconds, log)
+    decisions += [_as_decision(one) for one in events_of(connection, project, *_REPORTED, campaign=campaign.number)]
     return StoredCampaign(
-        Setup.of(connection, project),
-        campaign.number,
+        setup_of(connection, project, campaign),
         [Counted(row.number, Content(*row[: len(content)])) for row in rows if row.state == ACCEPTED],
+        [
+            Counted(row.number, Content(*row[: len(content)]))
+            for row in rows
+            if row.state == HELD and is_of_options(row.problems)
+        ],
+        [row.plot_code for row in rows if row.state == HELD],
         owners_of([row for row in rows if row.state != REJECTED], imports_of(connection, project.id)),
         {row.number for row in rows if row.state == REJECTED},
         decisions,
         log.problems,
         files_of,
     )
+
+
+def is_of_options(problems: str) -> bool:
+    return all(OF_OPTIONS in problem.values for problem in problems_from(problems))
+
+
+def _as_decision(event: Event) -> Decision:
+    finding, plot, what = json.loads(event.detail) if event.action == FINDING_CLOSED else ("", "", event.detail)
+    return Decision(plot, event.action, event.reason, event.who, event.at, what, finding)
 
 
 def _decisions(connection: Connection, project: Project, campaign: Campaign) -> list[Decision]:
@@ -200,7 +232,7 @@ def _decisions(connection: Connection, project: Project, campaign: Campaign) -> 
     query = query.where(
         _r.project_id == project.id,
         _r.campaign == campaign.number,
-        _v.action.in_((CORRECTED, CHOSEN, REJECTED, WITHDRAWN)) | ((_v.action == APPROVED) & (_v.detail != "")),
+        _v.action.in_((CORRECTED, MOVED, CHOSEN, REJECTED, WITHDRAWN)) | ((_v.action == APPROVED) & (_v.detail != "")),
     )
     return [
         Decision(
@@ -213,17 +245,14 @@ def _decisions(connection: Connection, project: Project, campaign: Campaign) -> 
 
 def _waiting(rows: Sequence[Any], seconds: list[Any], log: Log) -> list[Decision]:
     held = [row for row in rows if row.state == HELD]
-    if held:
-        log.warn("records_held", plots=_plots(held))
+    if flagged := [row for row in rows if row.flagged and row.state == ACCEPTED]:
+        log.warn("record_on_hold:stored", plots=_plots(flagged))
     counted = {row.plot_code for row in rows if row.state == ACCEPTED}
     if rejected := [row for row in rows if row.state == REJECTED and row.plot_code not in counted]:
         log.warn("rejected_record:stored", plots=_plots(rejected))
     if open_ := seconds + [row for row in rows if row.conflict and row.state == ACCEPTED]:
         log.warn("unsettled_conflict", plots=_plots(open_))
-    reasons = (
-        (N_("Held for review: it failed a check"), held),
-        (N_("A second record of the plot, awaiting a decision"), seconds),
-    )
+    reasons = ((_HELD, held), (N_("A second record of the plot, awaiting a decision"), seconds))
     return [
         Decision(row.plot_code, "excluded", reason, record=str(row.number)) for reason, own in reasons for row in own
     ]

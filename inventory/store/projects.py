@@ -1,22 +1,17 @@
-"""Projects: their design, settings and campaigns."""
+"""Projects: their first design and their settings."""
 
 import json
 from collections.abc import Mapping as Dictionary
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, bindparam, func, select
+from sqlalchemy import Connection, func, select
 
 from inventory.base.problems import Log, refusal
-from inventory.base.text import listing
-from inventory.records.columns import Table
-from inventory.records.designed import DesignedPlot
 from inventory.records.inventory import Inventory, filled_rows, is_one_of
 from inventory.store import schema
 from inventory.store.database import Database, now
-from inventory.store.values import Campaign, Project, Settings
+from inventory.store.values import Project, Settings
 
 NAME_LENGTH = 80
 
@@ -40,10 +35,7 @@ def create_project(
     if not len(design.plots):
         raise refusal("no_plots")
     name = checked_name(name)
-    # Whether a plot was measured is for its records to say.
-    waiting = design.plots.assign(
-        plot_status=["reserve" if one else "pending" for one in is_one_of(design.plots, "plot_status", "reserve")]
-    )
+    waiting = still_to_visit(design.plots)
     with database.writing() as connection:
         if connection.scalar(select(schema.projects.c.id).where(schema.projects.c.name == name)):
             raise refusal("name_taken", name=name)
@@ -58,8 +50,17 @@ def create_project(
             schema.plots.insert(), [row | {"stratum": own} for row, own in zip(plots, waiting.stratum, strict=True)]
         )
         project = Project(number, name, settings.to_json())
-        add_campaign(connection, project, campaign)
+        first = {"project_id": number, "number": 1, "name": checked_name(campaign), "created_at": now()}
+        connection.execute(schema.campaigns.insert(), first)
     return project
+
+
+def still_to_visit(plots: pd.DataFrame) -> pd.DataFrame:
+    """Whether a plot was measured is for its records to say. Reserves with no order take that of the table."""
+    spare = pd.Series(is_one_of(plots, "plot_status", "reserve"), plots.index)
+    if spare.any() and "reserve_order" not in plots and "stratum" in plots:
+        plots = plots.assign(reserve_order=spare.groupby(plots["stratum"], observed=True).cumsum().where(spare))
+    return plots.assign(plot_status=["reserve" if one else "pending" for one in spare])
 
 
 def _rows(table: pd.DataFrame, key: str, project_id: int) -> list[dict[str, Any]]:
@@ -86,69 +87,3 @@ def update_settings(connection: Connection, project: Project, **changes: Any) ->
     changed = project_by_id(connection, project.id).with_settings(**changes)
     connection.execute(schema.projects.update().filter_by(id=project.id), {"settings": changed.stored})
     return changed
-
-
-def designed_rows(connection: Connection, project: Project, table: Table) -> list[dict[str, Any]]:
-    """The project's `plots` or `strata`, as they were designed."""
-    own = schema.metadata.tables[table]
-    texts = connection.scalars(select(own.c.attributes).where(own.c.project_id == project.id).order_by(own.c.position))
-    rows: list[dict[str, Any]] = json.loads(f"[{','.join(texts)}]")
-    return rows
-
-
-def designed(connection: Connection, project: Project) -> list[DesignedPlot]:
-    return [DesignedPlot.from_row(row) for row in designed_rows(connection, project, "plots")]
-
-
-def outlines_of(connection: Connection, project: Project) -> dict[str, bytes]:
-    own = schema.strata.c
-    rows = connection.execute(select(own.code, own.outline).where(own.project_id == project.id).order_by(own.position))
-    return {code: outline for code, outline in rows if outline}
-
-
-def campaigns_of(connection: Connection, project: Project) -> list[Campaign]:
-    own = schema.campaigns.c
-    return [
-        Campaign(*row)
-        for row in connection.execute(
-            select(own.number, own.name, own.created_at).where(own.project_id == project.id).order_by(own.number)
-        )
-    ]
-
-
-def find_campaign(connection: Connection, project: Project, name: str | None = None) -> Campaign:
-    """By name, or the latest."""
-    campaigns = campaigns_of(connection, project)
-    if not (found := [campaign for campaign in campaigns if name in (None, campaign.name)]):
-        raise refusal("unknown_campaign", name=name, names=listing((c.name for c in campaigns), 30))
-    return found[-1]
-
-
-def add_campaign(connection: Connection, project: Project, name: str) -> Campaign:
-    """A new visit of the same plots. Records go to it from now on, unless their form was filled for an earlier one."""
-    name, earlier = checked_name(name), campaigns_of(connection, project)
-    if any(campaign.name == name for campaign in earlier):
-        raise refusal("name_taken", name=name)
-    campaign = Campaign(len(earlier) + 1, name, now())
-    connection.execute(schema.campaigns.insert(), {"project_id": project.id, **vars(campaign)})
-    return campaign
-
-
-_CAMPAIGNS = select(schema.campaigns.c.number).where(schema.campaigns.c.project_id == bindparam("project"))
-
-
-def campaign_numbers(connection: Connection, project_id: int) -> Sequence[int]:
-    return connection.scalars(_CAMPAIGNS, {"project": project_id}).all()
-
-
-@dataclass(frozen=True)
-class Setup:
-    """A project with its strata and plots as they were designed."""
-
-    project: Project
-    strata: list[dict[str, Any]]
-    plots: list[dict[str, Any]]
-
-    @staticmethod
-    def of(connection: Connection, project: Project) -> "Setup":
-        return Setup(project, designed_rows(connection, project, "strata"), designed_rows(connection, project, "plots"))

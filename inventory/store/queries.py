@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, exists, func, select
+from sqlalchemy import ColumnElement, Connection, Select, bindparam, exists, func, select
 
 from inventory.base.problems import refusal
+from inventory.store.campaigns import campaigns_of, setup_of
 from inventory.store.content import changes, tree_rows
 from inventory.store.ledger import ACCEPTED, CONFLICT, HELD, REJECTED, SUPERSEDED, problems_from
 from inventory.store.originals import attachments_of
-from inventory.store.projects import campaigns_of, designed, designed_rows
-from inventory.store.schema import IN_FORCE, campaigns, imports, records, submissions, versions
+from inventory.store.schema import IN_FORCE, campaigns, events, imports, records, submissions, versions
 from inventory.store.values import Project
 
 MOST_CHANGES = 20
@@ -25,14 +25,14 @@ IS_SECOND: ColumnElement[bool] = (_r.state == ACCEPTED) & exists().where(
     _other.state == ACCEPTED,
     _other.number + 0 < _r.number,  # the sum keeps SQLite on the index by plot; by number it would scan them all
 )
-NEEDS_REVIEW = (_r.state == HELD) | _r.conflict | IS_SECOND
+NEEDS_REVIEW = (_r.state == HELD) | _r.conflict | _r.flagged | IS_SECOND
 
 
 def _summaries(project_id: int) -> Select[*tuple[Any, ...]]:
     named = (campaigns.c.project_id == _r.project_id) & (campaigns.c.number == _r.campaign)
     columns = (
         _r.number.label("record"), _r.key, campaigns.c.name.label("campaign"), _r.plot_code.label("plot_id"), _r.state,
-        _r.conflict, IS_SECOND.label("duplicate"), _r.version, _v.n_trees, _v.who, _v.at, _v.problems,
+        _r.conflict, _r.flagged, IS_SECOND.label("duplicate"), _r.version, _v.n_trees, _v.who, _v.at, _v.problems,
     )  # fmt: skip
     return (
         select(*columns)
@@ -107,13 +107,15 @@ def record_detail(connection: Connection, project_id: int, number: int) -> dict[
 def change_mark(connection: Connection, project_id: int) -> int:
     """Grows with every change to a project's records, as these rows are only ever added."""
     counts = (
-        select(func.count()).select_from(own).where(own.c.project_id == project_id) for own in (versions, imports)
+        select(func.count()).select_from(own).where(own.c.project_id == project_id)
+        for own in (versions, imports, events)
     )
     return sum(connection.scalar(count) or 0 for count in counts)
 
 
 def describe_project(connection: Connection, project: Project) -> dict[str, Any]:
-    statuses = [plot.plot_status for plot in designed(connection, project)]
+    setup = setup_of(connection, project)
+    statuses = [plot.get("plot_status") for plot in setup.plots]
     counts = select(_r.campaign, func.count()).where(_r.project_id == project.id).group_by(_r.campaign)
     stored, waiting = (dict(connection.execute(query).all()) for query in (counts, counts.where(NEEDS_REVIEW)))
     return {
@@ -121,15 +123,17 @@ def describe_project(connection: Connection, project: Project) -> dict[str, Any]
         "name": project.name,
         "n_plots": statuses.count("pending"),
         "n_reserve": statuses.count("reserve"),
-        "strata": designed_rows(connection, project, "strata"),
+        "strata": setup.strata,
         "campaigns": [
             {
                 "name": one.name,
                 "created_at": one.created_at,
+                "closed": one.is_closed,
+                "fingerprint": one.fingerprint,
                 "n_records": stored.get(one.number, 0),
                 "n_to_review": waiting.get(one.number, 0),
             }
-            for one in campaigns_of(connection, project)
+            for one in campaigns_of(connection, project.id)
         ],
         "options": project.settings.options.to_dict(),
         "species": project.settings.species,
@@ -154,3 +158,24 @@ def rival_records(connection: Connection, record: dict[str, Any]) -> Sequence[in
     """The other records of a record's plot and campaign that are not rejected."""
     same = select(_r.number).filter_by(**{name: record[name] for name in ("project_id", "campaign", "plot_code")})
     return connection.scalars(same.where(_r.number != record["number"], _r.state != REJECTED)).all()
+
+
+_WAITS = (
+    select(_r.number)
+    .join(versions, (_v.project_id == _r.project_id) & (_v.record == _r.number))
+    .where(_r.project_id == bindparam("project"), _v.instance_id == bindparam("which"), NEEDS_REVIEW)
+)
+
+
+def awaits_review(connection: Connection, project_id: int, instance_id: str) -> bool:
+    """Whether the record that has this version does."""
+    return bool(connection.scalar(_WAITS, {"project": project_id, "which": instance_id}))
+
+
+def visited_plots(connection: Connection, project_id: int, campaign: int) -> frozenset[str]:
+    own = select(_r.plot_code).where(_r.project_id == project_id, _r.campaign == campaign, _r.state != REJECTED)
+    return frozenset(connection.scalars(own))
+
+
+def has_key(connection: Connection, project_id: int, key: str) -> bool:
+    return bool(connection.scalar(select(_r.number).where(_r.project_id == project_id, _r.key == key)))

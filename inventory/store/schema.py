@@ -35,7 +35,34 @@ strata = _table(
 plots = _table(
     "plots", "project_id code", project_id=Integer, code=Text, position=Integer, stratum=Text, attributes=Text
 )
-campaigns = _table("campaigns", "project_id number", project_id=Integer, number=Integer, name=Text, created_at=Text)
+# With no `settings` of its own, a campaign has the project's. One with a `fingerprint` is closed.
+campaigns = _table(
+    "campaigns",
+    "project_id number",
+    "settings fingerprint",
+    project_id=Integer,
+    number=Integer,
+    name=Text,
+    created_at=Text,
+    settings=Text,
+    fingerprint=Text,
+)
+# What was done to a campaign. The last `frame` has its strata and plots, which with none are the project's first ones.
+events = _table(
+    "events",
+    "project_id number",
+    "frame body",
+    project_id=Integer,
+    number=Integer,
+    campaign=Integer,
+    action=Text,
+    who=Text,
+    at=Text,
+    reason=Text,
+    detail=Text,
+    frame=Text,
+    body=LargeBinary,
+)
 # Crews and API clients. Only the token's hash is kept.
 tokens = _table(
     "tokens",
@@ -63,14 +90,17 @@ submissions = _table(
 attachments = _table(
     "attachments",
     "project_id submission name sha256",
+    "record",
     project_id=Integer,
     submission=Text,
     name=Text,
     sha256=Text,
     received_at=Text,
     body=LargeBinary,
+    record=Integer,  # where the submission is a page of many
 )
-# One visit to a plot. `version` is the one in force, and `plot_code` and `state` repeat that version's.
+# One visit to a plot. `version` is the one in force, and `plot_code`, `state` and `date` repeat that version's.
+# `flagged`: its server says that it has issues.
 records = _table(
     "records",
     "project_id number",
@@ -83,6 +113,8 @@ records = _table(
     plot_code=Text,
     state=Text,
     conflict=Boolean,
+    date=Text,
+    flagged=Boolean,
 )
 # A record's whole content after each arrival or decision. Its trees are CSV lines under `tree_columns`.
 versions = _table(

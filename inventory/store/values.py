@@ -1,11 +1,13 @@
 """What the store gives out about projects and people."""
 
 import json
+import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from inventory.base.language import N_
+from inventory.base.text import fold
 from inventory.estimation.options import Options, options_from_settings, options_settings
 from inventory.readers.columns.mapping import Mapping
 
@@ -29,6 +31,7 @@ class Settings:
 
     design: the record that `dasos design` wrote. forecast: the stands of a saved one.
     remote: where the last pull came from, and `remote_mapping` how it was read.
+    revision: grows when a campaign changes, so that whoever holds the project knows it to be out of date.
     """
 
     options: Options = field(default_factory=Options)
@@ -40,6 +43,7 @@ class Settings:
     remote: Remote | None = None
     remote_mapping: Mapping = field(default_factory=Mapping)
     simulated: bool = False
+    revision: int = 0
 
     def to_json(self) -> str:
         pull = self.remote and {"remote": vars(self.remote), "mapping": self.remote_mapping.to_dict()}
@@ -61,7 +65,7 @@ class Settings:
         )
 
 
-_PLAIN = ("species", "target_error_pct", "design", "forecast", "simulated")
+_PLAIN = ("species", "target_error_pct", "design", "forecast", "simulated", "revision")
 
 
 @dataclass(frozen=True)
@@ -76,15 +80,49 @@ class Project:
     def settings(self) -> Settings:
         return Settings.from_json(self.stored)
 
+    @property
+    def form_id(self) -> str:
+        name = re.sub("[^a-z0-9]+", "_", fold(self.name)).strip("_")[:40]
+        return f"dasos_{self.id}_{name}".rstrip("_")
+
     def with_settings(self, **changes: Any) -> "Project":
         return replace(self, stored=replace(self.settings, **changes).to_json())
+
+    def in_campaign(self, campaign: "Campaign") -> "Project":
+        """With that campaign's options and mapping."""
+        if campaign.settings is None:
+            return self
+        own = Settings.from_json(campaign.settings)
+        return self.with_settings(options=own.options, mapping=own.mapping)
 
 
 @dataclass(frozen=True)
 class Campaign:
+    """The latest has the project's `settings` while it is open. `fingerprint` is that of the bundle it was closed with.
+    """
+
     number: int
     name: str
     created_at: str
+    settings: str | None = None
+    fingerprint: str | None = None
+
+    @property
+    def is_closed(self) -> bool:
+        return self.fingerprint is not None
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A campaign with its strata and plots as they were designed. `project` has that campaign's settings."""
+
+    project: Project
+    campaign: Campaign
+    strata: list[dict[str, Any]]
+    plots: list[dict[str, Any]]
+
+    def with_settings(self, **changes: Any) -> "Setup":
+        return replace(self, project=self.project.with_settings(**changes))
 
 
 @dataclass(frozen=True)
