@@ -1,14 +1,17 @@
 """Helpers shared by the tests."""
 
+import io
 import json
+import os
 import shlex
 import subprocess
 import sys
 import threading
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from textwrap import dedent
+from uuid import uuid4
 
 import pytest
 from click.testing import CliRunner
@@ -155,3 +158,20 @@ def flags_of(answer):
 def answered(run, code, *arguments, which=0):
     """Run a command again, following one of the answers that a problem printed."""
     return dasos(*arguments, *flags_of(run.problem(code)["answers"][which]))
+
+
+def phone_sends(*xmls):
+    """Records through the project's own server. Returns what the phone is told of each."""
+    from server import create_app
+
+    url = dasos("crew", "add", f"crew {uuid4().hex[:6]}", "--server", "http://localhost").json["server_url"]
+    app = create_app(os.environ.get("DASOS_DB"))
+    with closing(app.extensions["dasos"].database):
+        parts = ({"xml_submission_file": (io.BytesIO(xml), "s.xml")} for xml in xmls)
+        replies = [app.test_client().post(f"{url}/submission", data=part) for part in parts]
+    assert {reply.status_code for reply in replies} == {201}
+    return [reply.text for reply in replies]
+
+
+def states(*flags):
+    return [(one["plot_id"], one["state"]) for one in dasos("records", *flags).json["records"]]

@@ -1,7 +1,7 @@
 """The records that some files hold for a project, read and checked but not yet stored."""
 
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -13,17 +13,16 @@ from inventory.readers.columns.binding import report_unused_mapping
 from inventory.readers.columns.conditions import conditions_of
 from inventory.readers.columns.typed import ColumnNote
 from inventory.readers.exports.records import Record
+from inventory.readers.exports.versions import check_versions
 from inventory.readers.exports.visits import chosen_records, refuse_hidden_trees, visit_tables
 from inventory.readers.inventories.inputs import Inputs, contents_of_inputs, read_tables
 from inventory.readers.questions.tables import question_records
 from inventory.readers.questions.units import other_units
 from inventory.readers.tables.reader import TableReader
-from inventory.records.designed import DesignedPlot
 from inventory.records.inventory import coded
+from inventory.store.intake import Intake
 from inventory.store.ledger import Arrival
-from inventory.store.projects import Setup
 from inventory.store.table_imports import TableImport, from_tables
-from inventory.store.vetting import Vetter, arrival_of
 
 # These say that the mapping is wrong and not one record, so a file that has them is refused and can be imported again.
 _OF_THE_MAPPING = {
@@ -51,17 +50,15 @@ class Batch:
     typed_in: TableImport | None = None
 
 
-def read_batch(
-    inputs: Inputs, setup: Setup, campaigns: list[int], log: Log, seen: Understanding, take_anything: bool = False
-) -> Batch:
+def read_batch(inputs: Inputs, intake: Intake, log: Log, seen: Understanding, take_anything: bool = False) -> Batch:
     """`seen` is filled even if the files are refused. With `take_anything`, no record is a reason to refuse them."""
-    vetter = Vetter(setup.project, [DesignedPlot.from_row(row) for row in setup.plots], inputs.mapping)
-    contents, own = contents_of_inputs(inputs, log), setup.project.settings.mapping
+    intake = Intake(intake.setups, inputs.mapping)
+    contents, own = contents_of_inputs(inputs, log), intake.project.settings.mapping
     if contents.records is not None:
         records = chosen_records(contents.records, inputs.mapping, set(), log)
-        arrivals = _from_records(records, inputs, vetter, campaigns, seen, log, take_anything)
+        arrivals = _from_records(records, inputs, intake, seen, log, take_anything)
         log.stop_on_errors()
-        return Batch(arrivals, other_units(vetter.reader.assumed))
+        return Batch(arrivals, other_units(intake.reader.assumed))
     # The project's own mapping serves many files, so this one need not have all the columns that it names.
     reader = TableReader(inputs.mapping, log, used=set(own.columns), applied=set(conditions_of(own)))
     seen.columns = reader.understood
@@ -70,37 +67,30 @@ def read_batch(
     seen.species.update(
         dict(zip(species, np.bincount(codes[codes >= 0], minlength=len(species)).tolist(), strict=True))
     )
-    typed_in = from_tables(inputs, tables, vetter, setup.strata, max(campaigns), log)
+    typed_in = from_tables(inputs, tables, intake.last, log)
     return Batch(typed_in.arrivals, other_units(reader.assumed), typed_in)
 
 
 def _from_records(
-    records: list[Record],
-    inputs: Inputs,
-    vetter: Vetter,
-    campaigns: list[int],
-    seen: Understanding,
-    log: Log,
-    take_anything: bool,
+    records: list[Record], inputs: Inputs, intake: Intake, seen: Understanding, log: Log, take_anything: bool
 ) -> list[Arrival]:
     hashes = {member.name: file.sha256 for file in inputs.source for member in unpack(file)}
     arrivals, visits = [], []
     for record in records:
-        reading = vetter.read(record)
-        digest = hashes.get(record.root.at.file or "") or inputs.source[0].sha256
-        keyed = replace(record, key=record.key or f"content:{reading.content.digest}")
-        arrivals.append(arrival_of(keyed, reading, digest, campaigns))
+        arrival, reading = intake.take(record, hashes.get(record.root.at.file or "") or inputs.source[0].sha256)
+        arrivals.append(arrival)
         visits.append((record, reading.visit))
         seen.species.update(reading.species)
         log.extend(reading.warnings)
         log.extend(p for p in reading.errors if p.code in _OF_THE_MAPPING and not take_anything)
-    seen.columns = vetter.reader.notes()
+    seen.columns = intake.reader.notes()
     if visits and not take_anything:
         if not any(arrival.content.plot_code for arrival in arrivals):
             log.extend(p for p in arrivals[0].errors if p.code == "record_without_plot")
-        refuse_hidden_trees(visits, vetter.reader, log)
+        refuse_hidden_trees(visits, intake.reader, log)
+        check_versions([pair for pair in visits if not pair[0].rejected], intake.mapping, log)
         if any(visit.trees for _, visit in visits):
-            used = vetter.reader.used | set(vetter.project.settings.mapping.columns)
-            report_unused_mapping(vetter.mapping, used, log)
-        question_records(*visit_tables(visits), vetter.reader.headers(), vetter.reader.assumed, vetter.mapping, log)
+            used = intake.reader.used | set(intake.project.settings.mapping.columns)
+            report_unused_mapping(intake.mapping, used, log)
+        question_records(*visit_tables(visits), intake.reader.headers(), intake.reader.assumed, intake.mapping, log)
     return arrivals

@@ -1,7 +1,7 @@
 """How each import read its files. With the files themselves, that is enough to read them again another way."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -44,12 +44,15 @@ class Import:
     def hashes(self) -> set[str]:
         return {digest for own in self.files.values() for _name, digest in own}
 
-    def inputs(self, connection: Connection, project_id: int) -> Inputs:
-        given: dict[Any, Any] = {}
-        for role, own in self.files.items():
-            found = [(name, original(connection, project_id, digest)) for name, digest in own]
-            given[role] = [File(name, file.data) for name, file in found if file]
+    def inputs(self, content_of: Callable[[str], bytes]) -> Inputs:
+        """`content_of` gives a file's bytes by their hash."""
+        given: dict[Any, Any] = {
+            role: [File(name, content_of(digest)) for name, digest in own] for role, own in self.files.items()
+        }
         return Inputs(given.pop("source", ()), given, self.mapping)
+
+    def stored_inputs(self, connection: Connection, project_id: int) -> Inputs:
+        return self.inputs(lambda digest: (original(connection, project_id, digest) or File("", b"")).data)
 
     def says_the_same(self, other: "Import") -> bool:
         return (self.records, self.mapping) == (other.records, other.mapping)
@@ -60,14 +63,22 @@ class Import:
         narrower = set(theirs.where) <= set(ours.where) and theirs.sheets in ((), ours.sheets)
         return narrower and (self.files, max(self.campaigns)) == (other.files, max(other.campaigns))
 
-    def for_people(self) -> dict[str, Any]:
-        return {
-            "import": self.number,
-            "who": self.who,
-            "at": self.at,
-            "files": self.files,
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {
             "mapping": self.mapping.to_dict(),
+            "questions": [problem.to_json() for problem in self.questions],
+            "other_units": [answer.to_json() for answer in self.other_units],
         }
+
+    @staticmethod
+    def from_dict(data: dict[str, Any]) -> "Import":
+        own: dict[str, Any] = {
+            "mapping": Mapping.from_dict(data["mapping"]),
+            "questions": tuple(Problem.from_json(one).of_import(data["number"]) for one in data["questions"]),
+            "other_units": tuple(map(Answer.from_json, data["other_units"])),
+            "doubted": tuple(data["doubted"]),
+        }
+        return Import(**data | own)
 
 
 def files_of(inputs: Inputs) -> Files:
@@ -76,15 +87,7 @@ def files_of(inputs: Inputs) -> Files:
 
 
 def keep_import(connection: Connection, project_id: int, one: Import) -> None:
-    reading = {
-        "files": one.files,
-        "mapping": one.mapping.to_dict(),
-        "campaigns": one.campaigns,
-        "origin": one.origin,
-        "questions": [problem.to_json() for problem in one.questions],
-        "other_units": [answer.to_json() for answer in one.other_units],
-        "doubted": one.doubted,
-    }
+    reading = {name: value for name, value in one.to_dict().items() if name not in ("number", "who", "at", "records")}
     last = connection.scalar(select(func.max(imports.c.number)).where(imports.c.project_id == project_id)) or 0
     row = {"project_id": project_id, "number": last + 1, "who": one.who, "at": one.at}
     connection.execute(imports.insert(), row | {"reading": json.dumps(reading), "records": json.dumps(one.records)})
@@ -93,23 +96,13 @@ def keep_import(connection: Connection, project_id: int, one: Import) -> None:
 def imports_of(connection: Connection, project_id: int) -> list[Import]:
     """The latest first."""
     query = select(imports).where(imports.c.project_id == project_id).order_by(imports.c.number.desc())
-    return [_from_row(row, json.loads(row.reading)) for row in connection.execute(query)]
-
-
-def _from_row(row: Any, reading: dict[str, Any]) -> Import:
-    return Import(
-        number=row.number,
-        who=row.who,
-        at=row.at,
-        files=reading["files"],
-        mapping=Mapping.from_dict(reading["mapping"]),
-        campaigns=reading["campaigns"],
-        origin=reading["origin"],
-        questions=tuple(Problem.from_json(one).of_import(row.number) for one in reading["questions"]),
-        other_units=tuple(map(Answer.from_json, reading["other_units"])),
-        doubted=tuple(reading["doubted"]),
-        records=json.loads(row.records),
-    )
+    return [
+        Import.from_dict(
+            json.loads(row.reading)
+            | {"number": row.number, "who": row.who, "at": row.at, "records": json.loads(row.records)}
+        )
+        for row in connection.execute(query)
+    ]
 
 
 def owners_of(versions: Sequence[Any], every: Sequence[Import]) -> dict[int, Import]:

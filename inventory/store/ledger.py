@@ -11,17 +11,19 @@ from sqlalchemy import Connection, Integer, bindparam, func, select, union_all
 from inventory.base.language import N_
 from inventory.base.problems import Log, Problem
 from inventory.readers.exports.visits import REJECTED_UPSTREAM
-from inventory.records.columns import FIELDS
-from inventory.store.content import INCIDENTAL, Content
+from inventory.store.calendar import Calendar
+from inventory.store.content import Content, displaces
 from inventory.store.database import now
 from inventory.store.schema import records, versions
 
 ACCEPTED, HELD, REJECTED = N_("accepted"), N_("held"), N_("rejected")
 # Arrivals: the first, a later one in force, one that was out of date when it came, and one that awaits a decision.
 RECEIVED, EDITED, SUPERSEDED, CONFLICT = N_("received"), N_("edited"), N_("superseded"), N_("conflict")
+ARRIVALS = (RECEIVED, EDITED, SUPERSEDED, CONFLICT)
 # Decisions, here or on the server that the record came from.
 CORRECTED, APPROVED, CHOSEN = N_("corrected"), N_("approved"), N_("chosen")
 WITHDRAWN, RESTORED = N_("withdrawn"), N_("restored")
+MOVED, FLAGGED, CLEARED = N_("moved"), N_("flagged"), N_("cleared")
 DELETED_UPSTREAM = N_("Deleted in ODK Central or KoboToolbox")
 MISREAD = N_("Left out when its file was read again")
 _REPLACED = N_("Replaced by its edit, which arrived first")
@@ -39,6 +41,7 @@ _LIGHT = (
     _v.plot,
     _v.tree_columns,
     _v.submission,
+    _v.n_trees,
 )
 _IN_PROJECT = bindparam("project", type_=Integer)
 _RELATED = union_all(
@@ -67,6 +70,7 @@ class Arrival:
     rejected: bool = False
     errors: tuple[Problem, ...] = ()
     detail: str = ""
+    flagged: bool = False
 
 
 @dataclass(slots=True)
@@ -86,15 +90,24 @@ class History:
         actions = [v["action"] for v in self.versions if v["action"] in (RECEIVED, EDITED, CORRECTED, CHOSEN)]
         return CORRECTED in actions and actions[-1] in (CORRECTED, CHOSEN)
 
+    def has_overruled(self, action: str) -> bool:
+        """Whether the office has approved it since its server last did this, and the field has not changed it."""
+        actions = [v["action"] for v in self.versions if v["action"] in (action, EDITED, APPROVED, CHOSEN)]
+        since = actions[len(actions) - actions[::-1].index(action) :] if action in actions else []
+        return bool(since) and EDITED not in since
+
 
 class Ledger:
     """Adds versions to a project's records, inside `Database.writing`. Nothing is written until `flush`.
 
     `origin` names where new records come from. `live` says that it shows their present state, as a file may not.
+    `read_again` has the hashes of files that are being read another way, to answer a doubt. `checks_dates` is off
+    where a person has said which campaign some tables are of.
     """
 
     def __init__(self, connection: Connection, project_id: int, who: str, origin: str = "", live: bool = False) -> None:
         self.connection, self.project_id, self.who, self.origin, self.live = connection, project_id, who, origin, live
+        self.calendar, self.checks_dates, self.read_again = Calendar(connection, project_id), True, set[str]()
         self.histories: dict[int, History] = {}
         self._by_key: dict[str, History] = {}
         self._by_instance: dict[str, History] = {}
@@ -147,20 +160,39 @@ class Ledger:
                 "key": arrival.key,
             }
             history = self.histories[self._last] = self._by_key[arrival.key] = History(
-                row | {"origin": self.origin, "conflict": False}
+                row | {"origin": self.origin, "conflict": False, "flagged": False}
             )
             self._arrive(history, arrival, RECEIVED)
+            self._follow_flag(history, arrival)
             return history, "new"
-        if before and after and before is not after and not same:  # the link that two halves of one chain lacked
-            self.decide(before, WITHDRAWN, REJECTED, _REPLACED)
+        if before and after and before is not after and not same and not self.is_frozen(before):
+            self.decide(before, WITHDRAWN, REJECTED, _REPLACED)  # the link that two halves of one chain lacked
         if self.live and history.row["origin"] != self.origin:
             history.row["origin"], self._touched[history.row["number"]] = self.origin, history
         action = self._meaning(history, arrival) or (SUPERSEDED if always_keep else "")
+        action = CONFLICT if action == EDITED and self.is_frozen(history) else action
+        outcome = {EDITED: "changed", CONFLICT: "conflict"}.get(action, "unchanged")
         if action:
             self._arrive(history, arrival, action)
-        elif (arrival.instance_id or None) == history.current["instance_id"] and not arrival.is_xml:
-            return history, self._follow_upstream(history, arrival)
-        return history, {EDITED: "changed", CONFLICT: "conflict"}.get(action, "unchanged")
+        if (
+            (arrival.instance_id or None) == history.current["instance_id"]
+            and not arrival.is_xml
+            and not self.is_frozen(history)
+        ):
+            followed = [not action and self._follow_rejection(history, arrival), self._follow_flag(history, arrival)]
+            outcome = "changed" if any(followed) and outcome == "unchanged" else outcome
+        return history, outcome
+
+    def is_frozen(self, history: History) -> bool:
+        """Its campaign is closed, and it is not merely waiting there."""
+        return self.calendar.is_closed(history.row["campaign"]) and history.row["state"] != HELD
+
+    def whole(self, history: History, number: int | None = None) -> dict[str, Any]:
+        """A version with its content: the one in force, unless another is asked for."""
+        number = number or history.row["version"]
+        key = (_v.project_id == self.project_id, _v.record == history.row["number"], _v.number == number)
+        own = history.versions[number - 1]
+        return own if "trees" in own else dict(self.connection.execute(select(versions).where(*key)).mappings().one())
 
     def of_key(self, key: str) -> History | None:
         return self._by_key.get(key)
@@ -169,10 +201,7 @@ class Ledger:
         self, history: History, action: str, state: str, reason: str, of: int | None = None, **changes: Any
     ) -> None:
         """Put in force a copy of the current version, or of version `of`, with a new state and any changes."""
-        number = of or history.row["version"]
-        key = (_v.project_id == self.project_id, _v.record == history.row["number"], _v.number == number)
-        old = history.versions[number - 1]
-        old = old if "trees" in old else dict(self.connection.execute(select(versions).where(*key)).mappings().one())
+        old = self.whole(history, of)
         self._add(history, old | {"action": action, "state": state, "reason": reason, "detail": ""} | changes, True)
 
     @property
@@ -186,7 +215,7 @@ class Ledger:
             {
                 "project": self.project_id,
                 "which": number,
-                **{name: history.row[name] for name in ("version", "plot_code", "state", "conflict", "origin")},
+                **{name: history.row[name] for name in history.row if name not in ("project_id", "number")},
             }
             for number, history in self._touched.items()
             if number <= self._stored
@@ -213,31 +242,48 @@ class Ledger:
             known = arrival.content.digest == current["digest"] or any(one["action"] == CONFLICT for one in repeats)
             if known or arrival.revision < current["revision"]:
                 return ""
-            read_again = arrival.submission == current["submission"]  # the same file, with a doubt answered
-            displaces = arrival.revision == current["revision"] and not read_again and _displaces(arrival, current)
-            return CONFLICT if displaces else edit
+            if arrival.revision > current["revision"] or current["submission"] in self.read_again:
+                return edit
+            return (
+                CONFLICT
+                if (repeats and not self.live)
+                or displaces(arrival.content, arrival.instance_id, self.whole(history))
+                or (arrival.errors and current["state"] == ACCEPTED)
+                else edit
+            )
         if twins:
             return ""
         stale = not self.live and (arrival.revision < current["revision"] or arrival.instance_id == history.row["key"])
         return SUPERSEDED if stale else edit
 
-    def _follow_upstream(self, history: History, arrival: Arrival) -> str:
-        withdrawn = history.current["action"] == WITHDRAWN
-        overruled = history.current["action"] == APPROVED and any(
-            one["action"] == WITHDRAWN for one in history.versions
-        )
-        if arrival.rejected and history.row["state"] != REJECTED and not overruled:
+    def _follow_rejection(self, history: History, arrival: Arrival) -> bool:
+        if arrival.rejected and history.row["state"] != REJECTED and not history.has_overruled(WITHDRAWN):
             self.decide(history, WITHDRAWN, REJECTED, REJECTED_UPSTREAM)
-        elif withdrawn and not arrival.rejected:
+        elif history.current["action"] == WITHDRAWN and not arrival.rejected:
             # A file may simply be older than the rejection, so a person has to confirm it.
             errors = arrival.errors + (() if self.live else _back_from_rejection())
             self.decide(history, RESTORED, HELD if errors else ACCEPTED, "", problems=problems_text(errors))
         else:
-            return "unchanged"
-        return "changed"
+            return False
+        return True
+
+    def _follow_flag(self, history: History, arrival: Arrival) -> bool:
+        """A record that has issues on its server still counts, as it does in an export, and waits for review."""
+        state = history.row["state"]
+        if (
+            arrival.flagged == history.row["flagged"]
+            or state == REJECTED
+            or (arrival.flagged and history.has_overruled(FLAGGED))
+        ):
+            return False
+        history.row["flagged"] = arrival.flagged
+        self.decide(history, FLAGGED if arrival.flagged else CLEARED, state, "")
+        return True
 
     def _arrive(self, history: History, arrival: Arrival, action: str) -> None:
-        errors = arrival.errors
+        day = json.loads(arrival.content.plot).get("date", "") if self.checks_dates else ""
+        vouched = action != RECEIVED and history.row["state"] == ACCEPTED and day == history.row["date"]
+        errors = arrival.errors + self.calendar.objections(history.row["campaign"], "" if vouched else day)
         if action == EDITED and history.current["action"] == REJECTED:
             errors += _back_from_rejection()
         version = arrival.content.columns() | {
@@ -267,25 +313,13 @@ class Ledger:
         self._index(history, version)
         if in_force:
             history.row.update(version=version["number"], plot_code=version["plot_code"], state=version["state"])
+            history.row["date"] = json.loads(version["plot"]).get("date", "")
 
     def _index(self, history: History, version: dict[str, Any]) -> None:
         if version["instance_id"]:
             self._by_instance[version["instance_id"]] = history
         if version["replaces"]:
             self._by_replaced[version["replaces"]] = history
-
-
-def _displaces(arrival: Arrival, current: dict[str, Any]) -> bool:
-    """Whether a file that brings a record again does more than mend it: it lacks or cannot read what was known, or is
-    of another visit.
-    """
-    was, now = json.loads(current["plot"]), json.loads(arrival.content.plot)
-    lost = (was.keys() - now.keys() - INCIDENTAL) & FIELDS["plots"].keys()
-    lost |= (set(current["tree_columns"].split(",")) - set(arrival.content.tree_columns.split(","))) & FIELDS[
-        "trees"
-    ].keys()
-    other_visit = any(was[name] != now[name] for name in ("date", "crew") if name in was and name in now)
-    return bool(lost or (other_visit and not arrival.instance_id) or (arrival.errors and current["state"] == ACCEPTED))
 
 
 def problems_text(problems: Sequence[Problem]) -> str:

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from inventory.allometry.biomass import species_members
-from inventory.base.problems import Log
+from inventory.allometry.routes import BREAST_HEIGHT_M
+from inventory.base.problems import Log, Problem
 from inventory.base.text import listing
 from inventory.catalogue.equations import equation_sets
 from inventory.readers.columns.binding import constants_of
@@ -19,6 +20,7 @@ from inventory.records.headers import target
 from inventory.records.inventory import (
     FILE,
     categorical,
+    coded,
     filled_rows,
     is_live,
     is_one_of,
@@ -30,10 +32,11 @@ from inventory.records.inventory import (
 )
 from inventory.records.joins import keep_distinct, match_codes
 from inventory.records.plot_kinds.fixed import stated_area
-from inventory.store.content import Row, contents_of
+from inventory.store.content import Row, contents_of, tree_rows
 from inventory.store.ledger import REJECTED, Arrival, Ledger
 from inventory.store.values import Campaign
 from inventory.store.vetting import Vetter
+from sampling.arrays import Ints
 
 
 @dataclass(frozen=True)
@@ -52,17 +55,17 @@ class TableImport:
                 found = Log()
                 found.error("of_another_campaign", name=other.name, plots=listing(codes))
                 log.extend(replace(p, severity="warning") if chosen else p for p in found.problems)
-        stored = {code: ledger.of_key(_key(self.campaign, code)) for code in self.waiting}
+        stored = {code: ledger.of_key(table_key(self.campaign, code)) for code in self.waiting}
         if codes := [code for code, history in stored.items() if history and history.row["state"] != REJECTED]:
             log.warn("record_kept", plots=listing(codes))
 
 
-def _key(campaign: int, code: str) -> str:
+def table_key(campaign: int, code: str) -> str:
     return f"table:{campaign}:{code}"
 
 
 def _same_visit(arrival: Arrival, ledger: Ledger, campaign: int) -> bool:
-    if not (history := ledger.of_key(_key(campaign, arrival.content.plot_code))):
+    if not (history := ledger.of_key(table_key(campaign, arrival.content.plot_code))):
         return False
     date = json.loads(arrival.content.plot).get("date")
     if date and date == json.loads(history.current["plot"]).get("date"):
@@ -70,10 +73,9 @@ def _same_visit(arrival: Arrival, ledger: Ledger, campaign: int) -> bool:
     return arrival.content.n_trees > 0 and arrival.content.digest == history.current["digest"]
 
 
-def from_tables(
-    inputs: Inputs, tables: Tables, vetter: Vetter, strata: list[Row], campaign: int, log: Log
-) -> TableImport:
+def from_tables(inputs: Inputs, tables: Tables, vetter: Vetter, log: Log) -> TableImport:
     """Any error refuses all the plots: the file can be mended."""
+    strata, campaign = vetter.setup.strata, vetter.setup.campaign.number
     # Constants fill only what the design leaves blank too, and the design says which stratum a plot is in.
     constants = constants_of(inputs.mapping, "plots", log)
     constants.pop("plot_status", None)
@@ -103,11 +105,36 @@ def from_tables(
     names = texts(inventory.trees[:1], FILE) or texts(plots[:1], FILE)
     file = next((file for file in inputs.files if names and names[0].startswith(file.name)), inputs.files[0])
     arrivals = [
-        Arrival(_key(campaign, content.plot_code), content, file.sha256, campaign)
+        Arrival(table_key(campaign, content.plot_code), content, file.sha256, campaign)
         for content in contents_of(rows, inventory.trees, plot_of)
     ]
+    arrivals = _holding_the_unusable(arrivals, rows, inventory.trees, plot_of, vetter)
     trees = inventory.trees.assign(plot_id=categorical(plot_of, texts(plots[visited], "plot_id")))
     return TableImport(arrivals, texts(plots[~visited], "plot_id"), campaign, trees)
+
+
+def _holding_the_unusable(
+    arrivals: list[Arrival], rows: list[Row], trees: pd.DataFrame, plot_of: Ints, vetter: Vetter
+) -> list[Arrival]:
+    """One plot with each kind of tree and of row is tried first, and all of them only if one of those fails."""
+
+    def errors(n: int) -> tuple[Problem, ...]:
+        return vetter.would_stop(rows[n], tree_rows(arrivals[n].content.tree_columns, arrivals[n].content.trees))
+
+    kind = coded(trees, "species")[0].astype(np.int64)
+    for has in (
+        is_live(trees),
+        numbers(trees, "height_m") < BREAST_HEIGHT_M,
+        *(numbers(trees, name) > 0 for name in (*SIZES, "trees_per_ha") if name in trees),
+    ):
+        kind = 2 * kind + has
+    tried = {
+        *plot_of[~pd.Index(kind).duplicated()].tolist(),
+        *{tuple(row): n for n, row in enumerate(rows) if arrivals[n].content.n_trees}.values(),
+    }
+    if not any(map(errors, tried)):
+        return arrivals
+    return [replace(one, errors=errors(n)) for n, one in enumerate(arrivals)]
 
 
 def _compare_strata(tables: Tables, vetter: Vetter, strata: list[Row], log: Log) -> None:

@@ -1,58 +1,64 @@
 """The checks that a record must pass to count without review. A record that fails them is kept, and held."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import pandas as pd
 
+from inventory.allometry.routes import BREAST_HEIGHT_M
 from inventory.base.places import Place
 from inventory.base.problems import Log, Problem
 from inventory.base.text import fold
 from inventory.catalogue.equations import EquationSet
 from inventory.catalogue.species import candidates, resolve_species
+from inventory.estimation.survey import prepare
 from inventory.readers.columns.binding import constants_of
 from inventory.readers.columns.mapping import Mapping
-from inventory.readers.exports.records import Record
-from inventory.readers.exports.rows import RecordReader, Visit
+from inventory.readers.exports.rows import Visit
+from inventory.readers.inventories.inputs import Inputs
 from inventory.records.codes import CodeIndex
-from inventory.records.columns import SIZES
+from inventory.records.columns import FIELDS, SIZES
 from inventory.records.designed import DesignedPlot
+from inventory.records.places import geopoint
 from inventory.records.plot_kinds.fixed import stated_area
+from inventory.store.assembling import inventory_of
 from inventory.store.content import Content, Row, content_of
-from inventory.store.ledger import Arrival
-from inventory.store.values import Project
+from inventory.store.values import Project, Setup
 
 _UNDESIGNED = DesignedPlot()
+_ELSEWHERE_DEG = 0.003  # about 300 m
+_NOT_THE_RECORDS = ("no_measured_plot", "no_trees", "stratum_without_area", "unknown_column")
+# Marks the problems that other options or constants might not have.
+OF_OPTIONS = "of_options"
 
 
 @dataclass(frozen=True)
 class Reading:
-    """A record as it will be stored. `species` are as it wrote them, and `campaign` is the number that it carried."""
+    """A record as it will be stored. `species` are as it wrote them."""
 
     content: Content
     visit: Visit
     species: list[str]
     errors: tuple[Problem, ...] = ()
     warnings: tuple[Problem, ...] = ()
-    campaign: str = ""
 
 
 @dataclass
 class Vetter:
-    """Reads and checks the records of one project. It is quick to call, so the server keeps one between requests."""
+    """Checks the records of one campaign. It is quick to call, so the server keeps one between requests."""
 
-    project: Project
-    plots: list[DesignedPlot]
+    setup: Setup
     mapping: Mapping
+    _estimable: set[object] = field(default_factory=set)
 
-    @cached_property
-    def reader(self) -> RecordReader:
-        return RecordReader(self.mapping)
+    @property
+    def project(self) -> Project:
+        return self.setup.project
 
     @cached_property
     def by_code(self) -> dict[str, DesignedPlot]:
-        return {plot.plot_id: plot for plot in self.plots}
+        return {row["plot_id"]: DesignedPlot.from_row(row) for row in self.setup.plots}
 
     @cached_property
     def _codes(self) -> CodeIndex:
@@ -78,8 +84,7 @@ class Vetter:
     def designed_code(self, code: str) -> str:
         return code if code in self.by_code else self._codes.match(code) or code
 
-    def read(self, record: Record, sender: str = "") -> Reading:
-        visit = self.reader.read(record)
+    def read(self, visit: Visit, sender: str = "") -> Reading:
         of_plot, of_trees = self._constants
         own = {name: value for name, value in visit.plot.items() if name != "campaign"}
         own["plot_id"] = self.designed_code(own.get("plot_id", ""))
@@ -95,9 +100,23 @@ class Vetter:
         for tree in trees:
             if "species" in tree:
                 tree["species"] = names[tree["species"]]
-        found = (*visit.problems, *self.vet(plot, trees))
+        found = (*visit.problems, *self._out_of_place(visit, design), *self.vet(plot, trees))
         errors, warnings = (tuple(p for p in found if p.severity == severity) for severity in ("error", "warning"))
-        return Reading(content_of(plot, trees), visit, written, errors, warnings, str(visit.plot.get("campaign", "")))
+        return Reading(content_of(plot, trees), visit, written, errors, warnings)
+
+    def _out_of_place(self, visit: Visit, design: DesignedPlot) -> tuple[Problem, ...]:
+        """What a person may still approve."""
+        log, point = Log(), geopoint(visit.plot.get("designed_point"))
+        if visit.claims_trees and not visit.trees:
+            log.error("measured_without_trees")
+        if (
+            point
+            and design.lon is not None
+            and design.lat is not None
+            and max(abs(point[0] - design.lon), abs(point[1] - design.lat)) > _ELSEWHERE_DEG
+        ):
+            log.error("other_project:place", plot=design.plot_id)
+        return log.problems
 
     def vet(self, plot: Row, trees: list[Row]) -> tuple[Problem, ...]:
         """What would stop an estimate. Rows are counted within the record."""
@@ -127,27 +146,42 @@ class Vetter:
                 log.error("nested_without_dbh", _at(number, tree))
         if trees and plants is not None and not planted and (not last_m or len(trees) < 2):
             log.error("nearest_incomplete")
-        return log.errors
+        return log.errors or self.would_stop(plot, trees)
+
+    def would_stop(self, plot: Row, trees: list[Row]) -> tuple[Problem, ...]:
+        """The errors of an estimate of this record alone. It is made only for kinds of tree and plot not yet seen."""
+        design = self._rows[plot["plot_id"]]
+        of_plot = (
+            frozenset(plot.keys() & FIELDS["plots"].keys()),
+            frozenset(design),
+            plot.get("nested"),
+            design.get("nested"),
+            design["stratum"],
+        )
+        kinds = {
+            (of_plot, tree.get("species"), tree.get("status"), tuple(tree), tree.get("height_m", 9) < BREAST_HEIGHT_M)
+            for tree in trees or [{}]
+        }
+        if kinds <= self._estimable or any("faulty" in tree for tree in trees):
+            return ()
+        options, log = self.project.settings.options, Log()
+        if options.fit_heights:  # the curve comes from the other records
+            trees = [{"height_m": 5.0} | tree if "dbh_cm" in tree or "dtoc_cm" in tree else tree for tree in trees]
+        with log.catching():
+            alone = inventory_of(replace(self.setup, plots=[design]), [content_of(plot, trees)], [""], Inputs(), log)
+            prepare(alone, replace(options, merge_strata=(), fpc=False), log)
+        errors = [one for one in log.errors if one.code not in _NOT_THE_RECORDS]
+        if not errors:
+            self._estimable |= kinds
+        return tuple(
+            replace(one, values={**one.values, OF_OPTIONS: "yes"}, place=replace(one.place, file=None))
+            for one in errors
+        )
+
+    @cached_property
+    def _rows(self) -> dict[str, Row]:
+        return {row["plot_id"]: row for row in self.setup.plots}
 
 
 def _at(number: int, tree: Row) -> Place:
     return Place(rows=(number,), tree_id=tree.get("tree_id"))
-
-
-def arrival_of(record: Record, reading: Reading, submission: str, campaigns: Sequence[int]) -> Arrival:
-    """A record sent late goes to the campaign that its form was filled for."""
-    campaign = next((number for number in campaigns if str(number) == reading.campaign), max(campaigns))
-    where = str(record.root.at.rows[0]) if record.root.at.rows else ""
-    return Arrival(
-        record.key,
-        reading.content,
-        submission,
-        campaign,
-        record.instance_id,
-        record.replaces,
-        record.edits,
-        record.is_xml,
-        record.rejected,
-        reading.errors,
-        where,
-    )

@@ -11,9 +11,9 @@ from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.screening import screen_trees
 from inventory.readers.inventories.inputs import Inputs
 from inventory.records.inventory import Inventory, coded
+from inventory.store.assembling import inventory_of
 from inventory.store.batches import Batch, Understanding, read_batch
-from inventory.store.loading import inventory_of
-from inventory.store.projects import Setup
+from inventory.store.intake import Intake
 
 # A larger import is estimated only if its reading left a question. Its other doubts come with the first estimate.
 _ALWAYS_WEIGHED = 20_000
@@ -22,13 +22,11 @@ _ALWAYS_WEIGHED = 20_000
 @dataclass(frozen=True)
 class Trial:
     inputs: Inputs
-    setup: Setup
-    campaigns: list[int]
+    intake: Intake
 
     def read(self, answer: Answer) -> Inventory:
         inputs, log = self.inputs.under(answer), Log()
-        lenient = replace(self.setup, project=self.setup.project.with_settings(mapping=inputs.mapping))
-        batch = read_batch(inputs, lenient, self.campaigns, log, Understanding())
+        batch = read_batch(inputs, self.intake.reading_with(inputs.mapping), log, Understanding())
         return self._inventory(batch, log.problems, inputs)
 
     def doubts(self, batch: Batch, problems: tuple[Problem, ...]) -> tuple[Problem, ...]:
@@ -39,7 +37,9 @@ class Trial:
         is_large = sum(arrival.content.n_trees for arrival in batch.arrivals) > _ALWAYS_WEIGHED
         if is_large and not is_strict() and not any(one.standing for one in asked.problems):
             return problems
-        options = replace(self.setup.project.settings.options, merge_strata=(), fpc=False, rule=None, variance="simple")
+        options = replace(
+            self.intake.project.settings.options, merge_strata=(), fpc=False, rule=None, variance="simple"
+        )
         try:
             found = estimate_in_full(self._inventory(batch, problems, self.inputs), options)[0].warnings
         except DataError as error:  # as when every record is held
@@ -49,12 +49,16 @@ class Trial:
     def _inventory(self, batch: Batch, problems: tuple[Problem, ...], inputs: Inputs) -> Inventory:
         """Its plots as one stratum, since some strata may have none."""
         sound = {
-            one.content.plot_code: one.content for one in batch.arrivals[::-1] if not one.errors and not one.rejected
+            one.content.plot_code: one.content
+            for one in batch.arrivals[::-1]
+            if not one.rejected
+            and (batch.typed_in or (not one.errors and one.campaign == self.intake.setups[-1].campaign.number))
         }
+        setup = self.intake.setups[-1]
         contents, log = list(sound.values())[::-1], Log(one for one in problems if one.standing)
         labels = [f"{_('Plot')} {one.plot_code}" for one in contents]
-        strata = [{name: own for name, own in row.items() if name != "area_ha"} for row in self.setup.strata]
+        strata = [{name: own for name, own in row.items() if name != "area_ha"} for row in setup.strata]
         given = Inputs(mapping=inputs.mapping, area_ha=1.0)
         trees = batch.typed_in.trees if batch.typed_in else None
-        inventory = inventory_of(replace(self.setup, strata=strata), contents, labels, given, log, trees)
+        inventory = inventory_of(replace(setup, strata=strata), contents, labels, given, log, trees)
         return replace(inventory, other_units=tuple(batch.other_units), reread=self.read)

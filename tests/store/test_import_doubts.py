@@ -95,6 +95,7 @@ def test_the_report_and_the_bundle_carry_it():
     assert list(doubts(dasos("verify", "out/audit.zip"))) == ["count_is_numbering"]
     dasos(*IMPORT, "--accept", "count_is_numbering")
     dasos("report", "--out", "out", "--strict")
+    assert dasos("verify", "out/audit.zip", "--strict").json["verdict"] == "agrees"
     assert "Aceptado tal como se leyó" in Path("out/report.html").read_text(encoding="utf-8")
     with ZipFile("out/audit.zip") as bundle:
-        assert json.loads(bundle.read("inputs/imports.json"))[0]["mapping"] == {"accept": ["count_is_numbering"]}
+        assert json.loads(bundle.read("inputs/imports.json"))[-1]["mapping"] == {"accept": ["count_is_numbering"]}

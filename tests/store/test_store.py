@@ -13,8 +13,7 @@ from sqlalchemy import MetaData, create_engine, exc
 from inventory.readers.cells.files import File
 from inventory.store import schema
 from inventory.store.database import Database
-from inventory.store.projects import designed
-from inventory.store.vetting import Vetter
+from inventory.store.intake import Intake
 from inventory.tasks.projects import find_project
 from inventory.tasks.receiving import receive
 from tests.support import ROOT, dasos, shared, small_project, submission, valladolid, write
@@ -166,11 +165,11 @@ def test_a_backup_taken_while_records_arrive_restores_whole(db):
     with closing(Database(db)) as database:
         project = find_project(database, None)
         with database.reading() as connection:
-            vetter = Vetter(project, designed(connection, project), project.settings.mapping)
+            intake = Intake.of(connection, project)
 
         def crew(numbers):
             for n in numbers:
-                receive(database, vetter, File("s.xml", submission(f"P{n}", 5, 6)), [File("a.jpg", b"%d" % n)], "Norte")
+                receive(database, intake, File("s.xml", submission(f"P{n}", 5, 6)), [File("a.jpg", b"%d" % n)], "Norte")
 
         crew(range(10))
         (thread := threading.Thread(target=crew, args=[range(10, 300)])).start()
