@@ -13,8 +13,7 @@ from inventory.base.problems import Problem
 from inventory.base.progress import step
 from inventory.base.wording import as_flag, naming_options
 from inventory.catalogue.files import references
-from inventory.checks.check import findings_of
-from inventory.estimation.estimate import estimate_in_full
+from inventory.checks.check import all_findings, still_open
 from inventory.estimation.results import Estimate
 from inventory.estimation.sensitivity import sensitivity
 from inventory.estimation.subject import Subject
@@ -22,6 +21,7 @@ from inventory.estimation.survey import Survey
 from inventory.records.inventory import is_one_of, numbers, texts
 from inventory.reports import charts, summaries
 from inventory.reports.blocks import Block
+from inventory.reports.decisions import closed_block, decisions_block, history_sentences
 from inventory.reports.maps import plot_map
 from inventory.reports.method import coefficient_blocks, method_sentences
 from inventory.reports.models import forecast_block
@@ -41,6 +41,8 @@ class Report:
 
     @cached_property
     def _bundle(self) -> tuple[bytes, str]:
+        if (closing := self.subject.closing) and all(one.code != "closed_result_differs" for one in self.result.doubts):
+            return closing.bundle(), closing.fingerprint
         step(_("Writing the audit bundle"))
         return make_bundle(self.subject, self.result, self.survey)
 
@@ -64,7 +66,8 @@ class Report:
 
     def _page(self) -> bytes:
         subject, result, survey = self.subject, self.result, self.survey
-        found = findings_of(subject.inventory, subject.options, subject.previous(), result.warnings)
+        every = all_findings(subject.inventory, subject.options, subject.previous(), result.warnings)
+        found = still_open(every, subject.inventory)
         findings = tuple(one for one in found if one.standing not in ("open", "accepted"))
         step(_("Writing the report"))
         coefficients, dates = coefficient_blocks(survey), sorted(set(texts(survey.frame.plots, "date")) - {""})
@@ -80,6 +83,8 @@ class Report:
             "report.html",
             title=subject.title,
             simulated=subject.simulated,
+            history=history_sentences(subject),
+            closed=closed_block(every, subject.inventory),
             dates=" – ".join(dict.fromkeys(dates[:1] + dates[-1:])),
             left_out=int(is_one_of(subject.inventory.plots, "plot_status", "pending").sum()),
             result=result,
@@ -91,12 +96,12 @@ class Report:
             method=method_sentences(result, survey),
             coefficients=coefficients,
             references=references([str(row[-1]) for block in coefficients for row in block.rows]),
-            decisions=_decisions(subject),
+            decisions=decisions_block(subject),
             findings=_findings(findings),
             warnings=[
                 problem
                 for problem in result.warnings
-                if problem not in found
+                if problem not in every
                 and problem.standing not in ("open", "accepted")
                 and problem.code != "unused_columns"
             ],
@@ -108,7 +113,7 @@ FILES = ("report.html", "results.xlsx", "audit.zip")
 
 
 def prepare_report(subject: Subject) -> Report:
-    return Report(subject, *estimate_in_full(subject.inventory, subject.options))
+    return Report(subject, *subject.estimate())
 
 
 def inventory_map(subject: Subject) -> str | None:
@@ -120,17 +125,6 @@ def inventory_map(subject: Subject) -> str | None:
     if (located := ~np.isnan(numbers(plots, "lon") + numbers(plots, "lat"))).any():
         return plot_map(plots[located], {}, "WGS 84", ("lon", "lat"))
     return None
-
-
-def _decisions(subject: Subject) -> Block:
-    plots, decisions = subject.inventory.plots, subject.inventory.decisions
-    rows = [[one.plot_id, _(one.action), one.detail, _(one.reason), f"{one.who} {one.when[:10]}"] for one in decisions]
-    lost = plots[is_one_of(plots, "plot_status", "inaccessible")]
-    rows += [
-        [code, _("inaccessible"), "", why, crew]
-        for code, why, crew in zip(*(texts(lost, name) for name in ("plot_id", "remarks", "crew")), strict=True)
-    ]
-    return Block(_("Exclusions and corrections"), [_("Plot"), "", _("What"), _("Reason"), _("Who")], rows, 5)
 
 
 def _findings(findings: tuple[Problem, ...]) -> Block:

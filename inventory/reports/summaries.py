@@ -216,7 +216,21 @@ def change_blocks(result: Estimate) -> Iterator[Block]:
         how = _(
             "Independent samples of {before} and {after} plots.", before=method["n_before"], after=method["n_after"]
         )
-    yield Block("", notes=[how])
+    lost = (
+        [
+            _(
+                "The change counts as lost all that stood on: {areas}. Figures per hectare are over what remains.",
+                areas=listing(f"{name}, {number(ha)} ha" for name, ha in method["lost_ha"].items()),
+            )
+        ]
+        if "lost_ha" in method
+        else []
+    )
+    basis = {
+        "earlier_plot_sizes": _("Each plot was given its earlier size, slope and rings both times."),
+        "common_measurements": _("Only the sizes that were measured both times were used."),
+    }
+    yield Block("", notes=[how, *(text for name, text in basis.items() if name in method), *lost])
     if rates := sections.get("per_year"):
         yield variables_block(_("Change per year"), map(Figure.from_row, rates))
     variable = result.headline.variable

@@ -130,3 +130,35 @@ def test_users_text_stays_text_in_every_file():
     dasos("verify", "out/audit.zip")
     dasos("biomass", "field/trees.csv", "--out", "weighed.csv")
     assert f"'{code}" in Path("weighed.csv").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        ["--rule", "vm0047"],
+        ["--rule", "cdm-ar-tool14", "--count-lost-area", "--fpc"],
+        ["--rule", "cdm-ar-tool14", "--independent"],
+        ["--rule", "vm0047", "--independent"],
+    ],
+    ids=["paired", "lost area", "independent", "independent by one t"],
+)
+def test_a_change_from_the_trees_of_both_dates(recalculate, flags):
+    plots = "plot_id,stratum,area_m2\n" + "\n".join(f"{n},{'ab'[n % 2]},400" for n in range(8))
+    for name, more, n_plots in (("before", 0, 8), ("after", 6, 7)):
+        rows = [
+            f"{n},{tag},23,{5 + n * tag / 3 + more + more * n / 40}"
+            for n in range(n_plots)
+            for tag in range(1, 3 + bool(more) * (n % 3))
+        ]
+        area = 9 if "--count-lost-area" in flags and more else 12
+        own = "\n".join(plots.splitlines()[: n_plots + 1])
+        write(
+            name,
+            strata=f"stratum,area_ha\na,30\nb,{area}",
+            plots=own,
+            trees="\n".join(["plot_id,tree_id,species,dtoc_cm", *rows]),
+        )
+    assert_agrees(
+        recalculate(reported("after", "--since", "before", *flags)), dasos("change", "before", "after", *flags)
+    )
+    assert dasos("verify", "out/audit.zip").json["verdict"] == "agrees"

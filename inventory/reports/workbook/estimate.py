@@ -1,41 +1,45 @@
 """`results.xlsx`: the estimate as live formulas, from each tree to the total, its error and the deduction."""
 
-import io
-from collections.abc import Sequence
-from datetime import datetime
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-import xlsxwriter
 
 from inventory.audit.bundle import coefficients
 from inventory.base.language import _
 from inventory.catalogue.files import cite
 from inventory.estimation.estimators import estimator_for
 from inventory.estimation.results import Estimate
-from inventory.estimation.rules import CDM_SHARES, CONFIDENCE, DECIMALS, THRESHOLD_PCT, plain_sample
+from inventory.estimation.rules import CONFIDENCE, plain_sample
 from inventory.estimation.sections import Deduction
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import texts
 from inventory.records.labels import variable_label
-from inventory.reports.doubts import doubt_sentences
-from inventory.reports.workbook.grid import Grid, Live, runs
+from inventory.reports.workbook.grid import Grid, Live, runs, workbook_bytes
+from inventory.reports.workbook.summary import closing_notes, interval_cells, summary_headers, write_deduction
 from inventory.reports.workbook.trees import TreeSheet, plot_size_headers
+from sampling.arrays import Ints
 from sampling.estimators import Sample, estimate_mean, t_quantile
 
 MOST_TREES = 20_000
 
 
 def make_workbook(result: Estimate, survey: Survey, fingerprint: str) -> bytes:
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        book.set_properties({"created": datetime(2000, 1, 1)})
-        _Workbook(book, result, survey).write(fingerprint)
-    return buffer.getvalue()
+    return workbook_bytes(lambda book: StockSheets(book, result, survey).write(closing_notes(result, fingerprint)))
 
 
-class _Workbook:
-    def __init__(self, book: Any, result: Estimate, survey: Survey) -> None:
+class StockSheets:
+    """`of_plot` gives the formula of a variable in a plot, where there are no trees to sum."""
+
+    def __init__(
+        self,
+        book: Any,
+        result: Estimate,
+        survey: Survey,
+        with_rule: bool = False,
+        of_plot: Callable[[str, int], str] = lambda _name, _plot: "",
+    ) -> None:
+        self.of_plot = of_plot
         self.book, self.result, self.survey, self.frame = book, result, survey, survey.frame
         self.sample, self.values = survey.frame.sample, {name: own[:, 0] for name, own in survey.variables()}
         self.of_plots = {one.name for one in survey.requested if not one.of_trees}
@@ -51,18 +55,7 @@ class _Workbook:
         self.order = np.lexsort((self.draws, self.frame.stratum))
         self.row_of, self.by_stratum = np.argsort(self.order), runs(self.frame.stratum, len(self.frame.strata))
         labels = {name: variable_label(name) for name in self.values}
-        columns = {
-            "mean": _("Per ha"),
-            "se": _("SE"),
-            "df": _("Degrees of freedom"),
-            "t": "t",
-            "low": _("Lower limit"),
-            "high": _("Upper limit"),
-            "error": _("Error %"),
-            "total": _("Total"),
-            "total_se": _("SE of the total"),
-        }
-        self.summary = Grid(book, _("Summary"), {"label": ""} | columns)
+        self.summary = Grid(book, _("Summary"), summary_headers())
         headers = {
             "stratum": _("Stratum"),
             "area": "ha",
@@ -79,7 +72,10 @@ class _Workbook:
         self.strata = Grid(
             book,
             _("Strata"),
-            headers | ({"plain": _("Variance of the mean for the rule")} if "deduction" in result.sections else {}),
+            headers
+            | (
+                {"plain": _("Variance of the mean for the rule")} if with_rule or "deduction" in result.sections else {}
+            ),
         )
         headers = {"plot_id": _("Plot"), "stratum": _("Stratum")} | (
             {} if self.sample.clusters is None else {"cluster": "cluster"}
@@ -100,18 +96,13 @@ class _Workbook:
         )
         self.n_terms = 0
 
-    def write(self, fingerprint: str) -> None:
+    def write(self, closing: Sequence[str] = ()) -> None:
         self._plots()
         self._strata()
         row, apart = self._summary() + 1, estimator_for(self.frame.options).not_in_workbook
         if (own := self.result.sections.get("deduction")) and own["uncertainty_pct"] is not None and not apart:
             row = self._deduction(own, row) + 1
-        notes = [
-            _(
-                "Blue cells are data and black ones are formulas. Change a measurement and the total follows; "
-                "the tree keeps its equation."
-            )
-        ]
+        notes = []
         if self.survey.has_trees and not self.from_trees:
             notes.append(
                 _(
@@ -122,9 +113,7 @@ class _Workbook:
             )
         if apart:
             notes.append(_(apart))
-        for offset, note in enumerate(
-            [*doubt_sentences(self.result.warnings), *notes, f"{_('Fingerprint')}: {fingerprint}"]
-        ):
+        for offset, note in enumerate([*notes, *closing]):
             self.summary.put(row + offset, {"label": note})
         if self.survey.biomass:
             sheet = Grid(
@@ -173,7 +162,7 @@ class _Workbook:
             )
             for name, values in self.values.items():
                 formula = derived.get(name) or (
-                    trees.plot_sum(name, rows[row]) if trees and name not in self.of_plots else ""
+                    trees.plot_sum(name, rows[row]) if trees and name not in self.of_plots else self.of_plot(name, plot)
                 )
                 cells[f"value {name}"] = Live(formula, values[plot]) if formula else values[plot]
             self.plots.put(row, cells | (trees.plot_size(plot, rows[row]) if trees else {}))
@@ -277,12 +266,7 @@ class _Workbook:
                 "mean": Live(f"SUMPRODUCT({weights},{self._across(f'mean {name}')})", mean),
                 "se": Live(f"SQRT(SUMPRODUCT({weights},{weights},{self._across(f'variance {name}')}))", se),
                 "df": df,
-                "t": Live(f"TINV(1-{grid.cell('mean', level)},{ref['df']})", t),
-                "low": Live(f"{ref['mean']}-{ref['t']}*{ref['se']}", mean - t * se),
-                "high": Live(f"{ref['mean']}+{ref['t']}*{ref['se']}", mean + t * se),
-                "error": Live(
-                    f"100*{ref['t']}*{ref['se']}/ABS({ref['mean']})", 100 * t * se / abs(mean) if mean else None
-                ),
+                **interval_cells(grid, row, grid.cell("mean", level), mean, se, t),
             }
             if area == area:
                 hectares = grid.cell("mean", level + 1)
@@ -298,34 +282,35 @@ class _Workbook:
         )
         return level + 2
 
+    def figure(self, variable: str, column: str) -> str:
+        """A cell of the summary, as another sheet refers to it."""
+        return self.summary.cell(column, list(self.values).index(variable), True)
+
+    def plot_value(self, variable: str, plot: int) -> str:
+        return self.plots.cell(f"value {variable}", int(self.row_of[plot]), True)
+
+    def plot_values(self, variable: str, plots: Ints) -> str:
+        """As the fewest ranges."""
+        rows = np.sort(self.row_of[plots])
+        stretches = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1) if len(rows) else []
+        return (
+            ",".join(self.plots.span(f"value {variable}", range(own[0], own[-1] + 1), True) for own in stretches)
+            or "NA()"
+        )
+
+    @property
+    def plain_se(self) -> str:
+        """Of the headline variable, as the rules take it."""
+        return f"SQRT(SUMPRODUCT({self._across('weight')},{self._across('weight')},{self._across('plain')}))"
+
     def _deduction(self, own: Deduction, row: int) -> int:
-        grid, variable, weights = self.summary, own["variable"], self._across("weight")
-        of = list(self.values).index(variable)
-        mean, area = grid.cell("mean", of), grid.cell("mean", len(self.values) + 2)
-        half, u, taken, kept = (grid.cell("mean", row + n) for n in range(1, 5))
-        if own["rule"] == "cdm-ar-tool14":
-            share = str(CDM_SHARES[-1][1])
-            for limit, part in reversed(CDM_SHARES[:-1]):
-                share = f"IF({u}<={limit},{part},{share})"
-            deducted = f"{u}*{share}"
-        else:
-            deducted = f"IF({mean}<0,0,IF({u}>100,100,MAX(0,{u}-{THRESHOLD_PCT})))"
-        width = (own["uncertainty_pct"] or 0) * abs(self.result.headline.mean or 0) / 100
-        se = f"SQRT(SUMPRODUCT({weights},{weights},{self._across('plain')}))"
-        lines = [
-            (_("Half-width at 90 %"), Live(f"TINV(1-{CONFIDENCE},{grid.cell('df', of)})*{se}", width)),
-            (_("Uncertainty, %"), Live(f"ROUND(100*{half}/ABS({mean}),{DECIMALS})", own["uncertainty_pct"])),
-            (_("Deducted, %"), Live(deducted, own["deducted_pct"])),
-            (
-                _("Conservative, per ha"),
-                Live(f"{mean}{'+' if own['baseline'] else '-'}ABS({mean})*{taken}/100", own["conservative_mean"]),
-            ),
-            (
-                _("Conservative total"),
-                None if own["conservative_total"] is None else Live(f"{kept}*{area}", own["conservative_total"]),
-            ),
-        ]
-        grid.put(row, {"label": own["name"]})
-        for offset, (label, value) in enumerate(lines, 1):
-            grid.put(row + offset, {"label": label, "mean": value})
-        return row + len(lines) + 1
+        grid, of = self.summary, list(self.values).index(own["variable"])
+        half = f"TINV(1-{CONFIDENCE},{grid.cell('df', of)})*{self.plain_se}"
+        return write_deduction(
+            grid,
+            row,
+            own,
+            Live(grid.cell("mean", of), self.result.headline.mean),
+            half,
+            grid.cell("mean", len(self.values) + 2),
+        )

@@ -1,11 +1,14 @@
 """A worksheet laid out by named columns, whose formulas refer to one another by those names."""
 
+import io
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from itertools import accumulate, pairwise
 from typing import Any
 
+import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 
 
@@ -21,7 +24,8 @@ class Grid:
     """Rows are counted from 0 under the header. A text is always written as text, never as a formula."""
 
     def __init__(self, book: Any, title: str, headers: Mapping[str, str]) -> None:
-        self.sheet, self.prefix = book.add_worksheet(title), f"{quote_sheetname(title)}!"
+        self.sheet = book.add_worksheet(title)
+        self.prefix = f"{quote_sheetname(self.sheet.name)}!"
         self.index = {name: column for column, name in enumerate(headers)}
         self.letters = {name: xl_col_to_name(column) for name, column in self.index.items()}
         self._given = book.add_format({"font_color": "#1d4ed8"})
@@ -64,3 +68,25 @@ def runs(keys: Iterable[int], n: int) -> Sequence[range]:
         counts[key] += 1
     starts = [0, *accumulate(counts)]
     return [range(start, end) for start, end in pairwise(starts)]
+
+
+@dataclass(frozen=True)
+class Section:
+    """Stands for a workbook, and names its sheets apart from those of another section."""
+
+    book: Any
+    name: str
+
+    def add_worksheet(self, title: str) -> Any:
+        return self.book.add_worksheet(f"{title} ({self.name})")
+
+    def add_format(self, properties: dict[str, Any]) -> Any:
+        return self.book.add_format(properties)
+
+
+def workbook_bytes(fill: Callable[[Any], None]) -> bytes:
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})
+        fill(book)
+    return buffer.getvalue()
