@@ -2,6 +2,7 @@
 
 import hashlib
 import platform
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
@@ -14,7 +15,8 @@ from inventory.base.language import speaking
 from inventory.base.wording import as_flag, naming_options
 from inventory.catalogue.equations import COLUMNS
 from inventory.catalogue.factors import carbon_fraction, group_root_ratio, root_ratio
-from inventory.estimation.options import options_settings
+from inventory.change.change import Change
+from inventory.estimation.options import Options, options_settings
 from inventory.estimation.results import Estimate
 from inventory.estimation.subject import Subject
 from inventory.estimation.survey import Survey
@@ -24,7 +26,7 @@ from inventory.writers.files import json_bytes, zip_bytes
 from inventory.writers.tables import csv_bytes, inventory_files
 
 FORMAT = 2
-MANIFEST = "manifest.json"
+MANIFEST, CHANGE, DATES = "manifest.json", "change.json", ("before.zip", "after.zip")
 COEFFICIENT_COLUMNS = ("kind", "set", *COLUMNS)
 
 
@@ -34,37 +36,62 @@ def sha256(data: bytes) -> str:
 
 def make_bundle(subject: Subject, result: Estimate, survey: Survey) -> tuple[bytes, str]:
     """The archive and its fingerprint, which is the hash of its manifest. It has no clock in it, and no language."""
-    versions = {
-        "dasos": __version__,
-        "python": platform.python_version(),
-        **{name: version(name) for name in ("numpy", "pandas", "scipy")},
-    }
     with speaking("en"), naming_options(as_flag):
         files = {
-            "README.txt": (Path(__file__).parent / "bundle.txt").read_bytes(),
+            **_common_files(subject.options, result, "bundle.txt"),
             **inventory_files(subject.inventory),
-            "options.json": json_bytes(options_settings(subject.options)),
             **result_files(result, survey),
-            "warnings.json": json_bytes([problem.to_dict() for problem in result.warnings]),
-            "doubts.json": json_bytes(
-                [one.to_dict() for one in result.warnings if one.standing in ("open", "accepted")]
-            ),
-            "versions.json": json_bytes(versions),
             **{f"inputs/{name}": data for name, data in subject.originals().items()},
         }
     if subject.inventory.decisions:
         files["decisions.csv"] = csv_bytes(pd.DataFrame(map(asdict, subject.inventory.decisions)))
     if subject.options.auxiliary is not None:
         files["auxiliary.csv"] = csv_bytes(subject.options.auxiliary.drop(columns=[FILE, ROW, FAULTY], errors="ignore"))
+    return _sealed(files)
+
+
+def make_change_bundle(
+    dates: Sequence[bytes], options: Options, asked: Mapping[str, object], change: Change
+) -> tuple[bytes, str]:
+    """`dates` are the bundles of both, and `asked` has `paired` and `years` as they were given."""
+    with speaking("en"), naming_options(as_flag):
+        files = _common_files(options, change.result, "change_bundle.txt") | change_files(change)
+    return _sealed(files | dict(zip(DATES, dates, strict=True)) | {CHANGE: json_bytes(asked)})
+
+
+def _common_files(options: Options, result: Estimate, readme: str) -> dict[str, bytes]:
+    versions = {"dasos": __version__, "python": platform.python_version()}
+    return {
+        "README.txt": (Path(__file__).parent / readme).read_bytes(),
+        "options.json": json_bytes(options_settings(options)),
+        "warnings.json": json_bytes([problem.to_dict() for problem in result.warnings]),
+        "doubts.json": json_bytes([one.to_dict() for one in result.warnings if one.standing in ("open", "accepted")]),
+        "versions.json": json_bytes(versions | {name: version(name) for name in ("numpy", "pandas", "scipy")}),
+    }
+
+
+def _sealed(files: dict[str, bytes]) -> tuple[bytes, str]:
     manifest = json_bytes({"format": FORMAT, "sha256": {name: sha256(data) for name, data in files.items()}})
     return zip_bytes({MANIFEST: manifest, **files}), sha256(manifest)
 
 
+def _figures(result: Estimate) -> bytes:
+    return json_bytes({name: part for name, part in result.to_dict().items() if name not in ("warnings", "doubts")})
+
+
+def change_files(change: Change) -> dict[str, bytes]:
+    """What is computed of a change, with each date's plots as they were put on one basis."""
+    tables = {
+        f"plot_results_{name}.csv": csv_bytes(plot_results(own[1]))
+        for name, own in (("before", change.before), ("after", change.after))
+    }
+    return tables | {"results.json": _figures(change.result)}
+
+
 def result_files(result: Estimate, survey: Survey) -> dict[str, bytes]:
     """What is computed, and so what `verify` computes again."""
-    figures = {name: part for name, part in result.to_dict().items() if name not in ("warnings", "doubts")}
     return {
-        "results.json": json_bytes(figures),
+        "results.json": _figures(result),
         **{name: csv_bytes(table) for name, table in result_tables(survey).items()},
     }
 

@@ -12,7 +12,7 @@ from inventory.writers.files import json_bytes
 
 READING = "inputs/reading.json"
 # What a trail that has been tampered with may raise.
-UNREADABLE = (KeyError, TypeError, AttributeError, ValueError)
+UNREADABLE = (KeyError, TypeError, AttributeError, ValueError, IndexError, StopIteration)
 
 
 def input_files(inputs: Inputs) -> dict[str, bytes]:
@@ -29,10 +29,10 @@ def input_files(inputs: Inputs) -> dict[str, bytes]:
     }
 
 
-def bundled_inputs(files: dict[str, bytes], literal: bool = False) -> Inputs:
-    reading = json.loads(files[READING])
+def bundled_inputs(files: dict[str, bytes], literal: bool = False, folder: str = "inputs") -> Inputs:
+    reading = json.loads(files[f"{folder}/reading.json"])
     given: dict[Any, Any] = {
-        role: [File(name, files[f"inputs/{path}"]) for path, name in own.items()]
+        role: [File(name, files[f"{folder}/{path}"]) for path, name in own.items()]
         for role, own in reading["files"].items()
     }
     mapping = replace(Mapping.from_dict(reading["mapping"]), literal=literal)

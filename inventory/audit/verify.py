@@ -3,12 +3,12 @@
 import json
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from inventory.audit.bundle import FORMAT, MANIFEST, result_files, sha256
-from inventory.audit.comparing import compare_json, compare_tables, same
-from inventory.audit.inputs import READING, UNREADABLE, bundled_inputs
+from inventory.audit.bundle import CHANGE, DATES, FORMAT, MANIFEST, change_files, result_files, sha256
+from inventory.audit.comparing import compare_json, compare_tables, same, table_rows
+from inventory.audit.inputs import UNREADABLE
 from inventory.audit.release_1_0 import as_release_1_0
 from inventory.audit.retracing import retrace
 from inventory.base.language import _, speaking
@@ -16,22 +16,27 @@ from inventory.base.places import Place
 from inventory.base.problems import DataError, Log, Problem, Verdict, problem_lists, refusal
 from inventory.base.progress import step
 from inventory.base.text import listing
-from inventory.catalogue.equations import BUILT_IN, SET_NAMES
+from inventory.catalogue.corrections import sets_as_they_were
+from inventory.catalogue.equations import BUILT_IN, SET_NAMES, EquationSet, using_sets
+from inventory.change.change import change_of
 from inventory.estimation.estimate import estimate_as_read, estimate_in_full
 from inventory.estimation.options import Options, options_from_settings
 from inventory.estimation.results import Figure
+from inventory.estimation.subject import Subject
 from inventory.readers.cells.files import File, open_archive, read_member
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.inventories.inputs import Inputs, read_inputs
 from inventory.readers.others.auxiliary import read_auxiliary
-from inventory.records.inventory import Inventory
 
 _EXACT = Mapping(decimal="point", literal=True)
 
 
 @dataclass(frozen=True)
 class Verification:
-    """`traced_plots` is how many of the measured plots were also read again from the original files."""
+    """`traced_plots` is how many of the measured plots were also read again from the original files.
+
+    `today` is this release's figure, where it has since corrected the coefficients or method behind `result`.
+    """
 
     fingerprint: str
     fingerprint_checked: bool
@@ -39,14 +44,44 @@ class Verification:
     warnings: tuple[Problem, ...]
     result: Figure | None
     traced_plots: int
+    today: Figure | None = None
 
     @property
     def ok(self) -> bool:
         return not self.differences
 
+    @property
+    def verdict(self) -> str:
+        """`differs`, `partly_retraced`, `corrected` or `agrees`."""
+        codes = {problem.code for problem in self.warnings}
+        return (
+            "differs"
+            if self.differences
+            else "partly_retraced"
+            if "not_retraced" in codes
+            else "corrected"
+            if "method_corrected" in codes
+            else "agrees"
+        )
+
+    @property
+    def sentence(self) -> str:
+        if self.verdict in ("differs", "agrees"):
+            return (
+                _("Everything agrees: files, coefficients and results.")
+                if self.ok
+                else _("The bundle does NOT verify.")
+            )
+        reservations = [
+            problem.cause for problem in self.warnings if problem.code in ("not_retraced", "method_corrected")
+        ]
+        return " ".join([_("The results follow from the bundle's tables, with reservations."), *reservations])
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "ok": self.ok,
+            "verdict": self.verdict,
+            "today": self.today and vars(self.today),
             "fingerprint": self.fingerprint,
             "fingerprint_checked": self.fingerprint_checked,
             "result": self.result and vars(self.result),
@@ -64,8 +99,30 @@ def verify_bundle(file: File, expect: str | None) -> Verification:
         log.warn("fingerprint_not_checked")
     elif "".join(expect.split()).lower().removeprefix("sha256:") != fingerprint:
         log.error("wrong_fingerprint", found=fingerprint)
+    found = _Found()
+    (_check_change if CHANGE in files else _check_stock)(files, file, found, log)
+    warnings = tuple(problem for problem in log.problems if problem.severity == "warning")
+    return Verification(fingerprint, expect is not None, log.errors, warnings, found.stated, found.traced, found.today)
+
+
+@dataclass
+class _Found:
+    """What the checks learn as they go, which stands even if a later one cannot be made."""
+
+    stated: Figure | None = None
+    today: Figure | None = None
+    traced: int = 0
+    subject: Subject | None = None
+    coefficients: dict[str, EquationSet] = field(default_factory=dict)
+
+    def note_today(self, today: Figure, log: Log) -> None:
+        if (stated := self.stated) and not (same(stated.mean, today.mean) and same(stated.se, today.se)):
+            self.today, (was, now) = today, (f"{one.mean or 0:.6g} ± {one.se or 0:.4g}" for one in (stated, today))
+            log.warn("method_corrected", stated=was, today=now, variable=stated.variable)
+
+
+def _check_stock(files: dict[str, bytes], file: File, found: _Found, log: Log) -> None:
     is_old = _check_hashes(files, file, log) == 1
-    headline, traced = None, 0
     with log.catching():
         options = _options(files, file, log)
         tables: Any = {
@@ -74,22 +131,67 @@ def verify_bundle(file: File, expect: str | None) -> Verification:
             if f"{name}.csv" in files
         }
         inventory = read_inputs(Inputs((), tables, _EXACT))
-        result, survey = estimate_as_read(*as_release_1_0(inventory, options) if is_old else (inventory, options))
-        headline = result.headline
-        step(_("Comparing"))
-        with speaking("en"):
-            recomputed = result_files(result, survey)
-        for name, ours in sorted(recomputed.items(), key=lambda item: item[0] == "results.json"):
-            if name not in files:
-                log.error("file_missing", Place(name))
-            elif name == "results.json":
-                compare_json(_json(files, name, file), json.loads(ours), log)
-            else:
-                compare_tables(name, files[name], ours, "coefficient" if name == "coefficients.csv" else "result", log)
-        traced = retrace(files, result.n_plots, is_old, log)
-        _look_again(files, inventory, options, headline if is_old else None, log)
-    warnings = tuple(problem for problem in log.problems if problem.severity == "warning")
-    return Verification(fingerprint, expect is not None, log.errors, warnings, headline, traced)
+        found.subject, found.coefficients = (
+            Subject(inventory, options),
+            sets_as_they_were(table_rows(files.get("coefficients.csv", b""))),
+        )
+        with using_sets(found.coefficients), speaking("en"):
+            result, survey = estimate_as_read(*as_release_1_0(inventory, options) if is_old else (inventory, options))
+            found.stated, recomputed = result.headline, result_files(result, survey)
+        _compare_results(files, file, recomputed, log)
+        retraced = retrace(files, inventory, options, result.n_plots, is_old, log)
+        found.traced = retraced.n_plots
+        if retraced.n_plots < result.n_plots:
+            log.warn("not_retraced", n=result.n_plots - retraced.n_plots)
+        if not retraced.whole:
+            log.warn("not_retraced:design")
+        with suppress(DataError):  # today's doubts about the records, and today's figure
+            today = estimate_in_full(retraced.inventory or inventory, options)[0]
+            log.extend(problem for problem in today.warnings if problem.standing in ("open", "accepted"))
+            if (is_old or found.coefficients) and not log.errors:
+                found.note_today(today.headline, log)
+
+
+def _check_change(files: dict[str, bytes], file: File, found: _Found, log: Log) -> None:
+    _check_hashes(files, file, log)
+    with log.catching():
+        dates, asked = [_check_date(name, files, file, log) for name in DATES], _json(files, CHANGE, file)
+        found.traced = sum(date.traced for date in dates)
+        paired, years = asked.get("paired"), asked.get("years")
+        if not (isinstance(paired, bool | None) and isinstance(years, int | float | None)):
+            raise refusal("not_a_bundle", file.at, name=CHANGE)
+        if (before := dates[0].subject) and (after := dates[1].subject):
+            options, earlier = _options(files, file, log), dates[0].coefficients | dates[1].coefficients
+            with using_sets(earlier), speaking("en"):
+                change = change_of(before, after, options, paired, years)
+                found.stated, recomputed = change.result.headline, change_files(change)
+            _compare_results(files, file, recomputed, log)
+            with suppress(*UNREADABLE):
+                log.extend(map(_as_declared, json.loads(files["doubts.json"])))
+            if earlier and not log.errors:
+                found.note_today(change_of(before, after, options, paired, years).result.headline, log)
+
+
+def _check_date(name: str, files: dict[str, bytes], file: File, log: Log) -> _Found:
+    if name not in files:
+        raise refusal("not_a_bundle", file.at, name=name)
+    own, found, inner = Log(), _Found(), File(name, files[name])
+    _check_stock(_members(inner, own), inner, found, own)
+    for problem in own.problems:
+        if problem.severity == "error" or problem.code in ("not_retraced", "own_equations"):
+            log.extend([replace(problem, place=replace(problem.place, file=f"{name}/{problem.place.file or ''}"))])
+    return found
+
+
+def _compare_results(files: dict[str, bytes], file: File, recomputed: dict[str, bytes], log: Log) -> None:
+    step(_("Comparing"))
+    for name, ours in sorted(recomputed.items(), key=lambda item: item[0] == "results.json"):
+        if name not in files:
+            log.error("file_missing", Place(name))
+        elif name == "results.json":
+            compare_json(_json(files, name, file), json.loads(ours), log)
+        else:
+            compare_tables(name, files[name], ours, "coefficient" if name == "coefficients.csv" else "result", log)
 
 
 def _members(file: File, log: Log) -> dict[str, bytes]:
@@ -104,24 +206,8 @@ def _members(file: File, log: Log) -> dict[str, bytes]:
     return files
 
 
-def _look_again(
-    files: dict[str, bytes], inventory: Inventory, options: Options, stated: Figure | None, log: Log
-) -> None:
-    """Today's doubts about the bundle's records and, where an earlier release `stated` another figure, today's."""
-    with suppress(DataError, *UNREADABLE):
-        declared = [] if READING in files else json.loads(files.get("doubts.json", b"[]"))
-        accepted = tuple(str(one["code"]) for one in declared if one["accepted"])
-        own = read_inputs(bundled_inputs(files)) if READING in files else replace(inventory, accepted=accepted)
-        today = estimate_in_full(own, options)[0]
-        log.extend(problem for problem in today.warnings if problem.standing in ("open", "accepted"))
-        log.extend(_as_declared(one) for one in declared if all(one["code"] != own.code for own in today.warnings))
-        if stated and not (same(stated.mean, today.headline.mean) and same(stated.se, today.headline.se)):
-            was, now = (f"{one.mean or 0:.6g} ± {one.se or 0:.4g}" for one in (stated, today.headline))
-            log.warn("method_corrected", stated=was, today=now, variable=stated.variable)
-
-
 def _as_declared(doubt: dict[str, Any]) -> Problem:
-    """One that arose when a file was imported, in the bundle's own words."""
+    """In the bundle's own words."""
     said = str(doubt["message"]).removesuffix(str(doubt["remedy"])).strip()
     standing: Verdict = "accepted" if doubt["accepted"] else "open"
     return Problem(str(doubt["code"]), "warning", "{said}", "", {"said": said}, standing=standing)

@@ -2,7 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 
@@ -117,8 +119,25 @@ class EquationSet:
         return next((self.by_taxon[taxon] for taxon in taxa if taxon in self.by_taxon), [])
 
 
-@cache
+_instead: ContextVar[Mapping[str, EquationSet] | None] = ContextVar("instead", default=None)
+
+
+@contextmanager
+def using_sets(sets: Mapping[str, EquationSet]) -> Iterator[None]:
+    """Inside the block, these stand for the built-in sets of their names."""
+    token = _instead.set(sets)
+    try:
+        yield
+    finally:
+        _instead.reset(token)
+
+
 def built_in_set(name: str) -> EquationSet:
+    return (_instead.get() or {}).get(name) or _as_published(name)
+
+
+@cache
+def _as_published(name: str) -> EquationSet:
     return EquationSet(name, rows(f"equations/{name}"))
 
 
