@@ -18,7 +18,7 @@ _COMMANDS = {
     "slope": "planning",
     "init": "storing",
     "project": "storing",
-    "campaign": "storing",
+    "campaign": "campaigns",
     "form": "field",
     "crew": "field",
     "token": "field",

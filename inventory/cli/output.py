@@ -118,10 +118,14 @@ def _progress() -> Iterator[None]:
             yield
 
 
-def pause_progress() -> None:
-    """Before asking anything."""
-    if bar := click.get_current_context().meta.get("progress"):
+def can_ask() -> bool:
+    """Whether a person is there to answer. If so, the progress line makes way."""
+    context = click.get_current_context()
+    if not (sys.stdin.isatty() and sys.stdout.isatty()) or context.params["as_json"]:
+        return False
+    if bar := context.meta.get("progress"):
         bar.stop()
+    return True
 
 
 def say_problems(problems: Sequence[Problem]) -> None:

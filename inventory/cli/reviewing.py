@@ -1,11 +1,12 @@
 """`dasos records` and `review`."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from inventory.base.language import _
-from inventory.cli.flags import campaign_flags, project_flags, together
+from inventory.cli.flags import campaign_flags, project_flags, reason_flags, together
 from inventory.cli.output import Reply, replies, say, table
 from inventory.cli.requests import open_project, user_name
 
@@ -15,11 +16,9 @@ if TYPE_CHECKING:
     from inventory.tasks.reviewing import Reviewer
 
 NUMBER = click.IntRange(1, 2**31 - 1)
-decision_flags = together(
-    click.argument("record", type=NUMBER),
-    click.option("--reason", required=True, help="Why, for the verifier."),
-    click.option("--by", help="Who decides.  [default: your user name]"),
-    project_flags,
+decision_flags = together(click.argument("record", type=NUMBER), reason_flags, project_flags)
+rows_flag = click.option(
+    "--row", multiple=True, help="The trees' rows, as `dasos records RECORD` shows them: 4, 1-5,9 or all."
 )
 
 
@@ -63,7 +62,7 @@ def records(record: int | None, to_review: bool, **flags: Any) -> Reply:
 
 @click.group()
 def review() -> None:
-    """Approve, reject or correct a record, or settle a conflict."""
+    """Approve, reject, correct or move a record, settle a conflict, or close a finding."""
 
 
 @review.command()
@@ -97,19 +96,78 @@ def choose(record: int, version: int | None, **flags: Any) -> Reply:
 @review.command()
 @decision_flags
 @click.argument("change", metavar="COLUMN=VALUE")
-@click.option("--row", type=NUMBER, help="The tree's row, as `dasos records RECORD` shows it. Without it, the plot.")
+@rows_flag
 @replies
-def correct(record: int, change: str, row: int | None, **flags: Any) -> Reply:
-    """Change one value.
+def correct(record: int, change: str, row: tuple[str, ...], **flags: Any) -> Reply:
+    """Change one value of some trees or, with no row, of the plot. A value such as *0.1 multiplies.
 
     \b
     dasos review correct 12 dbh_cm=13.5 --row 4 --reason "Slipped decimal; checked against the photo"
+    dasos review correct 12 "height_m=*0.01" --row all --reason "Written in cm"
     """
-    column, equals, value = change.partition("=")
-    if not equals:
-        raise click.UsageError("Write the change as COLUMN=VALUE.")
-    (reviewer := _reviewer(flags)).correct(record, row, column, value)
+    ((column, value),) = _values([change]).items()
+    (reviewer := _reviewer(flags)).correct(record, ",".join(row) or None, column, value)
     return _one(reviewer.database, reviewer.project, record)
+
+
+@review.command("add-tree")
+@decision_flags
+@click.argument("values", metavar="COLUMN=VALUE...", nargs=-1, required=True)
+@replies
+def add_tree(record: int, values: tuple[str, ...], **flags: Any) -> Reply:
+    """Add a tree that the record lacks.
+
+    \b
+    dasos review add-tree 12 tree_id=9 species=23 dbh_cm=14 --reason "It is on the paper sheet"
+    """
+    (reviewer := _reviewer(flags)).add_tree(record, _values(values))
+    return _one(reviewer.database, reviewer.project, record)
+
+
+@review.command("remove-tree")
+@decision_flags
+@rows_flag
+@replies
+def remove_tree(record: int, row: tuple[str, ...], **flags: Any) -> Reply:
+    """Take trees out of a record. They stay in its earlier versions."""
+    if not row:
+        raise click.UsageError("Say which, with --row.")
+    (reviewer := _reviewer(flags)).remove_trees(record, ",".join(row))
+    return _one(reviewer.database, reviewer.project, record)
+
+
+@review.command()
+@decision_flags
+@click.option("--to", required=True, metavar="CAMPAIGN", help="An open campaign.")
+@replies
+def move(record: int, to: str, **flags: Any) -> Reply:
+    """Move a record to the campaign that it belongs to."""
+    (reviewer := _reviewer(flags)).move(record, to)
+    return _one(reviewer.database, reviewer.project, record)
+
+
+@review.command("close")
+@click.argument("findings", metavar="FINDING...", nargs=-1, required=True)
+@reason_flags
+@campaign_flags
+@replies
+def close(findings: tuple[str, ...], **flags: Any) -> Reply:
+    """Close findings, by the ids that `dasos check` shows or by their code. The report prints the reason.
+
+    \b
+    dasos review close 3fa2c91e --reason "Measured again: it is a wolf tree"
+    """
+    from inventory.tasks.findings import close_findings
+
+    who = flags["by"] or user_name()
+    closed = close_findings(*open_project(flags), flags["campaign"], findings, who, flags["reason"])
+    return Reply({"closed": [one.to_dict() for one in closed]}, lambda: say(_("Findings closed: {n}.", n=len(closed))))
+
+
+def _values(pairs: Sequence[str]) -> dict[str, str]:
+    if not all("=" in pair for pair in pairs):
+        raise click.UsageError("Write each value as COLUMN=VALUE.")
+    return dict(pair.partition("=")[::2] for pair in pairs)
 
 
 def _reviewer(flags: dict[str, Any]) -> "Reviewer":
@@ -119,7 +177,11 @@ def _reviewer(flags: dict[str, Any]) -> "Reviewer":
 
 
 def _state(record: dict[str, Any]) -> str:
-    return _(record["state"]) + (f", {_('conflict')}" if record["conflict"] or record["duplicate"] else "")
+    return (
+        _(record["state"])
+        + (f", {_('conflict')}" if record["conflict"] or record["duplicate"] else "")
+        + (f", {_('flagged')}" if record["flagged"] else "")
+    )
 
 
 def _one(database: "Database", project: "Project", number: int) -> Reply:

@@ -1,4 +1,4 @@
-"""`dasos init`, `project` and `campaign`."""
+"""`dasos init` and `project`."""
 
 from functools import partial
 from pathlib import Path
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from inventory.base.language import _
-from inventory.cli.flags import PATH, commas, database_flag, estimate_flags, mapping_flags, project_flags, together
+from inventory.cli.flags import PATH, campaign_flags, commas, database_flag, estimate_flags, mapping_flags, together
 from inventory.cli.output import Number, Reply, replies, say, table
 from inventory.cli.requests import open_database, open_project, request_from
 
@@ -45,60 +45,36 @@ def init(name: str, design: Path | None, **flags: Any) -> Reply:
 
     settings = {name: flags[name] for name in ("species", "target_error_pct")}
     opened = partial(open_database, flags["db"], create=True)
-    return _describe(*start_from_files(request_from(flags), opened, name, design, **settings))
+    return describe(*start_from_files(request_from(flags), opened, name, design, **settings))
 
 
 @click.command()
 @settings_flags
 @click.option("--reset", is_flag=True, help="Start from the default options and an empty mapping.")
-@project_flags
+@campaign_flags
 @replies
 def project(reset: bool, **flags: Any) -> Reply:
-    """Show a stored project, or change its defaults.
+    """Show a stored project, or change its defaults. Earlier and closed campaigns keep their own.
 
     \b
     dasos project --equations ruiz-peinado,montero --alias "pp=Pinus pinea"
     """
+    from inventory.tasks.campaigns import campaigns_with
     from inventory.tasks.projects import change_settings
 
     (database, stored), request = open_project(flags), request_from(flags)
-    options = request.options(None if reset else stored.settings.options)
-    mapping = request.mapping if reset else stored.settings.mapping | request.mapping
-    given = {name: flags[name] for name in ("species", "target_error_pct") if flags[name] is not None}
-    return _describe(database, change_settings(database, stored, options=options, mapping=mapping, **given))
+    was = (
+        stored.in_campaign(campaigns_with(database, stored, name)[1]) if (name := flags["campaign"]) else stored
+    ).settings
+    options = request.options(None if reset else was.options)
+    mapping = request.mapping if reset else was.mapping | request.mapping
+    given = {key: flags[key] for key in ("species", "target_error_pct") if flags[key] is not None}
+    given |= {"options": options, "mapping": mapping} if reset or request.given or mapping != was.mapping else {}
+    changed = change_settings(database, stored, name, **given)
+    return describe(database, changed.in_campaign(campaigns_with(database, changed, name)[1]) if name else changed)
 
 
-@click.group()
-def campaign() -> None:
-    """Visits of the same plots in different years."""
-
-
-@campaign.command("add")
-@click.argument("name")
-@project_flags
-@replies
-def add(name: str, **flags: Any) -> Reply:
-    """Open a new campaign. Phones take it up with their next update.
-
-    \b
-    dasos campaign add 2031
-    """
-    from inventory.tasks.campaigns import open_campaign
-
-    database, stored = open_project(flags)
-    open_campaign(database, stored, name)
-    return _describe(database, stored)
-
-
-@campaign.command("list")
-@project_flags
-@replies
-def list_(**flags: Any) -> Reply:
-    """The project's campaigns."""
-    return _describe(*open_project(flags))
-
-
-def _describe(database: "Database", stored: "Project") -> Reply:
+def describe(database: "Database", stored: "Project") -> Reply:
     from inventory.tasks.projects import look_at_project
 
     data = look_at_project(database, stored)
@@ -114,7 +90,10 @@ def _describe(database: "Database", stored: "Project") -> Reply:
             )
         )
         say(_("Equations: {sets}.", sets=", ".join(data["options"]["equations"])))
-        rows = ([c["name"], c["created_at"][:10], c["n_records"], c["n_to_review"]] for c in data["campaigns"])
-        table("", [_("Campaign"), _("Opened"), _("Records"), _("To review")], rows, 2)
+        rows = (
+            [c["name"], c["created_at"][:10], _("closed") * c["closed"], c["n_records"], c["n_to_review"]]
+            for c in data["campaigns"]
+        )
+        table("", [_("Campaign"), _("Opened"), "", _("Records"), _("To review")], rows, 3)
 
     return Reply(data, show)

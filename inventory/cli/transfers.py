@@ -1,5 +1,6 @@
 """`dasos import`, `pull`, `export`, `backup` and `restore`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +9,7 @@ import click
 from inventory.base.language import _
 from inventory.base.text import listing
 from inventory.cli.flags import PATH, campaign_flags, database_flag, mapping_flags
-from inventory.cli.output import Reply, may_doubt, replies, say, table
+from inventory.cli.output import Reply, can_ask, may_doubt, replies, say, table
 from inventory.cli.requests import mapping_from, open_database, open_project, request_from, user_name
 
 if TYPE_CHECKING:
@@ -65,7 +66,7 @@ def pull(
     dasos pull central --url https://central.example.org --remote-project 3 --form plots
     """
     from inventory.store.values import Remote
-    from inventory.tasks.importing import pull_records
+    from inventory.tasks.pulling import pull_records
 
     database, project = open_project(flags)
     if service and url and form and (service == "kobo" or remote_project):
@@ -74,7 +75,12 @@ def pull(
         remote = project.settings.remote
     else:
         raise click.UsageError("Give the service, --url and --form, and for Central --remote-project.")
-    return _reply(pull_records(database, project, remote, mapping_from(flags), user_name(), flags["campaign"], dry_run))
+    mapping, rest = mapping_from(flags), (user_name(), flags["campaign"], dry_run)
+    report = pull_records(database, project, remote, mapping, *rest)
+    many = next((one for one in report.warnings if one.code == "many_deleted"), None)
+    if many and not dry_run and can_ask() and click.confirm(f"{many.cause} {_('Withdraw them?')}"):
+        report = pull_records(database, project, remote, replace(mapping, accept=(*mapping.accept, many.code)), *rest)
+    return _reply(report)
 
 
 def _reply(report: "ImportReport") -> Reply:

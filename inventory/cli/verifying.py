@@ -10,6 +10,7 @@ from inventory.cli.flags import (
     PATH,
     auxiliary_flags,
     campaign_flags,
+    change_flags,
     equation_flags,
     estimate_flags,
     nested_flag,
@@ -42,12 +43,12 @@ def check(source: Path | None, previous: str | None, out: Path | None, **flags: 
     from inventory.tasks.comparing import check_records
 
     findings = check_records(request_from(flags, source), previous, out)
-    rows, doubts = [finding.to_dict() for finding in findings], [one for one in findings if one.is_doubt]
+    rows, doubts = ([one.to_dict() | {"id": one.id} for one in findings], [one for one in findings if one.is_doubt])
 
     def show() -> None:
         if others := [one for one in findings if not one.is_doubt]:
-            shown = ([_(f.severity), f.code, f.place, f"{f.cause} {f.remedy}"] for f in others[:FINDINGS_SHOWN])
-            table("", ["", _("Code"), _("Where"), _("Finding")], shown, 4)
+            shown = ([f.id, _(f.severity), f.code, f.place, f"{f.cause} {f.remedy}"] for f in others[:FINDINGS_SHOWN])
+            table("", ["Id", "", _("Code"), _("Where"), _("Finding")], shown, 5)
         say(
             _("Findings: {n}.", n=len(findings))
             + (" " + _("--out and --json give them all.")) * (len(findings) > FINDINGS_SHOWN)
@@ -61,20 +62,31 @@ def check(source: Path | None, previous: str | None, out: Path | None, **flags: 
 @click.option("--out", type=PATH, required=True, help="The folder to write to.")
 @written_language_flag
 @click.option("--title", help="The report's title.  [default: the project's name]")
+@click.option(
+    "--since",
+    metavar="BEFORE",
+    help="Report the change since this source or campaign. SOURCE may then be a campaign too.",
+)
+@change_flags
 @table_flags
 @estimate_flags
 @auxiliary_flags
 @campaign_flags
 @may_doubt
-def report(source: Path | None, out: Path, lang: str, title: str | None, **flags: Any) -> Reply:
+def report(source: Path | None, out: Path, lang: str, title: str | None, since: str | None, **flags: Any) -> Reply:
     """Write report.html, results.xlsx and audit.zip for a verifier.
 
     \b
     dasos report inventory.xlsx --rule cdm-ar-tool14 --out report
+    dasos report 2031 --since 2026 --rule vm0047 --out change
     """
-    from inventory.tasks.reporting import write_report
+    from inventory.tasks.reporting import change_report, stock_report, write_report
 
-    made, files = write_report(request_from(flags, source).subject(), title, out, lang)
+    request = request_from(flags, source)
+    made = (
+        change_report(request, since, title, flags["paired"], flags["years"]) if since else stock_report(request, title)
+    )
+    files = write_report(made, out, lang)
 
     def show() -> None:
         say("\n".join(files))
@@ -104,7 +116,7 @@ def verify(bundle: Path, expect: str | None) -> Reply:
     found = verify(bundle, expect)
 
     def show() -> None:
-        say(_("Everything agrees: files, coefficients and results.") if found.ok else _("The bundle does NOT verify."))
+        say(found.sentence)
         if main := found.result:
             say(
                 _(

@@ -35,7 +35,7 @@ from inventory.tasks.comparing import check
 from inventory.tasks.field import write_form
 from inventory.tasks.planning import make_plan
 from inventory.tasks.projects import start_project, stored_projects
-from inventory.tasks.receiving import receive, vetter_of
+from inventory.tasks.receiving import intake_of, receive
 from inventory.tasks.reviewing import Reviewer
 from inventory.tasks.verifying import verify
 from inventory.writers.files import cannot_write, write_files
@@ -149,7 +149,7 @@ def _field_work(
     rng: np.random.Generator,
 ) -> None:
     """Every plot is sent, but for one that cannot be reached and gives way to a reserve. One decimal is slipped."""
-    form, vetter = write_form(database, project, folder / "form")[0], vetter_of(database, project)
+    form, intake = write_form(database, project, folder / "form")[0], intake_of(database, project)
     plots = [plot | {"plot_status": "measured"} for plot in records_of(points)]
     visited = [plot for plot in plots if plot["reserve_order"] is None]
     visited[5] |= {"plot_status": "inaccessible", "remarks": "Zarzal cerrado"}
@@ -160,7 +160,7 @@ def _field_work(
         xml = plantation.submission(plot, trees, {"id": form.id, "version": form.version}, 11 + number // 14, rng)
         if number == 20:
             xml = re.sub(rb"(<dtoc_cm>[0-9]+)\.", rb"\1", xml, count=1)
-        receive(database, vetter, File(f"{plot['plot_id']}.xml", xml), [], _CREWS[number % 2])
+        receive(database, intake, File(f"{plot['plot_id']}.xml", xml), [], _CREWS[number % 2])
 
 
 def _review(database: Database, project: Project) -> int:
@@ -171,5 +171,5 @@ def _review(database: Database, project: Project) -> int:
         trees = inventory.trees
         wrong = trees.dtoc_cm[(trees.plot_id == at.plot_id) & (trees.tree_id == at.tree_id)].iloc[0]
         reviewer = Reviewer(database, project, "demo", "Faltaba la coma decimal; confirmado con la cuadrilla")
-        reviewer.correct(at.record or 0, at.rows[0], "dtoc_cm", f"{wrong / 10:.1f}")
+        reviewer.correct(at.record or 0, str(at.rows[0]), "dtoc_cm", f"{wrong / 10:.1f}")
     return len(slips)

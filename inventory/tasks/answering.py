@@ -24,24 +24,28 @@ def record_answer(
         chosen = replace(
             answer, choices=tuple(one for one in answer.choices if one[0] not in (*READING_OPTIONS, "accept"))
         )
-        settings = project.settings
-        change_settings(database, project, mapping=settings.mapping | said, options=settings.options.under(chosen))
+        settings = project.in_campaign(campaign).settings
+        change_settings(
+            database, project, campaign.name, mapping=settings.mapping | said, options=settings.options.under(chosen)
+        )
         return
     with database.reading() as connection:
         every: list[Import] = load_campaign(connection, project, campaign).imports
-        again = [(one, one.inputs(connection, project.id)) for one in every if doubt.origin in (0, one.number)]
+        again = [(one, one.stored_inputs(connection, project.id)) for one in every if doubt.origin in (0, one.number)]
     for one, inputs in again:
-        # As the project's own mapping, it need not find all its columns in each file.
-        lenient = project.with_settings(mapping=inputs.mapping | of_files)
-        named = campaign.name if one.campaigns == [campaign.number] or max(one.campaigns) == campaign.number else None
-        import_inputs(database, lenient, replace(inputs, mapping=Mapping()), who, campaign=named)
+        named = campaign.name if max(one.campaigns) == campaign.number else None
+        inputs = replace(inputs, mapping=inputs.mapping | of_files)
+        import_inputs(database, project, inputs, who, campaign=named, with_own_mapping=False)
         if one.origin:  # or the next pull would undo it
             change_settings(database, project, remote_mapping=project.settings.remote_mapping | of_files)
 
 
-def ask_again(database: Database, project: Project, code: str) -> None:
+def ask_again(database: Database, project: Project, campaign: Campaign, code: str) -> None:
     """Take back the project's acceptance of a doubt."""
-    mapping = project.settings.mapping
+    mapping = project.in_campaign(campaign).settings.mapping
     change_settings(
-        database, project, mapping=replace(mapping, accept=tuple(one for one in mapping.accept if one != code))
+        database,
+        project,
+        campaign.name,
+        mapping=replace(mapping, accept=tuple(one for one in mapping.accept if one != code)),
     )

@@ -12,12 +12,13 @@ from inventory.base.answers import Answer
 from inventory.base.places import Place
 from inventory.base.problems import DataError, Log, Problem, refusal
 from inventory.base.strictness import stop_on_doubts
-from inventory.change.change import change_between
+from inventory.change.change import change_between, change_of
 from inventory.change.cruise import compare_cruise, draw_cruise
 from inventory.checks.check import findings_of
 from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.options import Options
 from inventory.estimation.results import Estimate
+from inventory.estimation.subject import Subject
 from inventory.readers.columns.vocabulary import YEAR
 from inventory.records.inventory import Inventory, plot_years
 from inventory.tasks.estimating import with_equations
@@ -25,6 +26,7 @@ from inventory.tasks.requests import Request
 from inventory.writers.files import json_bytes, refuse_to_replace, write_file, write_files
 from inventory.writers.tables import csv_bytes, inventory_files
 
+_OF_THE_CHANGE = ("rule", "baseline", "confidence", "earlier_plot_sizes", "common_measurements", "count_lost_area")
 _NOT_FOUND = ("mapped_column_missing", "where_column_missing")
 
 
@@ -40,7 +42,7 @@ def estimate_change(
 
     `years` is the time between the two, where the plots have no dates.
     """
-    return change_between(before, after, with_equations(options), paired, years)
+    return change_between(before, after, with_equations(options), paired, years).result
 
 
 def check(
@@ -52,17 +54,34 @@ def check(
 
 def change_from(request: Request, before: str, after: str | None, paired: bool | None, years: float | None) -> Estimate:
     """With no `after`, or the same one, the source holds both visits, and its first and last are compared."""
-    first = request.named(before)
+    first = _without_change_options(request).named(before)
     if after in (None, before) and (visits := _visits_in(first.inventory)):
         dates = [YEAR.search(str(one.values["value"])) for one in visits]
         old, new = (_OneVisit(first.inventory, one).inventory() for one in visits)
         if not years and dates[0] and dates[1] and not plot_years(new.plots).mean() > plot_years(old.plots).mean():
             years = int(dates[1][0]) - int(dates[0][0])
-        return change_between(old, new, first.options, paired, years)
+        return change_between(old, new, request.options(first.options), paired, years).result
     if after is None:
         raise refusal("one_visit_only", Place(before))
-    second = request.named(after)
-    return change_between(*_sharing_a_mapping(first.inventory, second.inventory), second.options, paired, years)
+    return change_of(*dates_of(request, first, _without_change_options(request).named(after)), paired, years).result
+
+
+def dates_since(request: Request, before: str) -> tuple[Subject, Subject, Options]:
+    """The request's own source or campaign is the later date."""
+    own = _without_change_options(request)
+    after = own.named(str(own.source)) if own.source else own.subject()
+    return dates_of(request, own.named(before), after)
+
+
+def dates_of(request: Request, before: Subject, after: Subject) -> tuple[Subject, Subject, Options]:
+    """With the options of the change, which are the later date's."""
+    first, second = _sharing_a_mapping(before.inventory, after.inventory)
+    return replace(before, inventory=first), replace(after, inventory=second), request.options(after.options)
+
+
+def _without_change_options(request: Request) -> Request:
+    """They leave each date's own result as it is, so that a closed campaign keeps its bundle."""
+    return replace(request, given={name: own for name, own in request.given.items() if name not in _OF_THE_CHANGE})
 
 
 def _visits_in(inventory: Inventory) -> tuple[Answer, Answer] | None:
@@ -101,8 +120,8 @@ def check_records(request: Request, previous: str | None, out: Path | None) -> t
     findings = findings_of(subject.inventory, subject.options, earlier)
     stop_on_doubts(findings)
     if out:
-        columns = ["severity", "code", "plot_id", "tree_id", "file", "row", "column", "message"]
-        table = pd.DataFrame([finding.to_dict() for finding in findings], columns=columns)
+        columns = ["severity", "code", "plot_id", "tree_id", "file", "row", "column", "message", "id"]
+        table = pd.DataFrame([one.to_dict() | {"id": one.id} for one in findings], columns=columns)
         write_file(out, csv_bytes(table.astype({"row": "Int64"})))
     return findings
 

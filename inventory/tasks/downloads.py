@@ -8,19 +8,22 @@ from inventory.estimation.subject import Subject
 from inventory.reports.field_sheets import field_sheets
 from inventory.reports.report import inventory_map
 from inventory.reports.template import make_template
+from inventory.store.campaigns import setup_of
 from inventory.store.database import Database
-from inventory.store.projects import designed_rows
-from inventory.store.values import Project
+from inventory.store.values import Campaign, Project
 from inventory.tasks.field import phone_form
 from inventory.writers.files import zip_bytes
 from inventory.writers.gis import gps_files
 from inventory.writers.tables import csv_bytes
 
 
-def field_file(database: Database, project: Project, name: str, subject: Callable[[], Subject]) -> bytes | None:
+def field_file(
+    database: Database, project: Project, campaign: Campaign, name: str, subject: Callable[[], Subject]
+) -> bytes | None:
     """One of the project's files for the field, if it has one of that name. `subject` gives the campaign to map."""
     with database.reading() as connection:
-        strata, plots = (designed_rows(connection, project, table) for table in ("strata", "plots"))
+        setup = setup_of(connection, project, campaign)
+    strata, plots = setup.strata, setup.plots
     table = pd.DataFrame(plots)
     makers: dict[str, Callable[[], bytes]] = {
         "plots.csv": lambda: csv_bytes(table),

@@ -38,7 +38,7 @@ def biomass(
 
 
 def estimate_subject(subject: Subject, with_sensitivity: bool = False) -> Estimate:
-    result, survey = estimate_in_full(subject.inventory, subject.options)
+    result, survey = subject.estimate()
     if with_sensitivity:
         result.sections["sensitivity"] = sensitivity(survey)
     return result

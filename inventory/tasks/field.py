@@ -1,6 +1,7 @@
 """What crews need: their codes and the phone form. API clients get their tokens here too."""
 
 import io
+import re
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from segno import QRCode
 
 from inventory.base.addresses import checked_url, crew_url
+from inventory.store.campaigns import FORM, Event, add_event, events_of, setup_of
 from inventory.store.database import Database, now
 from inventory.store.tokens import end_token, new_token, note_contact, token_holder, tokens_of
 from inventory.store.values import CREW, Bearer, Project
@@ -66,8 +68,23 @@ def bearer_of(database: Database, token: str) -> Bearer | None:
 
 
 def phone_form(database: Database, project: Project) -> Form:
+    """For the latest campaign."""
     with database.reading() as connection:
-        return project_form(connection, project)
+        setup, known = setup_of(connection, project), events_of(connection, project, FORM)[-1:]
+
+    def version_of(digest: str) -> str:
+        """The date and time: longer than any of release 1.0, and still new after a backup is restored."""
+        if known and known[0].detail.endswith(digest):
+            return known[0].detail.split()[0]
+        with database.writing(project.id) as connection:
+            last, _gap, theirs = "".join(one.detail for one in events_of(connection, project, FORM)[-1:]).partition(" ")
+            if theirs == digest:
+                return last
+            version = str(max(int(last or 0) + 1, int(re.sub("[^0-9]", "", now())[:12])))
+            add_event(connection, project, Event(setup.campaign.number, FORM, detail=f"{version} {digest}"))
+            return version
+
+    return project_form(setup, version_of)
 
 
 def write_form(database: Database, project: Project, out: Path) -> tuple[Form, list[str]]:

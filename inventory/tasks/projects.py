@@ -19,9 +19,20 @@ from inventory.readers.columns.mapping import Mapping
 from inventory.readers.inventories.inputs import Inputs, read_inputs
 from inventory.readers.others.designs import design_inputs, load_design
 from inventory.store.accounts import set_role
+from inventory.store.campaigns import (
+    CARRIED,
+    REMAPPED,
+    Event,
+    add_event,
+    find_campaign,
+    find_open,
+    setup_of,
+    update_campaign,
+)
 from inventory.store.database import Database
 from inventory.store.projects import all_projects, create_project, project_by_id, update_settings
 from inventory.store.queries import describe_project
+from inventory.store.releasing import release_held
 from inventory.store.values import MANAGER, Project, Settings, User
 from inventory.tasks.requests import Request
 
@@ -40,15 +51,19 @@ def start_project(
 ) -> Project:
     """`design` holds the files of `dasos design`, if it was used: they add its record and the strata's outlines."""
     settings = replace(settings, species=listed_species(settings.species, settings.mapping))
-    inventory, outlines = read_inputs(inputs, whole_mapping=False), {}
-    if "design.json" in design and "design.gpkg" in design:
-        layer = read_layer([File("design.gpkg", design["design.gpkg"])], "strata")
-        outlines = dict(
-            zip(map(as_text, layer.columns.get("stratum", ())), shapely.to_wkb(layer.geometries), strict=False)
-        )
+    inventory, outlines = read_inputs(inputs, whole_mapping=False), outlines_in(design)
+    if outlines:
         with suppress(ValueError):
             settings = replace(settings, design=json.loads(design["design.json"]))
     return create_project(database, name, inventory, settings, outlines, campaign)
+
+
+def outlines_in(design: Dictionary[str, bytes]) -> dict[str, bytes]:
+    """Each stratum's, as WKB."""
+    if "design.json" not in design or "design.gpkg" not in design:
+        return {}
+    layer = read_layer([File("design.gpkg", design["design.gpkg"])], "strata")
+    return dict(zip(map(as_text, layer.columns.get("stratum", ())), shapely.to_wkb(layer.geometries), strict=False))
 
 
 def find_project(database: Database, name: str | None) -> Project:
@@ -75,12 +90,29 @@ def look_at_project(database: Database, project: Project) -> dict[str, Any]:
         return describe_project(connection, project)
 
 
-def change_settings(database: Database, project: Project, **changes: Any) -> Project:
-    """By the names of `Settings`. Species are taken under any of their names."""
+def change_settings(database: Database, project: Project, campaign: str | None = None, **changes: Any) -> Project:
+    """By the names of `Settings`. Species are taken under any of their names.
+
+    Options and the mapping are those of the named campaign; or else of the latest while it is open, and of the next.
+    """
     if "species" in changes:
         changes["species"] = listed_species(changes["species"], changes.get("mapping", project.settings.mapping))
+    own = {name: changes[name] for name in ("options", "mapping") if name in changes}
     with database.writing(project.id) as connection:
-        return update_settings(connection, project, **changes)
+        chosen = (find_open if own and campaign else find_campaign)(connection, project, campaign)
+        was = project_by_id(connection, project.id).in_campaign(chosen)
+        if own.get("mapping", was.settings.mapping) != was.settings.mapping:  # `verify` will need the old one
+            add_event(
+                connection, project, Event(chosen.number, REMAPPED, detail=json.dumps(was.settings.mapping.to_dict()))
+            )
+        if own and chosen.settings is not None and not chosen.is_closed:
+            update_campaign(connection, project, chosen, settings=was.with_settings(**own).stored)
+            add_event(connection, project, Event(chosen.number, CARRIED))
+            changes = {name: value for name, value in changes.items() if name not in own}
+        changed = update_settings(connection, project, **changes)
+        if own and not chosen.is_closed:
+            release_held(connection, setup_of(connection, changed, find_campaign(connection, project, chosen.name)))
+    return changed
 
 
 def start_planned(

@@ -2,16 +2,42 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from inventory.base.language import speaking
 from inventory.base.strictness import stop_on_doubts
-from inventory.estimation.subject import Subject
+from inventory.reports.change_report import ChangeReport, prepare_change_report
 from inventory.reports.report import FILES, Report, prepare_report
+from inventory.store.database import Database
+from inventory.store.values import Project
+from inventory.tasks.campaigns import stored_subject
+from inventory.tasks.comparing import dates_since
+from inventory.tasks.requests import Request
 from inventory.writers.files import write_files
 
 
-def write_report(subject: Subject, title: str | None, out: Path, language: str) -> tuple[Report, list[str]]:
-    report = prepare_report(replace(subject, title=title or subject.title))
+def stock_report(request: Request, title: str | None) -> Report:
+    subject = request.subject()
+    return prepare_report(replace(subject, title=title or subject.title))
+
+
+def change_report(
+    request: Request, since: str, title: str | None, paired: bool | None, years: float | None
+) -> ChangeReport:
+    before, after, options = dates_since(request, since)
+    names = (before.title or Path(since).name, after.title or (request.source.name if request.source else ""))
+    return prepare_change_report(
+        replace(before, title=names[0]), replace(after, title=names[1]), options, paired, years, title
+    )
+
+
+def stored_change(database: Database, project: Project, before: str, after: str, given: dict[str, Any]) -> ChangeReport:
+    """`given` are options over the later campaign's."""
+    first, second = (stored_subject(database, project, name) for name in (before, after))
+    return prepare_change_report(first, second, replace(second.options, **given))
+
+
+def write_report(report: Report | ChangeReport, out: Path, language: str) -> list[str]:
     stop_on_doubts(report.result.warnings)
     with speaking(language):
-        return report, write_files(out, {name: report.file(name) for name in FILES})
+        return write_files(out, {name: report.file(name) for name in FILES})

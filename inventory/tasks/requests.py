@@ -9,7 +9,7 @@ from inventory.audit.inputs import input_files
 from inventory.catalogue.equations import known_sets
 from inventory.estimation.options import Options
 from inventory.estimation.subject import Subject
-from inventory.readers.cells.files import load_file
+from inventory.readers.cells.files import is_data_file, load_file
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.inventories.inputs import Inputs, load_inputs, read_inputs
 from inventory.readers.others.auxiliary import read_auxiliary
@@ -57,7 +57,13 @@ class Request:
     def named(self, name: str) -> Subject:
         """A path if there is one of that name, and otherwise a stored campaign. A table of trees is for one date."""
         own = replace(self, source=None, tables=self.tables | {"trees": ()})
-        if Path(name).exists() or not self.may_be_stored:
+        # A campaign's report is often written to a folder of its name, and is no source.
+        is_report = Path(name).is_dir() and all(
+            one.stem.partition(".")[0] in ("report", "results", "audit")
+            for one in Path(name).iterdir()
+            if is_data_file(one.name)
+        )
+        if (Path(name).exists() and not is_report) or not self.may_be_stored:
             return replace(own, source=Path(name)).subject()
         return own._campaign(name)
 
@@ -65,4 +71,4 @@ class Request:
         from inventory.tasks.campaigns import stored_subject
 
         database, project = self.stored()
-        return stored_subject(database, project, name, self.options(project.settings.options), self.inputs())
+        return stored_subject(database, project, name, self.options, self.inputs())

@@ -1,17 +1,17 @@
 """People's decisions on records. Each is a new version, with who, when and why."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
 from inventory.base.problems import DataError, Problem, refusal
 from inventory.readers.cells.files import File
-from inventory.readers.columns.values import Style, parse_cell
-from inventory.records.columns import FIELDS
-from inventory.records.headers import target
+from inventory.store.calendar import OF_THE_CAMPAIGN
+from inventory.store.campaigns import checked_reason, find_campaign, find_open, setup_of
 from inventory.store.content import Row, changes, content_of, tree_rows
+from inventory.store.corrections import correctable, rows_named, scaled, set_value, typed_value
 from inventory.store.database import Database
 from inventory.store.ledger import (
     ACCEPTED,
@@ -19,6 +19,7 @@ from inventory.store.ledger import (
     CHOSEN,
     CORRECTED,
     HELD,
+    MOVED,
     REJECTED,
     History,
     Ledger,
@@ -26,12 +27,10 @@ from inventory.store.ledger import (
     problems_text,
 )
 from inventory.store.originals import original
-from inventory.store.projects import designed, find_campaign
-from inventory.store.queries import list_records, record_detail, rival_records, stored_version
+from inventory.store.queries import has_key, list_records, record_detail, rival_records, stored_version
+from inventory.store.table_imports import table_key
 from inventory.store.values import Project
-from inventory.store.vetting import Vetter
-
-REASON_LENGTH = 1000
+from inventory.store.vetting import OF_OPTIONS, Vetter
 
 
 @dataclass(frozen=True)
@@ -46,12 +45,14 @@ class Reviewer:
 
     def reject(self, number: int) -> None:
         with self._deciding(number) as (ledger, history):
-            history.row["conflict"] = False
+            _refuse_if_closed(ledger, history, unless=history.row["state"] == HELD)
+            history.row.update(conflict=False, flagged=False)
             ledger.decide(history, REJECTED, REJECTED, self.reason)
 
     def approve(self, number: int) -> None:
         """Count a record, taking its unreadable values as blank. One that would stop the estimate is refused."""
         with self._deciding(number) as (ledger, history):
+            _refuse_if_closed(ledger, history)
             self._put_in_force(ledger, history, APPROVED, history.row["version"])
 
     def choose(self, number: int, version: int | None = None) -> None:
@@ -59,60 +60,105 @@ class Reviewer:
         with self._deciding(number) as (ledger, history):
             if version is not None and not 1 <= version <= len(history.versions):
                 raise refusal("unknown_version", version=version, record=number)
+            stays = history.row["state"] == ACCEPTED and version in (None, history.row["version"])
+            _refuse_if_closed(ledger, history, unless=stays)
             history.row["conflict"] = False
             self._put_in_force(ledger, history, CHOSEN, version or history.row["version"])
             others = rival_records(ledger.connection, history.row)
             ledger.load(others)
             for other in others:
+                ledger.histories[other].row.update(conflict=False, flagged=False)
                 ledger.decide(ledger.histories[other], REJECTED, REJECTED, self.reason)
 
-    def correct(self, number: int, row: int | None, column: str, text: str) -> None:
-        """Set one value of the plot, or of the tree in a row counted from 1. A blank text clears it."""
+    def move(self, number: int, campaign: str) -> None:
+        """To another open campaign, where it counts if nothing else is wrong with it."""
         with self._deciding(number) as (ledger, history):
-            stored = stored_version(ledger.connection, self.project.id, history.row["number"], history.row["version"])
-            plot, trees = json.loads(stored.plot), tree_rows(stored.tree_columns, stored.trees)
-            vetter, match = self._vetter(ledger), target(column)
-            name = match.field.name
-            fits = (
-                name in FIELDS["plots"]
-                if row is None
-                else name in FIELDS["trees"] and name != "plot_id" and 1 <= row <= len(trees)
+            _refuse_if_closed(ledger, history, unless=history.row["state"] != ACCEPTED)
+            source, target = (
+                ledger.calendar.campaigns[history.row["campaign"] - 1],
+                find_open(ledger.connection, self.project, campaign),
             )
-            if not fits or name in ("stratum", "stratum_area_ha"):
-                raise refusal("cannot_correct", name=name)
-            value = parse_cell(
-                text, match.field, match.unit, Style("," if "," in text else ".", "day-first", grouping=False)
-            )
-            if isinstance(value, str) and name in ("species", "plot_id"):
-                value = vetter.mapping.species_name(value) if name == "species" else vetter.designed_code(value)
-            before = vetter.vet(plot, trees)
-            owner = plot if row is None else trees[row - 1]
-            owner.pop(name, None)
-            owner |= {} if value is None else {name: value}
-            errors = vetter.vet(plot, trees)
-            if errors and stored.state == ACCEPTED:
-                raise DataError(errors)
-            # What could not be read stays noted, and the record held, until someone approves it.
-            unread = [p for p in problems_from(stored.problems) if p.code not in {own.code for own in before}]
-            state = stored.state if stored.state != HELD or errors or unread else ACCEPTED
-            was = {"plot": json.loads(stored.plot), "trees": tree_rows(stored.tree_columns, stored.trees)}
-            if not (detail := next(changes(was, {"plot": plot, "trees": trees}), "")):
+            if source == target:
                 raise refusal("nothing_changed")
-            content = replace(content_of(plot, trees), digest=stored.digest)
+            stored, history.row["campaign"] = ledger.whole(history), target.number
+            if history.row["key"].startswith("table:"):  # its key names its campaign
+                key = table_key(target.number, history.row["plot_code"])
+                history.row["key"] = f"{key}:{number}" if has_key(ledger.connection, self.project.id, key) else key
+            errors = self._vetter(ledger, history).vet(
+                json.loads(stored["plot"]), tree_rows(stored["tree_columns"], stored["trees"])
+            )
+            settled = {*OF_THE_CAMPAIGN, "plot_not_in_project", *(one.code for one in errors)}
+            errors += tuple(
+                one
+                for one in problems_from(stored["problems"])
+                if one.code not in settled and OF_OPTIONS not in one.values
+            )
+            state = REJECTED if stored["state"] == REJECTED else HELD if errors else ACCEPTED
             ledger.decide(
                 history,
-                CORRECTED,
+                MOVED,
                 state,
                 self.reason,
-                detail=detail,
-                problems=problems_text([*unread, *errors]),
-                **content.columns(),
+                detail=f"{source.name} → {target.name}",
+                problems=problems_text(errors),
             )
+
+    def correct(self, number: int, rows: str | None, column: str, text: str) -> None:
+        """Set one value of the plot, or of the trees in some rows, as `rows_named` takes them.
+
+        A blank text clears it, and one such as `*0.1` multiplies it.
+        """
+        with self._correcting(number) as (vetter, plot, trees):
+            name = correctable(column, "plots" if rows is None else "trees")
+            for owner in [plot] if rows is None else [trees[row - 1] for row in rows_named(rows, len(trees))]:
+                set_value(
+                    owner,
+                    name,
+                    scaled(name, owner.get(name), text) if text.startswith("*") else typed_value(vetter, column, text),
+                )
+
+    def add_tree(self, number: int, values: Mapping[str, str]) -> None:
+        with self._correcting(number) as (vetter, _plot, trees):
+            trees.append({})
+            for column, text in values.items():
+                set_value(trees[-1], correctable(column, "trees"), typed_value(vetter, column, text))
+            if not trees[-1]:
+                raise refusal("nothing_changed")
+
+    def remove_trees(self, number: int, rows: str) -> None:
+        with self._correcting(number) as (_vetter, _plot, trees):
+            gone = set(rows_named(rows, len(trees)))
+            trees[:] = [tree for row, tree in enumerate(trees, 1) if row not in gone]
+
+    @contextmanager
+    def _correcting(self, number: int) -> Iterator[tuple[Vetter, Row, list[Row]]]:
+        """Whatever the block does to the plot and the trees becomes one version."""
+        with self._deciding(number) as (ledger, history):
+            _refuse_if_closed(ledger, history)
+            stored, vetter = ledger.whole(history), self._vetter(ledger, history)
+            was, now = (
+                {"plot": json.loads(stored["plot"]), "trees": tree_rows(stored["tree_columns"], stored["trees"])}
+                for _copy in range(2)
+            )
+            yield vetter, now["plot"], now["trees"]
+            errors = vetter.vet(now["plot"], now["trees"])
+            if errors and stored["state"] == ACCEPTED:
+                raise DataError(errors)
+            if not (detail := "; ".join(changes(was, now))):
+                raise refusal("nothing_changed")
+            # What could not be read stays noted, and the record held, until someone approves it.
+            mended = {one.code for one in vetter.vet(was["plot"], was["trees"])}
+            mended |= {"measured_without_trees"} if now["trees"] else set()
+            unread = [one for one in problems_from(stored["problems"]) if one.code not in mended]
+            state = stored["state"] if stored["state"] != HELD or errors or unread else ACCEPTED
+            content = replace(content_of(now["plot"], now["trees"]), digest=stored["digest"])
+            problems = problems_text([*unread, *errors])
+            ledger.decide(history, CORRECTED, state, self.reason, detail=detail, problems=problems, **content.columns())
 
     def _put_in_force(self, ledger: Ledger, history: History, action: str, version: int) -> None:
         stored, vetter = (
             stored_version(ledger.connection, self.project.id, history.row["number"], version),
-            self._vetter(ledger),
+            self._vetter(ledger, history),
         )
         plot: Row = json.loads(stored.plot)
         errors: tuple[Problem, ...] = vetter.vet(plot, _renamed(tree_rows(stored.tree_columns, stored.trees), vetter))
@@ -120,15 +166,16 @@ class Reviewer:
             raise DataError(errors)
         unread = [p for p in problems_from(stored.problems) if p.place.column and "value" in p.values]
         changed = [f"v{version}"] * (action == CHOSEN) + [f"{p.place.column}: {p.values['value']} → –" for p in unread]
+        history.row["flagged"] = False
         ledger.decide(history, action, ACCEPTED, self.reason, of=version, problems="[]", detail="; ".join(changed))
 
-    def _vetter(self, ledger: Ledger) -> Vetter:
-        return Vetter(self.project, designed(ledger.connection, self.project), self.project.settings.mapping)
+    def _vetter(self, ledger: Ledger, history: History) -> Vetter:
+        setup = setup_of(ledger.connection, self.project, ledger.calendar.campaigns[history.row["campaign"] - 1])
+        return Vetter(setup, setup.project.settings.mapping)
 
     @contextmanager
     def _deciding(self, number: int) -> Iterator[tuple[Ledger, History]]:
-        if not 0 < len(self.reason.strip()) <= REASON_LENGTH or "\0" in self.reason:
-            raise refusal("reason_needed", most=REASON_LENGTH)
+        checked_reason(self.reason)
         with self.database.writing(self.project.id) as connection:
             ledger = Ledger(connection, self.project.id, self.who)
             ledger.load([number])
@@ -138,6 +185,11 @@ class Reviewer:
                 raise refusal("record_changed")
             yield ledger, ledger.histories[number]
             ledger.flush()
+
+
+def _refuse_if_closed(ledger: Ledger, history: History, unless: bool = False) -> None:
+    if (campaign := ledger.calendar.campaigns[history.row["campaign"] - 1]).is_closed and not unless:
+        raise refusal("campaign_closed", name=campaign.name)
 
 
 def _renamed(trees: list[Row], vetter: Vetter) -> list[Row]:
