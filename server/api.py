@@ -77,9 +77,11 @@ def record(number: int) -> Json:
 @blueprint.response(200, schemas.Estimate)
 def estimates(query: Json) -> Json:
     """The same JSON as `dasos estimate`."""
-    subject = stored_subject(state().database, g.project, query.pop("campaign", None))
+    campaign = query.pop("campaign", None)
     given: Json = {name: tuple(value) if isinstance(value, list) else value for name, value in query.items()}
-    return estimate_subject(replace(subject, options=replace(subject.options, **given))).to_dict()
+    return estimate_subject(
+        stored_subject(state().database, g.project, campaign, lambda own: replace(own, **given))
+    ).to_dict()
 
 
 @blueprint.post("/projects/<int:project_id>/imports")
@@ -108,7 +110,7 @@ def kobo_webhook() -> Json:
 
     Kobo sends no edits, rejections or deletions this way; `dasos pull` brings those.
     """
-    if not take_webhook(state().database, state().vetter(g.project), request.get_data(), g.bearer.name):
+    if not take_webhook(state().database, g.project, state().intake(g.project), request.get_data(), g.bearer.name):
         abort(400)
     return {"stored": True}
 

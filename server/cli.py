@@ -1,6 +1,7 @@
 """`dasos serve`. It joins the command line through an entry point, as `inventory` never imports `server`."""
 
 import json
+import signal
 import sys
 from pathlib import Path
 
@@ -81,5 +82,6 @@ def serve(
             say(_("On this network: {url}", url=addresses["network_url"]))
         if path:
             say(_("Make the first account with this one-time link: {url}", url=url + path))
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell starts background jobs deaf to it
     with upkeep(state.database, backups or (state.database.path or Path("dasos")).parent / "backups"):
         server.run()  # until Ctrl+C or a signal, which it answers by finishing the requests that it has begun

@@ -92,7 +92,7 @@ def submission() -> Response:
     if len(xml) != 1:
         abort(400)
     attachments = [uploaded(part) for name, part in request.files.items(multi=True) if name != _XML_PART]
-    receipt = receive(state().database, state().vetter(g.project), File("submission.xml", xml[0]), attachments, g.crew)
+    receipt = receive(state().database, state().intake(g.project), File("submission.xml", xml[0]), attachments, g.crew)
     text = N_("Plot {plot} is stored, and will be reviewed.") if receipt.needs_review else N_("Plot {plot} is stored.")
     return _message(_in_both_languages(text, plot=receipt.plot_code), 201)
 

@@ -38,6 +38,8 @@ class Errors(Schema):
 class Campaign(Schema):
     name = fields.String()
     created_at = fields.String()
+    closed = fields.Boolean()
+    fingerprint = fields.String(allow_none=True)
     n_records = fields.Integer()
     n_to_review = fields.Integer()
 
@@ -65,6 +67,7 @@ class Record(Schema):
     plot_id = fields.String()
     state = fields.String(metadata={"description": "accepted, held or rejected"})
     conflict = fields.Boolean(metadata={"description": "It has a rival version that awaits a decision."})
+    flagged = fields.Boolean(metadata={"description": "Its own server says that it has issues."})
     duplicate = fields.Boolean(metadata={"description": "An earlier record counts for its plot."})
     version = fields.Integer()
     n_trees = fields.Integer()

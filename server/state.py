@@ -9,9 +9,9 @@ from inventory.base import limits
 from inventory.base.problems import problems_of
 from inventory.readers.cells.files import File, too_large
 from inventory.store.database import Database
+from inventory.store.intake import Intake
 from inventory.store.values import Campaign, Project
-from inventory.store.vetting import Vetter
-from inventory.tasks.receiving import vetter_of
+from inventory.tasks.receiving import intake_of
 from inventory.tasks.standing import Standing, standing_mark, standing_of
 from sampling.errors import DasosError
 
@@ -44,7 +44,7 @@ class State:
     host: str | None = None
     steps: dict[tuple[str, str], str] = field(default_factory=dict)
     _standings: dict[tuple[int, int], tuple[object, Standing]] = field(default_factory=dict)
-    _vetters: dict[int, Vetter] = field(default_factory=dict)
+    _intakes: dict[int, tuple[Project, Intake]] = field(default_factory=dict)
 
     def standing(self, project: Project, campaign: Campaign) -> Standing:
         """Kept until a record or a setting changes, so that paging does not compute it again."""
@@ -56,12 +56,12 @@ class State:
         self._standings = dict(latest[-_MOST_KEPT:])
         return standing
 
-    def vetter(self, project: Project) -> Vetter:
-        """Kept until the project's settings change. Its plots never do."""
-        kept = self._vetters.get(project.id)
-        if kept is None or kept.project != project:
-            kept = self._vetters[project.id] = vetter_of(self.database, project)
-        return kept
+    def intake(self, project: Project) -> Intake:
+        """Kept until the project's settings or campaigns change."""
+        kept = self._intakes.get(project.id)
+        if kept is None or kept[0] != project:
+            kept = self._intakes[project.id] = project, intake_of(self.database, project)
+        return kept[1]
 
 
 def state() -> State:

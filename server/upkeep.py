@@ -49,5 +49,5 @@ def _back_up(database: Database, folder: Path, stopping: threading.Event) -> Non
                 keep_dated(database, folder, date.today())
                 kept = state
         except DasosError as error:
-            logging.getLogger("dasos").error("%s", error)
+            logging.getLogger("dasos").critical("%s", error)
         stopping.wait(BACKUP_S if state else SETTLE_S)

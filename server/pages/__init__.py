@@ -10,7 +10,20 @@ from xstatic.pkg import leaflet
 
 from inventory.reports.pages import HELPERS, TEMPLATES
 from inventory.tasks.accounts import session_secret
-from server.pages import accounts, campaign, crews, downloads, plan, results, review, settings, shell, upload
+from server.pages import (
+    accounts,
+    campaign,
+    campaigns,
+    change,
+    crews,
+    downloads,
+    plan,
+    results,
+    review,
+    settings,
+    shell,
+    upload,
+)
 from server.state import State
 
 _HERE = Path(__file__).parent
@@ -35,5 +48,5 @@ def add_pages(app: Flask, state: State, without_forms: list[Blueprint]) -> None:
         protection.exempt(blueprint)
     for name, folder in (("assets", _HERE / "static"), ("leaflet", leaflet.BASE_DIR)):
         app.register_blueprint(Blueprint(name, __name__, static_folder=folder, static_url_path=f"/{name}"))
-    for module in (accounts, campaign, crews, downloads, plan, results, review, settings, upload):
+    for module in (accounts, campaign, campaigns, change, crews, downloads, plan, results, review, settings, upload):
         app.register_blueprint(module.blueprint)

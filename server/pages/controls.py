@@ -11,6 +11,9 @@ CONTROLS = {
     "where": (N_("Only some rows"), _READ_AS[1]),
     "sheet": (N_("The sheet with the trees"), _READ_AS[1]),
     **dict.fromkeys(("accept", "skip"), (N_("Choose this"), N_("Results"))),
+    **dict.fromkeys(
+        ("earlier_plot_sizes", "common_measurements", "count_lost_area"), (N_("Choose this"), N_("Change"))
+    ),
     "decimal": (N_("Decimal mark"), _READ_AS[1]),
     "dates": (N_("Dates"), _READ_AS[1]),
     "equations": (N_("Equations"), _SETTINGS),

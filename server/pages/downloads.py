@@ -6,9 +6,9 @@ from flask import Blueprint, Response, abort, g, send_file
 from flask.typing import ResponseReturnValue
 
 from inventory.base.text import safe_name
+from inventory.records.inventory import filled_rows
 from inventory.reports.report import FILES
 from inventory.tasks.downloads import field_file
-from inventory.tasks.projects import look_at_project
 from inventory.tasks.reviewing import look_at_original
 from server.pages.shell import AUDIT, EVERYONE, Pager, for_roles, page
 from server.state import state
@@ -21,7 +21,7 @@ _PICTURES = {b"\xff\xd8\xff": "image/jpeg", b"\x89PNG\r\n\x1a\n": "image/png"}
 @blueprint.get("/design")
 @for_roles(*EVERYONE)
 def design() -> ResponseReturnValue:
-    strata = look_at_project(state().database, g.project)["strata"]
+    strata = filled_rows(state().standing(g.project, g.campaign).subject.inventory.strata)
     standing, pager = state().standing(g.project, g.campaign), Pager(len(strata))
     return page(
         "design.html",
@@ -35,15 +35,17 @@ def design() -> ResponseReturnValue:
 @blueprint.get("/design/<name>")
 @for_roles(*EVERYONE)
 def design_file(name: str) -> Response:
-    data = field_file(state().database, g.project, name, lambda: state().standing(g.project, g.campaign).subject)
-    return abort(404) if data is None else _download(name, data)
+    data = field_file(
+        state().database, g.project, g.campaign, name, lambda: state().standing(g.project, g.campaign).subject
+    )
+    return abort(404) if data is None else download(name, data)
 
 
 @blueprint.get("/results/files/<name>")
 @for_roles(*AUDIT)
 def result_file(name: str) -> Response:
     report = state().standing(g.project, g.campaign).report
-    return _download(name, report.file(name)) if report and name in FILES else abort(404)
+    return download(name, report.file(name)) if report and name in FILES else abort(404)
 
 
 @blueprint.get("/originals/<sha256>")
@@ -51,7 +53,7 @@ def result_file(name: str) -> Response:
 def submission(sha256: str) -> Response:
     """A record as it arrived. A phone's XML is shown as plain text."""
     file = look_at_original(state().database, g.project, sha256) or abort(404)
-    return Response(file.data, mimetype="text/plain") if file.name.endswith(".xml") else _download(file.name, file.data)
+    return Response(file.data, mimetype="text/plain") if file.name.endswith(".xml") else download(file.name, file.data)
 
 
 @blueprint.get("/photos/<sha256>")
@@ -59,8 +61,8 @@ def submission(sha256: str) -> Response:
 def photo(sha256: str) -> Response:
     file = look_at_original(state().database, g.project, sha256, is_attachment=True) or abort(404)
     kind = next((kind for start, kind in _PICTURES.items() if file.data.startswith(start)), None)
-    return Response(file.data, mimetype=kind) if kind else _download(file.name, file.data)
+    return Response(file.data, mimetype=kind) if kind else download(file.name, file.data)
 
 
-def _download(name: str, data: bytes) -> Response:
+def download(name: str, data: bytes) -> Response:
     return send_file(io.BytesIO(data), "application/octet-stream", as_attachment=True, download_name=safe_name(name))

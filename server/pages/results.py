@@ -55,7 +55,7 @@ def answer() -> ResponseReturnValue:
     """Only an answer that is on offer now is taken, so a page left open cannot answer a doubt that has changed."""
     standing = state().standing(g.project, g.campaign)
     if code := request.form.get("again"):
-        ask_again(state().database, g.project, code)
+        ask_again(state().database, g.project, g.campaign, code)
         return redirect(link("results.project"))
     for doubt in standing.report.result.doubts if standing.report else standing.errors:
         for line in answer_lines(doubt):

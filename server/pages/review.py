@@ -11,6 +11,7 @@ from inventory.base.language import _
 from inventory.records.columns import FIELDS
 from inventory.reports.charts import height_chart
 from inventory.reports.trail import record_trees, tree_block
+from inventory.tasks.findings import close_findings
 from inventory.tasks.reviewing import Reviewer, look_at_record, records_in
 from server.pages.shell import EVERYONE, FIELD, PAGE_SIZE, Pager, for_roles, link, page, showing_errors
 from server.state import state
@@ -28,6 +29,7 @@ _PLOT_COLUMNS = (
     "radius_m",
     "area_m2",
 )
+_TREE_COLUMNS = ("tree_id", "species", "dtoc_cm", "dbh_cm", "height_m")
 
 
 @blueprint.get("/review")
@@ -46,6 +48,17 @@ def review() -> ResponseReturnValue:
         findings=standing.findings[pager.rows],
         pager=pager,
     )
+
+
+@blueprint.post("/review")
+@for_roles(*FIELD)
+def close() -> ResponseReturnValue:
+    with showing_errors():
+        chosen, reason = request.form.getlist("finding"), request.form["reason"]
+        closed = close_findings(state().database, g.project, g.campaign.name, chosen, g.user.name, reason)
+        flash(_("Findings closed: {n}.", n=len(closed)))
+        return redirect(link("review.review"))
+    return review(project_id=g.project.id)
 
 
 @blueprint.get("/records/<int:number>")
@@ -68,6 +81,7 @@ def record(number: int) -> ResponseReturnValue:
         findings=[one for one in standing.findings if one.place.record == number][:PAGE_SIZE],
         rivals=[one for one in rivals if one["record"] != number and one["state"] != "rejected"],
         columns=_PLOT_COLUMNS,
+        tree_columns=_TREE_COLUMNS,
     )
 
 
@@ -108,7 +122,15 @@ def decide(number: int) -> ResponseReturnValue:
             case ("choose", _colon, version):
                 reviewer.choose(number, int(version) if version.isdecimal() else None)
             case ("correct", _colon, _version):
-                reviewer.correct(number, row, form["column"], form["value"])
+                reviewer.correct(
+                    number, form.get("rows") or (None if row is None else str(row)), form["column"], form["value"]
+                )
+            case ("move", _colon, _version):
+                reviewer.move(number, form["campaign"])
+            case ("add", _colon, _version):
+                reviewer.add_tree(number, {name: form.get(name, "") for name in _TREE_COLUMNS})
+            case ("remove", _colon, _version):
+                reviewer.remove_trees(number, form.get("rows") or str(row))
             case _:
                 abort(400)
         flash(_("Saved, with your name and reason."))

@@ -54,7 +54,7 @@ def settings() -> ResponseReturnValue:
                 state().database, project=g.project.id, role=_role() or abort(400)
             )
     members = accounts.list_members(state().database, g.project)
-    options = g.project.settings.options.to_dict()
+    options = g.settings.options.to_dict()
     return page(
         "settings.html",
         options=options,
@@ -68,7 +68,7 @@ def settings() -> ResponseReturnValue:
 
 
 def _options() -> None:
-    form, options = request.form, g.project.settings.options
+    form, options = request.form, g.settings.options
     options = replace(
         options,
         equations=chosen_equations(form) if form.get("equations") else options.equations,
@@ -78,7 +78,14 @@ def _options() -> None:
         corrected_crowns="corrected_crowns" in form,
     )
     target = typed_number(form, "target_error_pct", 0.1, 100)
-    change_settings(state().database, g.project, options=options, species=chosen_species(form), target_error_pct=target)
+    change_settings(
+        state().database,
+        g.project,
+        request.args.get("campaign"),
+        options=options,
+        species=chosen_species(form),
+        target_error_pct=target,
+    )
 
 
 def _forecast() -> None:

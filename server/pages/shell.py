@@ -103,6 +103,7 @@ def for_roles(*roles: str) -> Callable[[View], View]:
             project = project_numbered(state().database, project_id)
             g.campaigns, g.campaign = campaigns_with(state().database, project, request.args.get("campaign"))
             g.project, g.role = project, role
+            g.settings = project.in_campaign(g.campaign).settings
             if role not in roles:
                 abort(403)
             return view(**arguments)

@@ -35,7 +35,7 @@ _FILE_OPTIONS = {
 def start() -> ResponseReturnValue:
     if request.method == "POST":
         with showing_errors():
-            return redirect(link("upload.preview", code=start_draft(g.project.settings.mapping.to_dict()).code))
+            return redirect(link("upload.preview", code=start_draft(g.settings.mapping.to_dict()).code))
     return page("upload_start.html")
 
 
@@ -50,15 +50,15 @@ def preview(code: str) -> ResponseReturnValue:
     report = ImportReport(dry_run="import" not in request.form or mapping != shown)
     with showing_errors():
         # The draft began with the project's mapping and may have undone parts of it.
-        project = g.project.with_settings(mapping=mapping)
+        inputs, named = Inputs(draft.files, mapping=mapping), request.args.get("campaign")
         import_inputs(
-            state().database, project, Inputs(draft.files), g.user.name, campaign=g.campaign.name, report=report
+            state().database, g.project, inputs, g.user.name, campaign=named, report=report, with_own_mapping=False, previewed=True
         )
         if not report.dry_run:
             if request.form.get("keep"):
-                own = g.project.settings.mapping
+                own = g.settings.mapping
                 kept = replace(mapping.for_other_files, constants=own.constants, skip=own.skip, accept=own.accept)
-                change_settings(state().database, g.project, mapping=kept)
+                change_settings(state().database, g.project, named, mapping=kept)
             draft.discard()
             flash(
                 _(

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support import dasos, send, small_project, start_server, submission, write
+from tests.support import dasos, phone_sends, send, small_project, start_server, submission, write
 
 PASSWORD = "un pinar muy verde"
 OFFLINE = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
@@ -223,3 +223,39 @@ def test_doubts_are_answered_with_buttons(server, page):
     expect(page.locator(".doubts")).to_have_count(0)
     assert dasos("estimate", "--strict").mean("stems") == pytest.approx(75)
     assert "--equations auto" in report.read_text(encoding="utf-8")
+
+
+def test_a_campaign_is_closed_and_the_next_is_compared_with_it(server, page):
+    first_account(page, server)
+    small_project("Monte", "ABCD")
+    phone_sends(*(submission(plot, 5, 6 + n, instance=plot) for n, plot in enumerate("ABCD")))
+    page.goto(f"{server['url']}/projects/1")
+    follow(page, "Campaigns: add, close or change")
+    press(page, "Close the campaign")
+    expect(page.get_by_text("The campaign 1 is closed.")).to_be_visible()
+    page.get_by_label("Name").fill("2031")
+    press(page, "Add the campaign")
+    fire = page.locator("form", has_text="The plots and reserves that lie in it")
+    for label, text in (("Area, ha", "2,5"), ("lie in it", "D"), ("Reason", "Incendio")):
+        fire.get_by_label(label).fill(text)
+    press(page, "Take it out")
+    look(page, "campaigns")
+    taped = "<slope_pct>50</slope_pct><slope_corrected>no</slope_corrected>"
+    phone_sends(*(submission(plot, 9, 11 + n, instance=f"{plot}2", more=taped) for n, plot in enumerate("ABC")))
+    follow(page, "Change")
+    look(page, "change")
+    follow(page, "Choose this")
+    total = dasos("change", 1, 2031, "--earlier-plot-sizes").figure("co2_t")["total"]
+    expect(page.locator(".headline")).to_contain_text(f"{total:,.1f}")
+    assert dasos("verify", download(page, "Audit bundle")).json["result"]["total"] == total
+    download(page, "Report")
+    follow(page, "Review")
+    follow(page, "All records")
+    follow(page, re.compile(r"\(#5\)"))
+    page.get_by_text("Add a tree").click()
+    page.get_by_label("Species").fill("encina")
+    page.get_by_label("dtoc (cm)").fill("4,5")
+    page.get_by_label("Why it was missing").fill("Estaba en el estadillo")
+    look(page, "record-adding")
+    press(page, "Add the tree")
+    expect(page.get_by_role("heading", name="Trees (3)")).to_be_visible()
