@@ -186,7 +186,7 @@ def test_from_the_first_account_to_a_bundle_that_verifies(server, page, http):
     expect(page.locator(".headline")).to_contain_text(f"{total:,.1f}")
     bundle, report = download(page, "Audit bundle"), download(page, "Report").read_text(encoding="utf-8")
     verified = dasos("verify", bundle, "--expect", re.search("[0-9a-f]{64}(?=<)", report)[0]).json
-    assert (verified["result"]["total"], verified["traced_plots"]) == (total, 5)
+    assert (verified["result"]["total"], verified["traced_plots"]) == (total, 6)
     follow(page, "Solana")
     look(page, "stratum")
     page.go_back()
