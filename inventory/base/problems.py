@@ -22,6 +22,8 @@ Severity = Literal["error", "warning"]
 Verdict = Literal["", "raised", "guessed", "open", "slight", "accepted"]
 # Past this many errors the cause is a wrong file or column, and looking for more only wastes time.
 MOST_ERRORS = 200
+# Values of a finding that move as other records arrive.
+_OF_OTHER_RECORDS = ("expected", "usual", "pct", "n")
 _NO_QUESTION: list[Any] = [(), "", ("", None)]
 
 
@@ -54,8 +56,9 @@ class Problem:
 
     @property
     def id(self) -> str:
-        """The same for as long as it is raised at that place."""
-        return hashlib.sha256(repr((self.code, self.place)).encode()).hexdigest()[:8]
+        """The same for as long as it is raised at that place, of the same recorded values."""
+        own = sorted((name, str(value)) for name, value in self.values.items() if name not in _OF_OTHER_RECORDS)
+        return hashlib.sha256(repr((self.code, self.place, own)).encode()).hexdigest()[:8]
 
     @property
     def is_doubt(self) -> bool:

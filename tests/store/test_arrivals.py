@@ -108,3 +108,11 @@ def test_a_finding_is_closed_with_a_reason_that_the_report_prints():
         "Swollen at breast height"
         in Path("out/report.html").read_text(encoding="utf-8").partition("that were closed")[2]
     )
+
+
+def test_a_closed_finding_comes_back_when_its_value_changes():
+    small_project()
+    imported("plot_id,species,dtoc_cm,dbh_cm\nA,23,5,6\nB,23,7,5\nC,23,4,2")
+    dasos("review", "close", "dbh_above_dtoc", "--reason", "Swollen at breast height")
+    dasos("review", "correct", 1, "dbh_cm=9", "--row", 1, "--reason", "From the paper sheet")
+    assert [one["code"] for one in dasos("check").json["findings"]] == ["dbh_above_dtoc"]
