@@ -27,6 +27,7 @@ from inventory.writers.tables import csv_bytes, inventory_files
 
 FORMAT = 2
 MANIFEST, CHANGE, DATES = "manifest.json", "change.json", ("before.zip", "after.zip")
+DECISIONS = "decisions.csv"
 COEFFICIENT_COLUMNS = ("kind", "set", *COLUMNS)
 
 
@@ -44,7 +45,7 @@ def make_bundle(subject: Subject, result: Estimate, survey: Survey) -> tuple[byt
             **{f"inputs/{name}": data for name, data in subject.originals().items()},
         }
     if subject.inventory.decisions:
-        files["decisions.csv"] = csv_bytes(pd.DataFrame(map(asdict, subject.inventory.decisions)))
+        files[DECISIONS] = csv_bytes(pd.DataFrame(map(asdict, subject.inventory.decisions)))
     if subject.options.auxiliary is not None:
         files["auxiliary.csv"] = csv_bytes(subject.options.auxiliary.drop(columns=[FILE, ROW, FAULTY], errors="ignore"))
     return _sealed(files)

@@ -8,7 +8,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from inventory.audit.bundle import DECISIONS
 from inventory.audit.comparing import table_rows
+from inventory.audit.declared import check_decisions, is_declared
 from inventory.audit.inputs import bundled_inputs
 from inventory.base.places import Place
 from inventory.base.problems import DataError, Log, refusal
@@ -56,6 +58,7 @@ class Rebuilder:
             number: next(row for row in own if row["in_force"] == "True") for number, own in sorted(history.items())
         }
         self._check_originals(history)
+        check_decisions(history, self.files.get(DECISIONS, b""), self.log)
         held = [number for number, row in current.items() if row["state"] == HELD]
         stored = StoredCampaign(
             self._setup,
@@ -117,10 +120,7 @@ class Rebuilder:
     def _intakes(self) -> list[Intake]:
         """Under each mapping that the project has had, the latest first; and as release 1.0 read them."""
         mappings = [self._setup.project.settings.mapping, *map(Mapping.from_dict, self._design["earlier_mappings"])]
-        return [self._intake(own) for own in (*mappings, *(replace(one, literal=True) for one in mappings))]
-
-    def _intake(self, mapping: Mapping) -> Intake:
-        return Intake([self._setup], mapping).reading_with(mapping)
+        return [_intake(self._setup, own) for own in (*mappings, *(replace(one, literal=True) for one in mappings))]
 
     def _inputs_of(self, one: Import) -> Inputs:
         return one.inputs(lambda digest: self._originals[digest].data)
@@ -137,6 +137,8 @@ class Rebuilder:
     def _counted(self, number: int, history: list[Row]) -> Counted:
         arrival, code = arrival_behind(history), next(row["plot_id"] for row in history if row["in_force"] == "True")
         if (content := self._as_it_came(number, arrival)) is None:
+            if (number, arrival["digest"]) in self._imported:
+                self.log.error("not_in_its_original", Place("inputs/imports.json"), record=number)
             self.untraced.add(code)
             plots, trees = (
                 filled_rows(own[is_one_of(own, "plot_id", code)]) for own in (self.stated.plots, self.stated.trees)
@@ -145,7 +147,9 @@ class Rebuilder:
                 number, content_of(plots[0], [{k: v for k, v in tree.items() if k != "plot_id"} for tree in trees])
             )
         if (correction := self._corrections.get(str(number))) and any(row["action"] == CORRECTED for row in history):
-            content = self._corrected(content, correction, number)
+            was, content = content, self._corrected(content, correction, number)
+            if not is_declared(was, content, history):
+                self.log.error("correction_undeclared", Place("inputs/corrections.json"), record=number)
         return Counted(number, content)
 
     def _as_it_came(self, number: int, arrival: Row) -> Content | None:
@@ -180,7 +184,7 @@ class Rebuilder:
 
     def _read_import(self, one: Import) -> dict[str, Content]:
         if one.number not in self._read:
-            found = _arrivals(self._inputs_of(one), self._intake(one.mapping))
+            found = _arrivals(self._inputs_of(one), _intake(one.with_its_plots(self._setup), one.mapping))
             self._read[one.number] = {same_record(own.key, one): own.content for own in found}
         return self._read[one.number]
 
@@ -194,6 +198,10 @@ class Rebuilder:
         if not fits:
             self.log.error("correction_unfounded", Place("inputs/corrections.json"), record=number)
         return content_of({name: value for name, value in plot.items() if value is not None}, trees)
+
+
+def _intake(setup: Setup, mapping: Mapping) -> Intake:
+    return Intake([setup], mapping).reading_with(mapping)
 
 
 def _arrivals(inputs: Inputs, intake: Intake) -> list[Arrival]:

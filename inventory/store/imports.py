@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sqlalchemy import Connection, func, select
@@ -15,6 +15,7 @@ from inventory.readers.inventories.inputs import Inputs
 from inventory.store.database import now
 from inventory.store.originals import original
 from inventory.store.schema import imports
+from inventory.store.values import Setup
 
 # The names and hashes of files, under `source` or the table that they were given as.
 Files = dict[str, list[list[str]]]
@@ -25,6 +26,7 @@ class Import:
     """campaigns: those that its records could go to. origin: the server that it was pulled from.
 
     questions: those of its reading, not yet weighed. doubted: the codes of every doubt that it had when it was made.
+    plots: the codes in its tables, visited or not.
     records: for each key that it brought, the record's number and the digest of what it said.
     """
 
@@ -38,6 +40,7 @@ class Import:
     questions: tuple[Problem, ...] = ()
     other_units: tuple[Answer, ...] = ()
     doubted: tuple[str, ...] = ()
+    plots: list[str] = field(default_factory=list)
     records: dict[str, list[Any]]
 
     @property
@@ -53,6 +56,12 @@ class Import:
 
     def stored_inputs(self, connection: Connection, project_id: int) -> Inputs:
         return self.inputs(lambda digest: (original(connection, project_id, digest) or File("", b"")).data)
+
+    def with_its_plots(self, setup: Setup) -> Setup:
+        """For reading it again, when some of its plots may have left the design."""
+        known, stratum = {row["plot_id"] for row in setup.plots}, setup.strata[0]["stratum"]
+        gone = [{"plot_id": code, "stratum": stratum} for code in self.plots if code not in known]
+        return replace(setup, plots=setup.plots + gone)
 
     def says_the_same(self, other: "Import") -> bool:
         return (self.records, self.mapping) == (other.records, other.mapping)

@@ -17,31 +17,21 @@ from inventory.base.text import listing
 from inventory.readers.columns.conditions import conditions_of
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.inventories.inputs import Inputs
-from inventory.records.inventory import FINDING_CLOSED, Decision, Inventory
+from inventory.records.inventory import Decision, Inventory
 from inventory.store.assembling import inventory_of
 from inventory.store.batches import Understanding, read_batch
-from inventory.store.campaigns import EXTENDED, LOST, REDRAWN, REOPENED, Event, events_of, setup_of
+from inventory.store.campaigns import setup_of
 from inventory.store.content import Content, tree_rows
+from inventory.store.decisions import campaign_decisions, record_decisions
 from inventory.store.imports import Import, imports_of, owners_of
 from inventory.store.intake import Intake
-from inventory.store.ledger import (
-    ACCEPTED,
-    APPROVED,
-    CHOSEN,
-    CORRECTED,
-    HELD,
-    MOVED,
-    REJECTED,
-    WITHDRAWN,
-    problems_from,
-)
+from inventory.store.ledger import ACCEPTED, HELD, REJECTED, problems_from
 from inventory.store.schema import IN_FORCE, records, versions
 from inventory.store.table_imports import table_key
 from inventory.store.values import Campaign, Project, Setup
 from inventory.store.vetting import OF_OPTIONS, Vetter
 
 _r, _v = records.c, versions.c
-_REPORTED = (REOPENED, REDRAWN, EXTENDED, LOST, FINDING_CLOSED)
 _HELD = N_("Held for review: it failed a check")
 
 
@@ -150,10 +140,8 @@ class StoredCampaign:
             raise DataError([])
         inputs, own = self.files_of(one), Log()
         mapping = inputs.mapping | more
-        seen = Understanding()
-        batch = read_batch(
-            replace(inputs, mapping=mapping), Intake([self.setup], mapping).reading_with(mapping), own, seen
-        )
+        seen, intake = Understanding(), Intake([one.with_its_plots(self.setup)], mapping).reading_with(mapping)
+        batch = read_batch(replace(inputs, mapping=mapping), intake, own, seen)
         log.extend(problem.of_import(one.number) for problem in own.problems if problem.standing)
         now = {same_record(arrival.key, one): arrival for arrival in batch.arrivals}
         by_number = {visit.number: visit for visit in visits}
@@ -197,8 +185,8 @@ def load_campaign(
     rows = connection.execute(query.order_by(_r.number)).all()
     first: dict[str, Any] = {}
     seconds = [row for row in rows if row.state == ACCEPTED and first.setdefault(row.plot_code, row) is not row]
-    decisions = _decisions(connection, project, campaign) + _waiting(rows, seconds, log)
-    decisions += [_as_decision(one) for one in events_of(connection, project, *_REPORTED, campaign=campaign.number)]
+    decisions = record_decisions(connection, project, campaign) + _waiting(rows, seconds, log)
+    decisions += campaign_decisions(connection, project, campaign)
     return StoredCampaign(
         setup_of(connection, project, campaign),
         [Counted(row.number, Content(*row[: len(content)])) for row in rows if row.state == ACCEPTED],
@@ -218,29 +206,6 @@ def load_campaign(
 
 def is_of_options(problems: str) -> bool:
     return all(OF_OPTIONS in problem.values for problem in problems_from(problems))
-
-
-def _as_decision(event: Event) -> Decision:
-    finding, plot, what = json.loads(event.detail) if event.action == FINDING_CLOSED else ("", "", event.detail)
-    return Decision(plot, event.action, event.reason, event.who, event.at, what, finding)
-
-
-def _decisions(connection: Connection, project: Project, campaign: Campaign) -> list[Decision]:
-    """Why each rejected record is out, and each change to the others."""
-    query = select(_v.plot_code, _v.action, _v.reason, _v.who, _v.at, _v.detail, _v.record, _r.state)
-    query = query.join(records, (_v.project_id == _r.project_id) & (_v.record == _r.number))
-    query = query.where(
-        _r.project_id == project.id,
-        _r.campaign == campaign.number,
-        _v.action.in_((CORRECTED, MOVED, CHOSEN, REJECTED, WITHDRAWN)) | ((_v.action == APPROVED) & (_v.detail != "")),
-    )
-    return [
-        Decision(
-            row.plot_code, "excluded" if out else "corrected", row.reason, row.who, row.at, row.detail, str(row.record)
-        )
-        for row in connection.execute(query.order_by(_v.record, _v.number))
-        if (out := row.action in (REJECTED, WITHDRAWN)) == (row.state == REJECTED)
-    ]
 
 
 def _waiting(rows: Sequence[Any], seconds: list[Any], log: Log) -> list[Decision]:

@@ -48,6 +48,10 @@ class TableImport:
     campaign: int
     trees: pd.DataFrame
 
+    @property
+    def plots(self) -> list[str]:
+        return [one.content.plot_code for one in self.arrivals] + self.waiting
+
     def check_against(self, ledger: Ledger, campaigns: Sequence[Campaign], chosen: bool, log: Log) -> None:
         """Tables name no campaign, so last time's workbook could pass for a new visit. `chosen`: the user named one."""
         for other in (one for one in campaigns if one.number != self.campaign):

@@ -96,6 +96,7 @@ def import_inputs(
         questions=questions,
         other_units=tuple(batch.other_units),
         doubted=tuple(problem.code for problem in log.problems if problem.standing),
+        plots=batch.typed_in.plots if batch.typed_in else [],
         records={},
     )
     with database.writing(project.id) as connection:

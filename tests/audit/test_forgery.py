@@ -136,6 +136,20 @@ def test_any_one_cell_or_row_of_the_tables(route, monkeypatch):
         assert not verify(sealed({own: data for own, data in files.items() if own != name})).ok, name
 
 
+def test_a_correction_cannot_be_kept_from_the_list_of_decisions():
+    small_project()
+    by_tables()
+    dasos("review", "correct", 2, "dtoc_cm=7", "--row", 1, "--reason", "A slipped decimal")
+    dasos("report", "--out", "out")
+    files = members("out/audit.zip")
+    told = {
+        name: files[name].replace("→ 7".encode(), "→ 6".encode()) for name in ("decisions.csv", "inputs/history.csv")
+    }
+    unlisted = {name: data for name, data in files.items() if name != "decisions.csv"}
+    for forged in (unlisted, files | {"decisions.csv": told["decisions.csv"]}, files | told):
+        assert [one.code for one in verify(sealed(forged)).differences] == ["correction_undeclared"]
+
+
 def test_a_bundle_of_release_1_0_says_in_its_verdict_what_it_cannot_show():
     run = dasos("verify", ROOT / "tests/fixtures/1.0/audit.zip", as_json=False)
     assert ("Everything agrees" in run.out, "areas" in run.out.splitlines()[0]) == (False, True)
