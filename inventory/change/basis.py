@@ -50,14 +50,14 @@ def in_earlier_strata(
     (was, now), codes = pairs.column("stratum"), pairs.column("plot_id")[1]
     earlier, later = (_by_stratum(one, "area_ha") for one in (before, after))
     moved = [code for code, one, other in zip(codes, was, now, strict=True) if one != other]
-    if not moved and pd.Series(earlier).equals(pd.Series(later)):
-        return after, {}
-    if moved:
-        log.warn("strata_changed:plots", plots=listing(moved, 20))
     burnt = [_by_stratum(one, "lost_ha") for one in (before, after)]
     recorded = {
         name: max(np.nan_to_num(burnt[1].get(name, 0)) - np.nan_to_num(burnt[0][name]), 0.0) for name in earlier
     }
+    if not moved and not any(recorded.values()) and pd.Series(earlier).equals(pd.Series(later)):
+        return after, {}
+    if moved:
+        log.warn("strata_changed:plots", plots=listing(moved, 20))
     theirs = _as_earlier(later, earlier, was, now)
     if moved and math.isclose(sum(theirs.values()) + sum(recorded.values()), sum(earlier.values()), rel_tol=_SAME):
         theirs = {name: area - recorded[name] for name, area in earlier.items()}  # only the limits between them moved

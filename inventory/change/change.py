@@ -110,10 +110,7 @@ def _change(before: Inventory, after: Inventory, options: Options, paired: bool 
             paired if len(pairs.first) == len(shared_plots(pairs.old.frame.plots, pairs.new.frame.plots)[0]) else None,
             Log(),
         )
-    log, losses = (
-        Log([*earlier[0].warnings, *later[0].warnings, *log.problems]),
-        Losses.of(pairs.old, as_given[1], lost),
-    )
+    log, losses = (Log([*earlier[0].warnings, *later[0].warnings, *log.problems]), Losses.of(pairs.old, as_given, lost))
     method = later[0].method | {
         "design": "paired" if paired else "independent",
         "n_before": earlier[0].n_plots,

@@ -10,10 +10,12 @@ from inventory.base.language import N_
 from inventory.estimation.results import Figure, make_figure
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import Inventory, texts
+from inventory.records.lost_areas import LostArea, lost_areas
 from sampling.arrays import Floats, Ints
 from sampling.estimators import t_quantile
 
 LOST_AREA = N_("lost area")
+_SLACK_HA = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,15 +43,25 @@ class Losses:
     parts: list[Loss]
 
     @staticmethod
-    def of(before: Survey, after: Inventory, areas: dict[str, float]) -> "Losses":
-        strata = np.array(texts(before.frame.plots, "stratum"))
-        gone = ~np.isin(texts(before.frame.plots, "plot_id"), texts(after.plots, "plot_id"))
+    def of(before: Survey, dates: tuple[Inventory, Inventory], areas: dict[str, float]) -> "Losses":
+        """Where nothing says which plots lay in an area, they are taken to be those that the later date lacks."""
+        codes, strata = (np.array(texts(before.frame.plots, name)) for name in ("plot_id", "stratum"))
+        was, now = (
+            dict(zip(texts(one.strata, "stratum"), texts(one.strata, "lost_plots"), strict=True)) for one in dates
+        )
         parts = []
         for name, area in areas.items():
-            every = np.flatnonzero(strata == name)
-            parts.append(
-                Loss(name, area, every, every[gone[every]] if gone[every].any() else every, bool(gone[every].any()))
-            )
+            every, own = np.flatnonzero(strata == name), lost_areas(now.get(name, ""))
+            own = _without(own, lost_areas(was.get(name, "")))
+            if (rest := area - sum(ha for ha, _plots in own)) < -_SLACK_HA:  # lost_ha has been mended since
+                own, rest = [], area
+            if rest > _SLACK_HA:
+                placed = {*texts(dates[1].plots, "plot_id")}.union(*(plots for _ha, plots in own))
+                own.append((rest, [code for code in codes[every] if code not in placed]))
+            each = [(ha, every[np.isin(codes[every], plots)]) for ha, plots in own]
+            parts += [Loss(name, ha, every, inside, True) for ha, inside in each if len(inside)]
+            if unsampled := sum(ha for ha, inside in each if not len(inside)):
+                parts.append(Loss(name, unsampled, every, every, False))
         return Losses(before, parts)
 
     @cached_property
@@ -83,3 +95,11 @@ class Losses:
         """As one more component beside this one."""
         nothing = make_figure(figure.variable, None, None, figure.n_plots, 0.0, 0.0, figure.df or 0, 0.0, area_ha)
         return self.taken_from(nothing, area_ha, confidence)
+
+
+def _without(areas: list[LostArea], earlier: list[LostArea]) -> list[LostArea]:
+    left = list(areas)
+    for one in earlier:
+        if one in left:
+            left.remove(one)
+    return left

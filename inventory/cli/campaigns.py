@@ -94,7 +94,7 @@ def reopen(name: str | None, **flags: Any) -> Reply:
 @mapping_flags
 @replies
 def update(name: str | None, design: Path | None, without: tuple[str, ...] | None, **flags: Any) -> Reply:
-    """Add or change strata and plots, in this campaign and those added after it.
+    """Add or change strata and plots in one campaign. A campaign added later starts with them.
 
     \b
     dasos campaign update --design extension --reason "Stand 7 joins the project"

@@ -88,6 +88,7 @@ STRATA = (
     _STRATUM,
     Field("area_ha", "number", f"superficie cabida sup {_STRATUM_AREA}", _scales(_M2, "ha"), high=1e9, positive=True),
     Field("lost_ha", "number", high=1e9),
+    Field("lost_plots", "code"),
     _AGE,
     _PLANTED,
 )

@@ -13,6 +13,7 @@ from typing import Any
 
 import pandas as pd
 import shapely
+from sqlalchemy import Connection
 
 from inventory.base.problems import Log, refusal
 from inventory.base.text import as_text, listing
@@ -23,6 +24,7 @@ from inventory.readers.inventories.inputs import Inputs, contents_of_inputs, rea
 from inventory.readers.others.designs import design_inputs, load_design
 from inventory.records.inventory import filled_rows
 from inventory.records.joins import keep_distinct
+from inventory.records.lost_areas import lost_areas, lost_areas_text
 from inventory.records.plot_kinds.fixed import stated_area
 from inventory.store.campaigns import (
     EXTENDED,
@@ -31,6 +33,7 @@ from inventory.store.campaigns import (
     Event,
     Ground,
     add_event,
+    campaigns_of,
     checked_reason,
     find_open,
     ground_of,
@@ -40,7 +43,7 @@ from inventory.store.database import Database
 from inventory.store.projects import still_to_visit
 from inventory.store.queries import visited_plots
 from inventory.store.releasing import release_held
-from inventory.store.values import Project
+from inventory.store.values import Campaign, Project
 from inventory.tasks.projects import outlines_in
 from inventory.tasks.requests import Request
 from sampling.frames import Region
@@ -63,6 +66,25 @@ class _Draft:
         if name not in self.strata and (name or len(self.strata) > 1):
             raise refusal("which_stratum", strata=listing(self.strata, 30))
         return self.strata[name or next(iter(self.strata))]
+
+    def lose(self, name: str, area_ha: float, plots: Sequence[str], after: int) -> None:
+        """`after` is how many of the stratum's losses came before this one."""
+        row = self.strata[name]
+        left = round(row.get("area_ha", 0) - area_ha, 6)
+        own = [code for code, plot in self.plots.items() if plot["stratum"] == name]
+        if left < 0 or (not left and len(self.strata) == 1):
+            raise refusal("more_than_there_is", stratum=name, area=row.get("area_ha", 0))
+        if others := [code for code in plots if code not in own]:
+            raise refusal("plot_not_in_stratum", plots=listing(others), stratum=name)
+        self.detail = listing(
+            [f"{name}: {row['area_ha']:g} → {left:g} ha", *_removed(self, plots if left else own)], 200
+        )
+        self.outlines.pop(name, None)  # it no longer says where plots may fall
+        losses = lost_areas(row.get("lost_plots", ""))
+        losses.insert(after, (area_ha, sorted(set(plots))))
+        row |= {"area_ha": left, "lost_ha": row.get("lost_ha", 0.0) + area_ha, "lost_plots": lost_areas_text(losses)}
+        if not left:
+            del self.strata[name]
 
     def free_codes(self, like: str) -> Iterator[str]:
         prefix = like.rstrip("0123456789")
@@ -134,22 +156,21 @@ class Redrawer:
         return added
 
     def lose(self, stratum: str | None, area_ha: float, plots: Sequence[str]) -> None:
-        """Take an area out of a stratum, with the plots that lie in it. A change counts what stood on it as lost."""
-        with self._drafting(LOST) as draft:
-            row = draft.stratum(stratum)
-            name, left = row["stratum"], round(row.get("area_ha", 0) - area_ha, 6)
-            own = [code for code, plot in draft.plots.items() if plot["stratum"] == name]
-            if left < 0 or (not left and len(draft.strata) == 1):
-                raise refusal("more_than_there_is", stratum=name, area=row.get("area_ha", 0))
-            if others := [code for code in plots if code not in own]:
-                raise refusal("plot_not_in_stratum", plots=listing(others), stratum=name)
-            draft.detail = listing(
-                [f"{name}: {row['area_ha']:g} → {left:g} ha", *_removed(draft, plots if left else own)], 200
-            )
-            draft.outlines.pop(name, None)  # it no longer says where plots may fall
-            row |= {"area_ha": left, "lost_ha": row.get("lost_ha", 0.0) + area_ha}
-            if not left:
-                del draft.strata[name]
+        """Take an area out of a stratum, with the plots that lie in it. A change counts what stood on it as lost.
+
+        It leaves the later campaigns too, but for those that have already lost that very area.
+        """
+        with self.database.writing(self.project.id) as connection:
+            first = find_open(connection, self.project, self.campaign)
+            with self._draft_of(connection, first, LOST) as draft:
+                name = draft.stratum(stratum)["stratum"]
+                known = len(lost_areas(draft.strata[name].get("lost_plots", "")))
+                draft.lose(name, area_ha, plots, known)
+            for later in campaigns_of(connection, self.project.id)[first.number :]:
+                own = [row for row in ground_of(connection, self.project, later).strata if row["stratum"] == name]
+                if own and (area_ha, sorted(set(plots))) not in lost_areas(own[0].get("lost_plots", ""))[known:]:
+                    with self._draft_of(connection, find_open(connection, self.project, later.name), LOST) as draft:
+                        draft.lose(name, area_ha, [code for code in plots if code in draft.plots], known)
 
     def _drawn(self, draft: _Draft, stratum: str, n: int, seed: int) -> list[Row]:
         design = self.project.settings.design or {}
@@ -162,22 +183,22 @@ class Redrawer:
 
     @contextmanager
     def _drafting(self, action: str) -> Iterator[_Draft]:
-        reason = checked_reason(self.reason)
-        with self.database.writing(self.project.id) as connection:
-            campaign = find_open(connection, self.project, self.campaign)
-            ground = ground_of(connection, self.project, campaign)
-            strata, plots = (
-                {row[key]: row for row in rows} for rows, key in ((ground.strata, "stratum"), (ground.plots, "plot_id"))
-            )
-            yield (
-                draft := _Draft(
-                    strata, plots, ground.outlines, visited_plots(connection, self.project.id, campaign.number)
-                )
-            )
-            ground = Ground(list(draft.strata.values()), list(draft.plots.values()), draft.outlines)
-            _check(ground)
-            add_event(connection, self.project, Event(campaign.number, action, self.who, reason, draft.detail), ground)
-            release_held(connection, setup_of(connection, self.project, campaign))
+        with (
+            self.database.writing(self.project.id) as connection,
+            self._draft_of(connection, find_open(connection, self.project, self.campaign), action) as draft,
+        ):
+            yield draft
+
+    @contextmanager
+    def _draft_of(self, connection: Connection, campaign: Campaign, action: str) -> Iterator[_Draft]:
+        reason, ground = checked_reason(self.reason), ground_of(connection, self.project, campaign)
+        strata, plots = {row["stratum"]: row for row in ground.strata}, {row["plot_id"]: row for row in ground.plots}
+        draft = _Draft(strata, plots, ground.outlines, visited_plots(connection, self.project.id, campaign.number))
+        yield draft
+        ground = Ground(list(draft.strata.values()), list(draft.plots.values()), draft.outlines)
+        _check(ground)
+        add_event(connection, self.project, Event(campaign.number, action, self.who, reason, draft.detail), ground)
+        release_held(connection, setup_of(connection, self.project, campaign))
 
 
 def _read(inputs: Inputs) -> tuple[list[Row], list[Row]]:

@@ -52,7 +52,14 @@ def preview(code: str) -> ResponseReturnValue:
         # The draft began with the project's mapping and may have undone parts of it.
         inputs, named = Inputs(draft.files, mapping=mapping), request.args.get("campaign")
         import_inputs(
-            state().database, g.project, inputs, g.user.name, campaign=named, report=report, with_own_mapping=False, previewed=True
+            state().database,
+            g.project,
+            inputs,
+            g.user.name,
+            campaign=named,
+            report=report,
+            with_own_mapping=False,
+            previewed=True,
         )
         if not report.dry_run:
             if request.form.get("keep"):
