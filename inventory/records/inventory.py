@@ -1,5 +1,6 @@
 """The `Inventory` value that every source of records becomes, and access to its columns as arrays."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -82,6 +83,12 @@ def coded(table: pd.DataFrame, column: str) -> tuple[Ints, list[str]]:
     if not isinstance(values, pd.Categorical):
         values = pd.Categorical(values)
     return values.codes, values.categories.tolist()
+
+
+def tally(table: pd.DataFrame, name: str) -> Counter[str]:
+    """The rows that have each code."""
+    codes, names = coded(table, name)
+    return +Counter(dict(zip(names, np.bincount(codes[codes >= 0], minlength=len(names)).tolist(), strict=True)))
 
 
 def texts(table: pd.DataFrame, column: str) -> list[str]:

@@ -3,9 +3,6 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-import numpy as np
-import pandas as pd
-
 from inventory.base.answers import Answer
 from inventory.base.problems import Log
 from inventory.readers.cells.files import unpack
@@ -19,7 +16,6 @@ from inventory.readers.inventories.inputs import Inputs, contents_of_inputs, rea
 from inventory.readers.questions.tables import question_records
 from inventory.readers.questions.units import other_units
 from inventory.readers.tables.reader import TableReader
-from inventory.records.inventory import coded
 from inventory.store.intake import Intake
 from inventory.store.ledger import Arrival
 from inventory.store.table_imports import TableImport, from_tables
@@ -63,10 +59,7 @@ def read_batch(inputs: Inputs, intake: Intake, log: Log, seen: Understanding, ta
     reader = TableReader(inputs.mapping, log, used=set(own.columns), applied=set(conditions_of(own)))
     seen.columns = reader.understood
     tables = read_tables(inputs, contents, reader)
-    codes, species = coded(pd.DataFrame() if tables.trees is None else tables.trees, "species")
-    seen.species.update(
-        dict(zip(species, np.bincount(codes[codes >= 0], minlength=len(species)).tolist(), strict=True))
-    )
+    seen.species.update(reader.species)
     typed_in = from_tables(inputs, tables, intake.last, log)
     return Batch(typed_in.arrivals, other_units(reader.assumed), typed_in)
 

@@ -1,91 +1,14 @@
-"""The whole chain in headless Chromium. Set DASOS_TEST_PICTURES to a folder to keep a picture of every page."""
+"""The whole chain in headless Chromium."""
 
 import json
-import os
 import re
-import shutil
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from tests.support import dasos, phone_sends, send, small_project, start_server, submission, write
-
-PASSWORD = "un pinar muy verde"
-OFFLINE = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-
-
-@pytest.fixture
-def server():
-    process, addresses = start_server()
-    yield addresses
-    process.terminate()
-    process.wait()
-
-
-@pytest.fixture
-def page(server):
-    """A page that fails the test on any console error, and on any request to somewhere else."""
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
-        pytest.skip("Chromium is not installed")
-    faults = []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
-        page = browser.new_page(locale="en-GB", viewport={"width": 1280, "height": 800})
-        page.set_default_timeout(60_000)
-        expect.set_options(timeout=60_000)
-        page.on(
-            "console",
-            lambda said: said.type == "error" and "status of 422" not in said.text and faults.append(said.text),
-        )
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("request", lambda r: r.url.startswith((server["url"], "blob:", "data:")) or faults.append(r.url))
-        page.on("dialog", lambda dialog: dialog.accept() if dialog.type == "confirm" else faults.append(dialog.message))
-        yield page
-        browser.close()
-    assert faults == []
-
-
-def look(page, name):
-    """The page fits a phone's width, and each of its controls has a name."""
-    page.wait_for_load_state()
-    unnamed = "e => e.filter(c => !(c.labels.length || c.ariaLabel)).map(c => c.name)"
-    assert page.eval_on_selector_all("input:not([type=hidden]), select", unnamed) == []
-    for width in (375, 1280):
-        page.set_viewport_size({"width": width, "height": 800})
-        if folder := os.environ.get("DASOS_TEST_PICTURES"):
-            page.wait_for_timeout(400)
-            page.screenshot(path=Path(folder, f"{name}-{width}.png"), full_page=True)
-        assert page.evaluate("document.documentElement.scrollWidth") <= width, name
-
-
-def follow(page, name, role="link"):
-    """By keyboard."""
-    with page.expect_navigation():
-        page.get_by_role(role, name=name, exact=isinstance(name, str)).first.press("Enter")
-
-
-def press(page, name):
-    follow(page, name, "button")
-
-
-def download(page, name):
-    with page.expect_download() as started:
-        page.get_by_role("link", name=name, exact=True).press("Enter")
-    started.value.save_as(started.value.suggested_filename)
-    return Path(started.value.suggested_filename)
-
-
-def first_account(page, server):
-    """By keyboard alone."""
-    page.goto(server["first_account_url"])
-    look(page, "welcome")
-    expect(page.get_by_label("Name")).to_be_focused()
-    page.keyboard.type("gestora")
-    page.keyboard.press("Tab")
-    page.keyboard.type(PASSWORD)
-    with page.expect_navigation():
-        page.keyboard.press("Enter")
+from tests.server.browsing import download, first_account, follow, look, press
+from tests.support import dasos, phone_sends, send, small_project, submission, write
 
 
 def boundary():

@@ -1,5 +1,6 @@
 """Read an inventory from files."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -28,7 +29,7 @@ from inventory.readers.tables.trees import with_stem_rows
 from inventory.records.codes import code_key
 from inventory.records.columns import FIELDS, KEYS, Table
 from inventory.records.headers import table_named
-from inventory.records.inventory import FILE, ROW, Inventory, coded, place, stack, texts
+from inventory.records.inventory import FILE, ROW, Inventory, coded, place, stack, tally, texts
 from inventory.records.joins import add_columns, keep_distinct, match_codes
 
 PathLike = str | Path
@@ -182,6 +183,7 @@ def read_tables(inputs: Inputs, contents: Contents, reader: TableReader, start: 
         setattr(tables, table, own)
     if tables.trees is None and tables.plots is None:
         raise refusal("no_plots_or_trees")
+    reader.species = Counter() if tables.trees is None else tally(tables.trees, "species")
     if (gone := reader.gone["plot_id"]) and tables.plots is not None and tables.trees is not None:
         gone = gone - set(map(_plot_key, coded(tables.trees, "plot_id")[1]))
         tables.plots = tables.plots[[_plot_key(code) not in gone for code in texts(tables.plots, "plot_id")]]

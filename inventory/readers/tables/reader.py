@@ -1,6 +1,6 @@
 """The steps from a sheet to one of the three tables, in their order."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any
@@ -47,7 +47,7 @@ class TableReader(ColumnReader):
     """unread: each table's columns that play no part. headers: the user's for each of ours.
 
     gone: by `plot_id` and `stratum`, the codes that a condition took whole. applied: the conditions that met a column.
-    prose: the titles and footnotes of the tables of trees.
+    prose: the titles and footnotes of the tables of trees. species: their rows under each name as it was written.
     """
 
     unread: dict[Table, dict[str, None]] = field(default_factory=lambda: defaultdict(dict))
@@ -56,6 +56,7 @@ class TableReader(ColumnReader):
     applied: set[Condition] = field(default_factory=set)
     has_strata: bool = False
     prose: list[str] = field(default_factory=list)
+    species: Counter[str] = field(default_factory=Counter)
 
     def bindings(self, sheet: Sheet, table: Table, mapping: Mapping | None = None) -> dict[str, Binding]:
         """What a sheet's columns would be read as. Nothing is reported."""
