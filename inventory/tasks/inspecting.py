@@ -1,5 +1,6 @@
 """How a source is understood, before anything is computed or stored."""
 
+from collections import Counter
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from inventory.base.problems import DataError, Log, Problem
 from inventory.estimation.doubts import unweighed
 from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.options import Options
-from inventory.estimation.results import Figure
+from inventory.estimation.results import Estimate, Figure
 from inventory.readers.columns.typed import ColumnNote
 from inventory.readers.inventories.inputs import Inputs, read_explained, reader_for
 from inventory.records.inventory import Inventory
@@ -30,7 +31,7 @@ _STILL_NEEDED = (
 class Inspection:
     """unread: the files and sheets that were not used. rows: how many strata, plots and trees were found.
 
-    needs: what an estimate would still ask for. errors: what could not be read.
+    species: the rows under each name. needs: what an estimate would still ask for. errors: what could not be read.
     """
 
     inputs: Inputs
@@ -38,10 +39,15 @@ class Inspection:
     columns: list[ColumnNote]
     unread: list[str]
     rows: dict[str, int]
-    headline: Figure | None
+    species: Counter[str]
+    result: Estimate | None
     warnings: tuple[Problem, ...]
     needs: tuple[Problem, ...]
     errors: tuple[Problem, ...]
+
+    @property
+    def headline(self) -> Figure | None:
+        return self.result.headline if self.result else None
 
     @property
     def questions(self) -> list[Problem]:
@@ -79,7 +85,7 @@ def inspect_source(request: Request) -> Inspection:
 
 
 def inspect_inputs(inputs: Inputs, options: Options) -> Inspection:
-    reader, headline, stopped = reader_for(inputs.mapping), None, Log()
+    reader, result, stopped = reader_for(inputs.mapping), None, Log()
     inventory: Inventory | None = None
     unread: list[str] = []
     refused: tuple[Problem, ...] = ()
@@ -91,11 +97,11 @@ def inspect_inputs(inputs: Inputs, options: Options) -> Inspection:
         if inventory is None:
             raise DataError([*reader.log.errors, *stopped.errors])
         result = estimate_in_full(inventory, options)[0]
-        headline, warnings = result.headline, result.warnings
+        warnings = result.warnings
     except DataError as error:
         asked = unweighed(warnings, error, inputs.mapping.accept)
         refused = tuple(one for one in error.problems if all(one.code != other.code for other in asked))
         warnings = (*asked, *(one for one in warnings if one.severity == "warning" and not one.standing))
     rows = {name: len(getattr(inventory, name)) for name in ("strata", "plots", "trees")} if inventory else {}
     needs, errors = (tuple(one for one in refused if (one.code in _STILL_NEEDED) == side) for side in (True, False))
-    return Inspection(inputs, options, reader.understood, unread, rows, headline, warnings, needs, errors)
+    return Inspection(inputs, options, reader.understood, unread, rows, reader.species, result, warnings, needs, errors)

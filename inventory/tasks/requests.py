@@ -50,8 +50,7 @@ class Request:
 
     def subject(self) -> Subject:
         if self.source or self.tables.get("trees") or self.tables.get("plots"):
-            inputs, options = self.inputs(), self.options()
-            return Subject(read_inputs(inputs), options, originals=lambda: input_files(inputs))
+            return subject_of_files(self.inputs(), self.options())
         return self._campaign(self.campaign)
 
     def named(self, name: str) -> Subject:
@@ -72,3 +71,7 @@ class Request:
 
         database, project = self.stored()
         return stored_subject(database, project, name, self.options, self.inputs())
+
+
+def subject_of_files(inputs: Inputs, options: Options) -> Subject:
+    return Subject(read_inputs(inputs), options, originals=lambda: input_files(inputs))

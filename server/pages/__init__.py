@@ -17,16 +17,21 @@ from server.pages import (
     change,
     crews,
     downloads,
+    own_data,
     plan,
     results,
     review,
     settings,
     shell,
     upload,
+    verify,
 )
 from server.state import State
 
 _HERE = Path(__file__).parent
+_MODULES = (
+    accounts, campaign, campaigns, change, crews, downloads, own_data, plan, results, review, settings, upload, verify,
+)  # fmt: skip
 
 
 def add_pages(app: Flask, state: State, without_forms: list[Blueprint]) -> None:
@@ -48,5 +53,5 @@ def add_pages(app: Flask, state: State, without_forms: list[Blueprint]) -> None:
         protection.exempt(blueprint)
     for name, folder in (("assets", _HERE / "static"), ("leaflet", leaflet.BASE_DIR)):
         app.register_blueprint(Blueprint(name, __name__, static_folder=folder, static_url_path=f"/{name}"))
-    for module in (accounts, campaign, campaigns, change, crews, downloads, plan, results, review, settings, upload):
+    for module in _MODULES:
         app.register_blueprint(module.blueprint)

@@ -3,6 +3,7 @@
 from inventory.base.language import N_, _
 from inventory.base.wording import as_flag
 
+PLOT_SIZES = {"radius_m": N_("Plot radius (m)"), "area_m2": N_("Plot area (m²)")}
 _READ_AS = (N_("Read as"), N_("Upload records"))
 _SETTINGS, _PLAN = N_("Settings"), N_("Plan a project")
 # The label of each option's control, and the title of its page.
@@ -30,6 +31,19 @@ CONTROLS = {
     "row_spacing_m": (N_("Between rows (m)"), _PLAN),
     "plant_spacing_m": (N_("Between plants (m)"), _PLAN),
 }
+# Those of the page for one's own files, which has them all in one place.
+_HERE = {
+    **dict.fromkeys(("trees", "plots", "strata"), N_("Choose another file")),
+    "nested": N_("Concentric plots"),
+    "area_ha": N_("Forest area (ha)"),
+}
+
+
+def as_control_here(option: str, example: str) -> str:
+    if option == "set" and (name := example.partition("=")[0]) in PLOT_SIZES:
+        return f"“{_(PLOT_SIZES[name])}”"
+    label = _HERE.get(option) or CONTROLS.get(option, ("",))[0]
+    return f"“{_(label)}”" if label else as_control(option, example)
 
 
 def as_control(option: str, example: str) -> str:

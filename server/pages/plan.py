@@ -30,7 +30,7 @@ _START = {
     "length_m": "30",
     "width_m": "10",
     "reserve_pct": "20",
-    "equations": "plantation",
+    "equations": "auto",
 }
 # What each shape of plot reads from the form, and what else it implies.
 _SHAPES: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {

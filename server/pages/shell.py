@@ -12,9 +12,10 @@ from flask import Flask, Response, abort, g, redirect, render_template, request,
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException, ServiceUnavailable
 
-from inventory.base.language import LANGUAGES, N_, _, speaking
-from inventory.base.problems import problems_of
+from inventory.base.language import LANGUAGES, N_, _, current_language, speaking
+from inventory.base.problems import problems_of, refusal
 from inventory.base.progress import watching
+from inventory.base.text import as_text
 from inventory.base.wording import naming_options
 from inventory.readers.columns.values import Style, parse_cell
 from inventory.records.columns import Field
@@ -137,6 +138,8 @@ def page(template: str, **context: Any) -> ResponseReturnValue:
 def typed_number(values: Any, name: str, low: float = 0, high: float = 1e6) -> float | None:
     """A number from a form, with a point or a comma; None if blank."""
     text = values.get(name, "")
+    if re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", text.strip()) and _decimal_mark() not in text:
+        raise refusal("ambiguous_number:typed", value=text.strip(), mark=_decimal_mark())
     value = parse_cell(
         text, Field(name, "number", low=low, high=high), "", Style("," if "," in text else ".", grouping=False)
     )
@@ -186,7 +189,16 @@ def _may(roles: Sequence[str]) -> bool:
     return g.role in roles
 
 
-HELPERS = {"link": link, "may": _may, "FIELD": FIELD, "AUDIT": AUDIT, "MANAGERS": MANAGERS}
+def _typed(value: float | str | None) -> str:
+    """A number as it would be typed in the page's language, for `typed_number` to read back."""
+    return "" if value is None else as_text(value).replace(".", _decimal_mark())
+
+
+def _decimal_mark() -> str:
+    return "," if current_language() == "es" else "."
+
+
+HELPERS = {"link": link, "may": _may, "typed": _typed, "FIELD": FIELD, "AUDIT": AUDIT, "MANAGERS": MANAGERS}
 
 
 def start_draft(choices: dict[str, Any]) -> Draft:

@@ -32,6 +32,8 @@ ALLOWED = {
     "GET change.change": READ, "GET change.change_file": set(), "POST review.close": FIELD,
     "GET review.review": READ, "GET review.record": READ, "GET review.tree": READ, "POST review.decide": FIELD,
     "GET settings.settings": {"manager"}, "POST settings.settings": {"manager"},
+    "POST own_data.start": PEOPLE, "GET own_data.look": set(), "POST own_data.look": set(),
+    "GET own_data.data_file": set(), "GET verify.verify": PEOPLE, "POST verify.verify": PEOPLE,
     "GET upload.start": FIELD, "POST upload.start": FIELD,
 }  # fmt: skip
 
@@ -122,6 +124,17 @@ def test_every_route_gives_each_caller_only_what_is_theirs(app):
     assert "Monte" not in outsider.get("/").text
     assert outsider.get(f"/projects/2/originals/{hashes['submission']}").status_code == 404
     assert outsider.get(f"/projects/2/photos/{hashes['photo']}").status_code == 404
+
+
+def test_own_files_are_their_sender_s_alone_and_take_only_the_answers_on_offer(app):
+    small_project()
+    first, other = member(app, "first"), member(app, "other", project=1, role="verifier")
+    trees = f"plot_id,species,dtoc_cm,area_m2,{EVIL}\nA,23,5,400,x\nB,23,7,400,y"
+    url = post(other, "/data", files=(io.BytesIO(trees.encode()), "trees.csv")).location
+    assert [first.get(own).status_code for own in (url, f"{url}/files/audit.zip")] == [404, 404]
+    post(other, url, answer='["x", 0, [["equations", "in.csv"]]]', title=EVIL)
+    text = other.get(url).text
+    assert ("Nothing was recorded" in text, "t CO₂/ha" in text, EVIL in text) == (True, True, False)
 
 
 def test_a_form_without_its_token_changes_nothing(app):

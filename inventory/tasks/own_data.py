@@ -1,0 +1,52 @@
+"""From someone's own files to a result and its report, with no project."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from inventory.base.answers import Answer
+from inventory.estimation.options import Options
+from inventory.readers.cells.files import File
+from inventory.readers.columns.mapping import Mapping
+from inventory.readers.inventories.inputs import Inputs
+from inventory.reports.doubts import answer_key, answer_lines
+from inventory.reports.report import Report, prepare_report
+from inventory.tasks.inspecting import Inspection, inspect_inputs
+from inventory.tasks.requests import subject_of_files
+
+
+@dataclass(frozen=True)
+class Choices:
+    """All that a person has said about their files."""
+
+    mapping: Mapping = field(default_factory=Mapping)
+    options: Options = field(default_factory=lambda: Options(equations=("auto",)))
+    area_ha: float | None = None
+    title: str = ""
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"mapping": self.mapping.to_dict(), "options": self.options.to_dict()}
+
+    @staticmethod
+    def from_dict(data: dict[str, Any]) -> "Choices":
+        return Choices(
+            Mapping.from_dict(data["mapping"]), Options.from_dict(data["options"]), data["area_ha"], data["title"]
+        )
+
+    def under(self, answer: Answer) -> "Choices":
+        inputs = self._inputs(()).under(answer)
+        return replace(self, mapping=inputs.mapping, options=self.options.under(answer), area_ha=inputs.area_ha)
+
+    def inspect(self, files: Sequence[File]) -> Inspection:
+        return inspect_inputs(self._inputs(files), self.options)
+
+    def offered(self, files: Sequence[File], key: str) -> Answer | None:
+        """The answer with that `answer_key`, if one of the files' questions has it."""
+        each = ((one, line.answer) for one in self.inspect(files).questions for line in answer_lines(one))
+        return next((answer for one, answer in each if answer_key(one, answer) == key), None)
+
+    def report(self, files: Sequence[File]) -> Report:
+        return prepare_report(replace(subject_of_files(self._inputs(files), self.options), title=self.title))
+
+    def _inputs(self, files: Sequence[File]) -> Inputs:
+        return Inputs(files, mapping=self.mapping, area_ha=self.area_ha)
