@@ -64,7 +64,8 @@ class Import:
         return replace(setup, plots=setup.plots + gone)
 
     def says_the_same(self, other: "Import") -> bool:
-        return (self.records, self.mapping) == (other.records, other.mapping)
+        ours, theirs = ((one.records, one.mapping, {own.code for own in one.questions}) for one in (self, other))
+        return ours == theirs
 
     def refines(self, other: "Import") -> bool:
         """Whether it reads the same files more narrowly, so that what it leaves out was a mistake of the other."""

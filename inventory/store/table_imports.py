@@ -1,6 +1,7 @@
 """Tables, such as typed-in paper sheets, as one record for each visited plot."""
 
 import json
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -15,6 +16,7 @@ from inventory.catalogue.equations import equation_sets
 from inventory.readers.columns.binding import constants_of
 from inventory.readers.inventories.assemble import Tables, assemble
 from inventory.readers.inventories.inputs import Inputs
+from inventory.records.codes import code_key
 from inventory.records.columns import SIZES
 from inventory.records.headers import target
 from inventory.records.inventory import (
@@ -37,6 +39,8 @@ from inventory.store.ledger import REJECTED, Arrival, Ledger
 from inventory.store.values import Campaign
 from inventory.store.vetting import Vetter
 from sampling.arrays import Ints
+
+_SAME_AREA = 0.005  # as when a workbook rounds them
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,7 @@ def _same_visit(arrival: Arrival, ledger: Ledger, campaign: int) -> bool:
 
 def from_tables(inputs: Inputs, tables: Tables, vetter: Vetter, log: Log) -> TableImport:
     """Any error refuses all the plots: the file can be mended."""
-    strata, campaign = vetter.setup.strata, vetter.setup.campaign.number
+    campaign = vetter.setup.campaign.number
     # Constants fill only what the design leaves blank too, and the design says which stratum a plot is in.
     constants = constants_of(inputs.mapping, "plots", log)
     constants.pop("plot_status", None)
@@ -95,7 +99,7 @@ def from_tables(inputs: Inputs, tables: Tables, vetter: Vetter, log: Log) -> Tab
     stated_area(plots, log)
     _vet_trees(inventory.trees, vetter, log)
     log.stop_on_errors()
-    _compare_strata(tables, vetter, strata, log)
+    _compare_strata(tables, vetter, log)
     visited = ~is_one_of(plots, "plot_status", "pending", "reserve")
     if tables.trees is None and visited.any():
         log.warn("no_trees_given", plots=listing(texts(plots[visited], "plot_id")))
@@ -141,15 +145,23 @@ def _holding_the_unusable(
     return [replace(one, errors=errors(n)) for n, one in enumerate(arrivals)]
 
 
-def _compare_strata(tables: Tables, vetter: Vetter, strata: list[Row], log: Log) -> None:
-    stored = {row["stratum"]: row.get("area_ha") for row in strata}
-    given, plots = tables.strata, pd.DataFrame() if tables.plots is None else tables.plots
-    resized = given is not None and dict(zip(texts(given, "stratum"), numbers(given, "area_ha"), strict=True)) != stored
-    pairs = zip(texts(plots, "plot_id"), texts(plots, "stratum"), strict=True)
-    if resized or any(
-        own in stored and code in vetter.by_code and own != vetter.by_code[code].stratum for code, own in pairs
-    ):
-        log.warn("strata_not_imported")
+def _compare_strata(tables: Tables, vetter: Vetter, log: Log) -> None:
+    """The project's are used, so a total over other areas or strata than the file's own must not pass for the file's.
+    """
+    areas = {code_key(row["stratum"]): row.get("area_ha", math.nan) for row in vetter.setup.strata}
+    given = pd.DataFrame() if tables.strata is None else tables.strata
+    other = [
+        name
+        for name, area in zip(texts(given, "stratum"), numbers(given, "area_ha"), strict=True)
+        if area > 0 and not math.isclose(area, areas.get(code_key(name), math.nan), rel_tol=_SAME_AREA)
+    ]
+    for table in (own for own in (tables.plots, tables.trees) if own is not None and "stratum" in own):
+        pairs = table[["plot_id", "stratum"]].drop_duplicates()
+        for code, name in zip(texts(pairs, "plot_id"), texts(pairs, "stratum"), strict=True):
+            design = vetter.by_code.get(vetter.designed_code(code))
+            other += [name] * bool(name and design and code_key(name) != code_key(design.stratum or ""))
+    if other:
+        log.doubt("strata_not_imported", strata=listing(dict.fromkeys(other)))
 
 
 def _vet_trees(trees: pd.DataFrame, vetter: Vetter, log: Log) -> None:

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from zipfile import ZipFile
 
+import pytest
 from pytest import approx
 
 from tests.support import answered, dasos, doubts, flags_of, small_project, write
@@ -99,3 +100,19 @@ def test_the_report_and_the_bundle_carry_it():
     assert "Aceptado tal como se leyó" in Path("out/report.html").read_text(encoding="utf-8")
     with ZipFile("out/audit.zip") as bundle:
         assert json.loads(bundle.read("inputs/imports.json"))[-1]["mapping"] == {"accept": ["count_is_numbering"]}
+
+
+@pytest.mark.parametrize(
+    ("strata", "of", "is_doubt"), [("s,10.02", "SSS", False), ("s,7", "sss", True), ("s,10", "ssn", True)]
+)
+def test_a_workbook_whose_strata_are_not_the_project_s_is_a_doubt(strata, of, is_doubt):
+    small_project()
+    plots = "plot_id,stratum\n" + "\n".join(f"{plot},{own}" for plot, own in zip("ABC", of, strict=True))
+    write(
+        "in", strata=f"stratum,area_ha\n{strata}", plots=plots, trees="plot_id,species,dtoc_cm\nA,23,5\nB,23,6\nC,23,7"
+    )
+    assert list(doubts(dasos("import", "in"))) == list(doubts(dasos("estimate"))) == ["strata_not_imported"] * is_doubt
+    if strata == "s,7":
+        dasos("campaign", "update", "--strata", "in/strata.csv", "--reason", "The workbook is right")
+        dasos("import", "in")
+        assert dasos("estimate", "--strict").figure("stems")["total"] == approx(7 * 25)
