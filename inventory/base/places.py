@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from inventory.base.language import _
 from inventory.base.text import listing
+from inventory.base.wording import name_column
 
 ROWS_KEPT = 20
 RECORD_LABEL = "record "
@@ -34,7 +35,7 @@ class Place:
             rows = listing(shown) + ("…" if self.count > 8 else "")
             parts.append(_("row {row}", row=rows) if len(shown) == 1 else _("rows {rows}", rows=rows))
         if self.column:
-            parts.append(_("column {column}", column=self.column))
+            parts.append(_("column {column}", column=name_column(self.column)))
         if self.plot_id:
             parts.append(_("plot {plot}", plot=self.plot_id))
         if self.tree_id:

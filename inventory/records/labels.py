@@ -22,9 +22,19 @@ _COLUMNS = {
     "area": N_("Area"), "radius": N_("Radius"), "length": N_("Length"), "width": N_("Width"), "slope": N_("Slope"),
     "slope_corrected": N_("Slope corrected"), "plot_status": N_("Plot status"), "date": N_("Date"),
     "crew": N_("Crew"), "planted_per_ha": N_("Planting density"), "last_tree_distance": N_("Last tree distance"),
-    "canopy_cover": N_("Canopy cover"), "remarks": N_("Remarks"), "gps": "GPS",
+    "canopy_cover": N_("Canopy cover"), "remarks": N_("Remarks"), "gps": "GPS", "girth": N_("Girth"),
+    "subplot_area": N_("Subplot area"), "trees_per_acre": N_("Trees/acre"), "inside_fraction": N_("Share inside"),
+    "ring_inside_fractions": N_("Share of each ring inside"), "nested": N_("Concentric plots"),
+    "plants": N_("Plants in each plot"), "plant_rows": N_("Rows in each plot"), "bearing": N_("Bearing"),
+    "aspect": N_("Aspect"), "cluster": N_("Cluster"), "lon": N_("Longitude"), "lat": N_("Latitude"), "x": "X",
+    "y": "Y", "epsg": "EPSG", "stratum_area": N_("Stratum area"), "planted_per_acre": N_("Planted per acre"),
+    "lost_ha": N_("Lost area (ha)"), "lost_plots": N_("Plots in the lost area"),
 }  # fmt: skip
-_UNITS = {"mm": "mm", "cm": "cm", "m": "m", "m2": "m²", "ha": "ha", "pct": "%", "deg": "°", "years": N_("years")}
+_UNITS = {
+    "mm": "mm", "cm": "cm", "m": "m", "in": N_("inches"), "ft": N_("feet"), "m2": "m²", "ha": "ha", "ares": N_("ares"),
+    "ac": "acres", "pct": "%", "fraction": N_("0 to 1"), "deg": "°", "grad": N_("grads"), "years": N_("years"),
+    "months": N_("months"),
+}  # fmt: skip
 # Values that stay in English in JSON and are translated where people read them.
 TERMS = (
     N_("simple"), N_("stratified"), N_("simple cluster (ratio)"), N_("stratified cluster (ratio)"),

@@ -9,6 +9,7 @@ from inventory.base.answers import Choice
 from inventory.base.language import _
 from inventory.base.text import as_text
 from inventory.base.wording import naming_options
+from inventory.records.labels import column_label
 from inventory.reports import summaries
 from inventory.reports.report import FILES
 from inventory.tasks.drafts import Draft
@@ -41,7 +42,7 @@ def look(code: str) -> ResponseReturnValue:
             elif (changed := _changed(draft, choices)) != choices:
                 draft.remember({"steps": [*steps[-_MOST_STEPS:], changed.to_dict()]})
             return redirect(url_for("own_data.look", code=code))
-    with naming_options(as_control_here):
+    with naming_options(as_control_here, column_label):
         found = choices.inspect(draft.files)
         others = {name: own for name, own in choices.mapping.constants.items() if name not in PLOT_SIZES}
         return page(

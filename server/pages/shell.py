@@ -19,6 +19,7 @@ from inventory.base.text import as_text
 from inventory.base.wording import naming_options
 from inventory.readers.columns.values import Style, parse_cell
 from inventory.records.columns import Field
+from inventory.records.labels import column_label
 from inventory.store.values import LEADER, MANAGER, ROLES, VERIFIER
 from inventory.tasks.accounts import session_user
 from inventory.tasks.campaigns import campaigns_with
@@ -57,7 +58,7 @@ def _begin() -> None:
     g.scope.enter_context(
         speaking(chosen if chosen in LANGUAGES else request.accept_languages.best_match(LANGUAGES, "es"))
     )
-    g.scope.enter_context(naming_options(as_control))
+    g.scope.enter_context(naming_options(as_control, column_label))
     if "name" in session:
         g.user = session_user(state().database, session["name"], session.get("stamp"))
     if g.user:

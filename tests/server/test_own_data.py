@@ -49,7 +49,7 @@ def test_a_messy_workbook_comes_to_a_report_and_a_bundle_that_verifies(home):
     look(home, "home-es")
     give(home, messy_workbook())
     look(home, "data-needs")
-    assert "--" not in home.locator("main").inner_text()
+    assert not re.search("--|[a-z]_[a-z]", home.locator("main").inner_text())
     home.get_by_label("Superficie de la parcela").fill("400")
     home.get_by_label("Superficie del monte").fill("12,5")
     press(home, "Actualizar")
