@@ -238,3 +238,9 @@ estimate_flags = together(
         help="With --rule cdm-ar-tool14: add the deduction, as for a baseline.",
     ),
 )
+particulars_flags = together(
+    click.option("--owner", help="For the report: whose forest it is."),
+    click.option("--place", help="For the report: the municipality and province."),
+    click.option("--cadastral", help="For the report: the cadastral references."),
+    click.option("--author", help="For the report: who signs it."),
+)

@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from inventory.base.language import _
-from inventory.cli.flags import PATH, campaign_flags, commas, database_flag, estimate_flags, mapping_flags, together
+from inventory.cli.flags import (
+    PATH,
+    campaign_flags,
+    commas,
+    database_flag,
+    estimate_flags,
+    mapping_flags,
+    particulars_flags,
+    together,
+)
 from inventory.cli.output import Number, Reply, replies, say, table
 from inventory.cli.requests import open_database, open_project, request_from
 
@@ -18,6 +27,7 @@ if TYPE_CHECKING:
 settings_flags = together(
     click.option("--species", callback=commas, metavar="A,B", help="The species to list first on the phones."),
     click.option("--target-error-pct", type=Number(high=100), help="The error that the campaign aims for."),
+    particulars_flags,
     mapping_flags,
     estimate_flags,
 )
@@ -41,9 +51,11 @@ def init(name: str, design: Path | None, **flags: Any) -> Reply:
     """
     if bool(design) == bool(flags["plots"]):
         raise click.UsageError("Give either --design, or --plots with --strata.")
+    from inventory.records.particulars import Particulars
     from inventory.tasks.projects import start_from_files
 
     settings = {name: flags[name] for name in ("species", "target_error_pct")}
+    settings["particulars"] = Particulars().under(flags)
     opened = partial(open_database, flags["db"], create=True)
     return describe(*start_from_files(request_from(flags), opened, name, design, **settings))
 
@@ -70,6 +82,7 @@ def project(reset: bool, **flags: Any) -> Reply:
     mapping = request.mapping if reset else was.mapping | request.mapping
     given = {key: flags[key] for key in ("species", "target_error_pct") if flags[key] is not None}
     given |= {"options": options, "mapping": mapping} if reset or request.given or mapping != was.mapping else {}
+    given |= {"particulars": said} if (said := was.particulars.under(flags)) != was.particulars else {}
     changed = change_settings(database, stored, name, **given)
     return describe(database, changed.in_campaign(campaigns_with(database, changed, name)[1]) if name else changed)
 

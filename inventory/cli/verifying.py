@@ -14,6 +14,7 @@ from inventory.cli.flags import (
     equation_flags,
     estimate_flags,
     nested_flag,
+    particulars_flags,
     table_flags,
     written_language_flag,
 )
@@ -62,6 +63,7 @@ def check(source: Path | None, previous: str | None, out: Path | None, **flags: 
 @click.option("--out", type=PATH, required=True, help="The folder to write to.")
 @written_language_flag
 @click.option("--title", help="The report's title.  [default: the project's name]")
+@particulars_flags
 @click.option(
     "--since",
     metavar="BEFORE",
@@ -84,7 +86,9 @@ def report(source: Path | None, out: Path, lang: str, title: str | None, since: 
 
     request = request_from(flags, source)
     made = (
-        change_report(request, since, title, flags["paired"], flags["years"]) if since else stock_report(request, title)
+        change_report(request, since, title, flags, flags["paired"], flags["years"])
+        if since
+        else stock_report(request, title, flags)
     )
     files = write_report(made, out, lang)
 

@@ -11,6 +11,7 @@ from inventory.estimation.options import Options
 from inventory.estimation.results import Estimate
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import Inventory
+from inventory.records.particulars import Particulars
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,7 @@ class Subject:
     """originals: gives the files or submissions that it was read from, by name.
 
     outlines: the strata's, as WKB. forecast: the stands of a saved one. previous: gives the campaign before this one.
-    closing: of a closed campaign, unless other options or tables were given for it.
+    closing: of a closed campaign, unless other options or tables were given for it. design: its record.
     """
 
     inventory: Inventory
@@ -42,6 +43,8 @@ class Subject:
     simulated: bool = False
     previous: Callable[[], Inventory | None] = lambda: None
     closing: Closing | None = None
+    particulars: Particulars = field(default_factory=Particulars)
+    design: dict[str, Any] | None = None
 
     def estimate(self) -> tuple[Estimate, Survey]:
         """A closed result can move only if a later release corrects something, and that is then a doubt."""

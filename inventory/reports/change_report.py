@@ -72,6 +72,7 @@ class ChangeReport:
         return render(
             "change_report.html",
             title=self.title,
+            particulars=self.subjects[1].particulars,
             simulated=any(subject.simulated for subject in self.subjects),
             result=self.result,
             summaries=summaries,

@@ -1,6 +1,7 @@
 """Printable pages: one self-contained HTML file each, in the current language."""
 
 import base64
+from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from inventory.base.language import _, current_language, number
-from inventory.records import labels
+from inventory.records import labels, particulars
 from inventory.reports import doubts
 from inventory.version import __version__
 
@@ -19,6 +20,10 @@ def picture(svg: str) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
 
 
+def _today() -> str:
+    return f"{date.today():%d/%m/%Y}" if current_language() == "es" else date.today().isoformat()
+
+
 # What every template may call, here and in the web pages.
 HELPERS: dict[str, Any] = {
     "_": _,
@@ -27,6 +32,8 @@ HELPERS: dict[str, Any] = {
     "picture": picture,
     "labels": labels,
     "doubts": doubts,
+    "today": _today,
+    "PARTICULARS": particulars.LABELS,
     "version": __version__,
 }
 

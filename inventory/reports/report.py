@@ -20,6 +20,7 @@ from inventory.estimation.subject import Subject
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import is_one_of, numbers, texts
 from inventory.reports import charts, summaries
+from inventory.reports.annexes import design_block, plots_block
 from inventory.reports.blocks import Block
 from inventory.reports.decisions import closed_block, decisions_block, history_sentences
 from inventory.reports.maps import plot_map
@@ -82,6 +83,9 @@ class Report:
         return render(
             "report.html",
             title=subject.title,
+            particulars=subject.particulars,
+            design=design_block(subject, survey),
+            annex=plots_block(subject, result, survey),
             simulated=subject.simulated,
             history=history_sentences(subject),
             closed=closed_block(every, subject.inventory),

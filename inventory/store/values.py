@@ -10,6 +10,7 @@ from inventory.base.language import N_
 from inventory.base.text import fold
 from inventory.estimation.options import Options, options_from_settings, options_settings
 from inventory.readers.columns.mapping import Mapping
+from inventory.records.particulars import Particulars
 
 MANAGER, LEADER, VERIFIER = ROLES = (N_("manager"), N_("leader"), N_("verifier"))
 CREW = "crew"
@@ -42,12 +43,14 @@ class Settings:
     forecast: list[dict[str, Any]] | None = None
     remote: Remote | None = None
     remote_mapping: Mapping = field(default_factory=Mapping)
+    particulars: Particulars = field(default_factory=Particulars)
     simulated: bool = False
     revision: int = 0
 
     def to_json(self) -> str:
         pull = self.remote and {"remote": vars(self.remote), "mapping": self.remote_mapping.to_dict()}
         parts = {"mapping": self.mapping.to_dict(), "pull": pull} | {name: getattr(self, name) for name in _PLAIN}
+        parts["particulars"] = vars(self.particulars) if self.particulars != Particulars() else None
         return json.dumps(
             options_settings(self.options) | {name: own for name, own in parts.items() if own is not None}
         )
@@ -61,6 +64,7 @@ class Settings:
             mapping=Mapping.from_dict(data.get("mapping", {})),
             remote=Remote(**pull["remote"]) if pull else None,
             remote_mapping=Mapping.from_dict(pull.get("mapping", {})),
+            particulars=Particulars(**data.get("particulars", {})),
             **{name: data[name] for name in _PLAIN if name in data},
         )
 

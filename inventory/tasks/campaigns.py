@@ -85,7 +85,17 @@ def stored_subject(
     settings = project.settings
     title = f"{project.name} · {chosen.name}" if len(campaigns) > 1 or chosen.name != "1" else project.name
     return Subject(
-        inventory, chosen_options, title, originals, outlines, settings.forecast, settings.simulated, previous, closing
+        inventory,
+        chosen_options,
+        title,
+        originals,
+        outlines,
+        settings.forecast,
+        settings.simulated,
+        previous,
+        closing,
+        settings.particulars,
+        settings.design,
     )
 
 

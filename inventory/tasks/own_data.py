@@ -9,6 +9,7 @@ from inventory.estimation.options import Options
 from inventory.readers.cells.files import File
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.inventories.inputs import Inputs
+from inventory.records.particulars import Particulars
 from inventory.reports.doubts import answer_key, answer_lines
 from inventory.reports.report import Report, prepare_report
 from inventory.tasks.inspecting import Inspection, inspect_inputs
@@ -23,15 +24,16 @@ class Choices:
     options: Options = field(default_factory=lambda: Options(equations=("auto",)))
     area_ha: float | None = None
     title: str = ""
+    particulars: Particulars = field(default_factory=Particulars)
 
     def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {"mapping": self.mapping.to_dict(), "options": self.options.to_dict()}
+        parts = {"mapping": self.mapping.to_dict(), "options": self.options.to_dict()}
+        return vars(self) | parts | {"particulars": vars(self.particulars)}
 
     @staticmethod
     def from_dict(data: dict[str, Any]) -> "Choices":
-        return Choices(
-            Mapping.from_dict(data["mapping"]), Options.from_dict(data["options"]), data["area_ha"], data["title"]
-        )
+        mapping, options = Mapping.from_dict(data["mapping"]), Options.from_dict(data["options"])
+        return Choices(mapping, options, data["area_ha"], data["title"], Particulars(**data["particulars"]))
 
     def under(self, answer: Answer) -> "Choices":
         inputs = self._inputs(()).under(answer)
@@ -46,7 +48,8 @@ class Choices:
         return next((answer for one, answer in each if answer_key(one, answer) == key), None)
 
     def report(self, files: Sequence[File]) -> Report:
-        return prepare_report(replace(subject_of_files(self._inputs(files), self.options), title=self.title))
+        subject = subject_of_files(self._inputs(files), self.options)
+        return prepare_report(replace(subject, title=self.title, particulars=self.particulars))
 
     def _inputs(self, files: Sequence[File]) -> Inputs:
         return Inputs(files, mapping=self.mapping, area_ha=self.area_ha)

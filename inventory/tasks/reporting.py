@@ -1,5 +1,6 @@
 """The files for a verifier."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,19 +17,19 @@ from inventory.tasks.requests import Request
 from inventory.writers.files import write_files
 
 
-def stock_report(request: Request, title: str | None) -> Report:
+def stock_report(request: Request, title: str | None, said: Mapping[str, Any]) -> Report:
+    """`said` has any particulars to give in place of the project's."""
     subject = request.subject()
-    return prepare_report(replace(subject, title=title or subject.title))
+    return prepare_report(replace(subject, title=title or subject.title, particulars=subject.particulars.under(said)))
 
 
 def change_report(
-    request: Request, since: str, title: str | None, paired: bool | None, years: float | None
+    request: Request, since: str, title: str | None, said: Mapping[str, Any], paired: bool | None, years: float | None
 ) -> ChangeReport:
     before, after, options = dates_since(request, since)
     names = (before.title or Path(since).name, after.title or (request.source.name if request.source else ""))
-    return prepare_change_report(
-        replace(before, title=names[0]), replace(after, title=names[1]), options, paired, years, title
-    )
+    after = replace(after, title=names[1], particulars=after.particulars.under(said))
+    return prepare_change_report(replace(before, title=names[0]), after, options, paired, years, title)
 
 
 def stored_change(database: Database, project: Project, before: str, after: str, given: dict[str, Any]) -> ChangeReport:

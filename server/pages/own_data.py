@@ -79,7 +79,9 @@ def _changed(draft: Draft, choices: Choices) -> Choices:
         fit_heights="fit_heights" in form,
     )
     area_ha, title = typed_number(form, "area_ha", 1e-6, 1e9), form.get("title", "").strip()[:200]
-    changed = Choices(corrected(choices.mapping, _plot_size()), options, area_ha, title)
+    changed = Choices(
+        corrected(choices.mapping, _plot_size()), options, area_ha, title, choices.particulars.under(form)
+    )
     if "answer" not in form:
         return changed
     if answer := choices.offered(draft.files, form["answer"]):

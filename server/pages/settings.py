@@ -45,9 +45,7 @@ def settings() -> ResponseReturnValue:
     if request.method == "POST":
         with showing_errors():
             if request.form["part"] != "invite":
-                {"options": _options, "campaign": _campaign, "member": _member, "forecast": _forecast}.get(
-                    request.form["part"], lambda: abort(400)
-                )()
+                _PARTS.get(request.form["part"], lambda: abort(400))()
                 flash(_("Saved."))
                 return redirect(link("settings.settings", campaign=None))
             invitation = base_url() + accounts.make_link(
@@ -105,3 +103,16 @@ def _role() -> str | None:
 def _member() -> None:
     if not accounts.change_role(state().database, g.project, g.user, request.form["name"], _role()):
         abort(404)
+
+
+def _particulars() -> None:
+    change_settings(state().database, g.project, particulars=g.project.settings.particulars.under(request.form))
+
+
+_PARTS = {
+    "options": _options,
+    "particulars": _particulars,
+    "campaign": _campaign,
+    "member": _member,
+    "forecast": _forecast,
+}
