@@ -174,4 +174,7 @@ def _could_be(column: Unread, size: str) -> bool:
     if both.sum() < 3 or not np.ptp(other[both]):
         return False
     slender = np.median(other[both] / values[both] if size == "diameter" else values[both] / other[both])
-    return bool(0.13 <= slender <= 2.5 and np.ptp(values[both]) and np.corrcoef(values[both], other[both])[0, 1] > 0.5)
+    # Whole numbers may be in a smaller unit: a diameter in mm, or a height in dm or cm.
+    scales = () if (values[both] % 1).any() else (10,) if size == "diameter" else (0.1, 0.01)
+    fits = any(0.13 <= slender * scale <= 2.5 for scale in (1, *scales))
+    return bool(fits and np.ptp(values[both]) and np.corrcoef(values[both], other[both])[0, 1] > 0.5)
