@@ -17,3 +17,9 @@ def test_in_a_small_unit(known, scale, unit):
     assert f"--map {unit}=Dato" in [
         one["how"] for own in doubts(dasos("estimate", "in")).values() for one in own["answers"]
     ]
+
+
+def test_beside_diameters_in_inches():
+    rows = (f"{plot},Pinus nigra,400,{d / 2.54:.2f},{round(h * 100)}" for plot, d, h in TREES)
+    write("in", trees="\n".join(["plot_id,species,area_m2,dbh_in,Dato", *rows]))
+    assert doubts(dasos("estimate", "in"))["height_unread"]["answers"][0]["how"] == "--map height_cm=Dato"

@@ -59,9 +59,9 @@ def _unit(column: Unread, name: str, imperial: bool = True) -> str:
     """The header's own, or else the one in which its values are of a tree's size."""
     if column.header.unit in FIELDS["trees"][name].units:
         return column.header.unit
-    if column.imperial and imperial:
-        return "ft" if name == "height_m" else "in"
     usual = float(np.median(column.values[column.values > 0]))
+    if column.imperial and imperial and usual < 150:  # more is no tree's size in feet or inches
+        return "ft" if name == "height_m" else "in"
     if name == "height_m":
         diameter = np.fmax(numbers(column.table, "dbh_cm"), numbers(column.table, "dtoc_cm"))
         thick = float(np.median(diameter[diameter > 0])) if (diameter > 0).any() else 0
