@@ -165,7 +165,8 @@ def stack(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
 def records_of(table: pd.DataFrame) -> list[dict[str, Any]]:
     """Rows as plain values, with None for blanks."""
     columns = [[None if value != value else value for value in table[name].tolist()] for name in table]
-    return [dict(zip(map(str, table), row, strict=True)) for row in zip(*columns, strict=True)]
+    names = list(map(str, table))
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def filled_rows(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -25,15 +25,21 @@ class Calendar:
     def campaigns(self) -> list[Campaign]:
         return campaigns_of(self.connection, self.project_id)
 
+    @property
+    def has_several(self) -> bool:
+        return len(self.campaigns) > 1
+
     def is_closed(self, number: int) -> bool:
         return self.campaigns[number - 1].is_closed
 
     def objections(self, number: int, day: str) -> tuple[Problem, ...]:
         """`day` is the visit's date as it is stored, or "" if it is not to be judged."""
+        if not (day or self.is_closed(number)):
+            return ()
         log, own = Log(), self.campaigns[number - 1]
         if own.is_closed:
             log.error("late_record", name=own.name)
-        if len(day) > 4 and len(self.campaigns) > 1 and (other := self._likelier(own, date.fromisoformat(day))):
+        if len(day) > 4 and (other := self._likelier(own, date.fromisoformat(day))):
             log.error("date_of_another_campaign", date=day, name=own.name, other=other.name)
         return log.problems
 

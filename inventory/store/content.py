@@ -90,6 +90,11 @@ def _content(plot: Row, columns: list[str], lines: list[str], measured: str | No
     )
 
 
+def date_of(plot: str) -> str:
+    """From a plot as it is stored."""
+    return str(json.loads(plot).get("date", "")) if '"date"' in plot else ""
+
+
 def _cell(value: str | float | None) -> str:
     if value is None:
         return ""

@@ -5,10 +5,11 @@ import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, nullcontext, suppress
 from datetime import UTC, datetime, timedelta
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, create_engine, event, exc, func, inspect, make_url, select, text
+from sqlalchemy import URL, Connection, Insert, create_engine, event, exc, func, inspect, make_url, select, text
 
 from inventory.base.choices import DEFAULT_DATABASE
 from inventory.base.places import Place
@@ -146,3 +147,12 @@ def _prepare_sqlite(connection: sqlite3.Connection, _: Any) -> None:
     connection.isolation_level = None  # transactions begin where `reading` and `writing` say so
     for pragma in (f"busy_timeout={_WAIT_S * 1000}", "journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
         connection.execute(f"PRAGMA {pragma}")
+
+
+def insert_rows(connection: Connection, statement: Insert, rows: list[dict[str, Any]]) -> None:
+    """The rows have the same columns, of plain types. Many go straight to SQLite, which saves preparing each."""
+    if len(rows) < 500 or connection.dialect.name != "sqlite":
+        connection.execute(statement, rows)
+        return
+    compiled = statement.compile(connection, column_keys=list(rows[0]))
+    connection.exec_driver_sql(str(compiled), list(map(itemgetter(*compiled.positiontup or ()), rows)))

@@ -12,8 +12,8 @@ from inventory.base.language import N_
 from inventory.base.problems import Log, Problem
 from inventory.readers.exports.visits import REJECTED_UPSTREAM
 from inventory.store.calendar import Calendar
-from inventory.store.content import Content, displaces
-from inventory.store.database import now
+from inventory.store.content import Content, date_of, displaces
+from inventory.store.database import insert_rows, now
 from inventory.store.schema import records, versions
 
 ACCEPTED, HELD, REJECTED = N_("accepted"), N_("held"), N_("rejected")
@@ -210,7 +210,7 @@ class Ledger:
 
     def flush(self) -> None:
         if new := [history.row for number, history in self._touched.items() if number > self._stored]:
-            self.connection.execute(_INSERT[records], new)
+            insert_rows(self.connection, _INSERT[records], new)
         changed = [
             {
                 "project": self.project_id,
@@ -223,7 +223,7 @@ class Ledger:
         if changed:
             self.connection.execute(_UPDATE, changed)
         if self._versions:
-            self.connection.execute(_INSERT[versions], self._versions)
+            insert_rows(self.connection, _INSERT[versions], self._versions)
         self._stored, self._touched, self._versions = self._last, {}, []
 
     def _meaning(self, history: History, arrival: Arrival) -> str:
@@ -281,7 +281,7 @@ class Ledger:
         return True
 
     def _arrive(self, history: History, arrival: Arrival, action: str) -> None:
-        day = json.loads(arrival.content.plot).get("date", "") if self.checks_dates else ""
+        day = date_of(arrival.content.plot) if self.checks_dates and self.calendar.has_several else ""
         vouched = action != RECEIVED and history.row["state"] == ACCEPTED and day == history.row["date"]
         errors = arrival.errors + self.calendar.objections(history.row["campaign"], "" if vouched else day)
         if action == EDITED and history.current["action"] == REJECTED:
@@ -313,7 +313,7 @@ class Ledger:
         self._index(history, version)
         if in_force:
             history.row.update(version=version["number"], plot_code=version["plot_code"], state=version["state"])
-            history.row["date"] = json.loads(version["plot"]).get("date", "")
+            history.row["date"] = date_of(version["plot"])
 
     def _index(self, history: History, version: dict[str, Any]) -> None:
         if version["instance_id"]:

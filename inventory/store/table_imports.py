@@ -90,8 +90,8 @@ def from_tables(inputs: Inputs, tables: Tables, vetter: Vetter, log: Log) -> Tab
     others = {name: text for name, text in inputs.mapping.constants.items() if target(name).field.name not in constants}
     inventory = assemble(replace(tables, strata=None), replace(inputs.mapping, constants=others), 1.0, log)
     log.settle([problem for problem in log.problems if problem.code != "strata_set_aside"])
-    plots = match_codes(inventory.plots, "plot_id", list(vetter.by_code), tables.typed_codes, log)
-    if (unknown := positions(plots, "plot_id", list(vetter.by_code)) < 0).any():
+    plots = match_codes(inventory.plots, "plot_id", list(vetter.rows), tables.typed_codes, log)
+    if (unknown := positions(plots, "plot_id", list(vetter.rows)) < 0).any():
         log.error(
             "plot_not_in_project", place(plots, unknown, "plot_id"), plots=listing(texts(plots[unknown], "plot_id"))
         )
@@ -158,8 +158,9 @@ def _compare_strata(tables: Tables, vetter: Vetter, log: Log) -> None:
     for table in (own for own in (tables.plots, tables.trees) if own is not None and "stratum" in own):
         pairs = table[["plot_id", "stratum"]].drop_duplicates()
         for code, name in zip(texts(pairs, "plot_id"), texts(pairs, "stratum"), strict=True):
-            design = vetter.by_code.get(vetter.designed_code(code))
-            other += [name] * bool(name and design and code_key(name) != code_key(design.stratum or ""))
+            ours = vetter.rows.get(vetter.designed_code(code), {}).get("stratum", name)
+            if name not in ("", ours) and code_key(name) != code_key(ours):
+                other.append(name)
     if other:
         log.doubt("strata_not_imported", strata=listing(dict.fromkeys(other)))
 

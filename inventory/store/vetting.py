@@ -62,7 +62,7 @@ class Vetter:
 
     @cached_property
     def _codes(self) -> CodeIndex:
-        return CodeIndex(self.by_code)
+        return CodeIndex(self.rows)
 
     @cached_property
     def _constants(self) -> tuple[Row, Row]:
@@ -82,7 +82,7 @@ class Vetter:
         return lambda name: sets == ("none",) or len(candidates(name)) == 1 or fold(name) in added
 
     def designed_code(self, code: str) -> str:
-        return code if code in self.by_code else self._codes.match(code) or code
+        return code if code in self.rows else self._codes.match(code) or code
 
     def read(self, visit: Visit, sender: str = "") -> Reading:
         of_plot, of_trees = self._constants
@@ -150,7 +150,7 @@ class Vetter:
 
     def would_stop(self, plot: Row, trees: list[Row]) -> tuple[Problem, ...]:
         """The errors of an estimate of this record alone. It is made only for kinds of tree and plot not yet seen."""
-        design = self._rows[plot["plot_id"]]
+        design = self.rows[plot["plot_id"]]
         of_plot = (
             frozenset(plot.keys() & FIELDS["plots"].keys()),
             frozenset(design),
@@ -179,7 +179,7 @@ class Vetter:
         )
 
     @cached_property
-    def _rows(self) -> dict[str, Row]:
+    def rows(self) -> dict[str, Row]:
         return {row["plot_id"]: row for row in self.setup.plots}
 
 

@@ -116,3 +116,10 @@ def test_a_closed_finding_comes_back_when_its_value_changes():
     dasos("review", "close", "dbh_above_dtoc", "--reason", "Swollen at breast height")
     dasos("review", "correct", 1, "dbh_cm=9", "--row", 1, "--reason", "From the paper sheet")
     assert [one["code"] for one in dasos("check").json["findings"]] == ["dbh_above_dtoc"]
+
+
+def test_an_import_of_many_plots_is_stored_as_one_of_few_is(db):
+    small_project("Monte", [f"P{n}" for n in range(600)])
+    trees = "plot_id,species,dtoc_cm\n" + "\n".join(f"P{n},23,{5 + n % 7}" for n in range(600))
+    assert (imported(trees)["new"], imported(trees)["unchanged"]) == (600, 600)
+    assert (dasos("estimate").mean("stems"), dasos("records", 600).json["trees"][0]["dtoc_cm"]) == (approx(25), 9)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -33,6 +34,11 @@ class Cells:
         index: dict[Cell, int] = {}
         codes = np.array([index.setdefault(cell, len(index)) for cell in cells], dtype=np.int32)
         return Cells(codes, list(index)).without_blanks()
+
+    @cached_property
+    def text(self) -> str:
+        """All its distinct cells in lower case, in which to look for a word quickly."""
+        return " ".join(map(str, self.values)).lower()
 
     def without_blanks(self) -> "Cells":
         filled = np.array([not isinstance(value, str) or bool(value.strip()) for value in self.values], dtype=bool)

@@ -112,8 +112,8 @@ def _summaries(sheet: Sheet, table: Table, bound: dict[str, Binding]) -> Mask:
 
 
 def _labelled(cells: Cells, kind: str) -> Mask:
-    words = words_of("cells", kind)
-    if words.isdisjoint(re.findall("[a-z]+", " ".join(map(str, cells.values)).lower().translate(_PLAIN))):
+    words, text = words_of("cells", kind), cells.text if cells.text.isascii() else cells.text.translate(_PLAIN)
+    if not any(re.search(f"(?<![a-z]){word}(?![a-z])", text) for word in words if word in text):
         return np.zeros(len(cells.codes), dtype=bool)  # far quicker than a look at every cell
     # `P1 Total` is how a spreadsheet writes a subtotal.
     ends = (0, -1) if kind == "sum" else (0,)
