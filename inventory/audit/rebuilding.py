@@ -1,5 +1,4 @@
-"""A stored campaign, rebuilt from a bundle's originals, design and recorded decisions by the code that first read them.
-"""
+"""A stored campaign, rebuilt from a bundle's originals, design and decisions by the code that first read them."""
 
 import json
 from collections import defaultdict

@@ -18,8 +18,7 @@ from inventory.writers.tables import inventory_files
 
 @dataclass(frozen=True)
 class Retraced:
-    """`inventory` is as today's release reads the originals. `whole`: the strata and the plots' sizes were traced too.
-    """
+    """`inventory` is as today's release reads the originals. `whole`: the strata and plot sizes were traced too."""
 
     n_plots: int = 0
     whole: bool = False

@@ -162,8 +162,7 @@ def _measured_once(pairs: Pairs, losses: Losses, log: Log) -> dict[str, list[str
 
 
 def _measured(before: Inventory, after: Inventory, options: Options, adult: Collection[Group] = ()) -> list[Measured]:
-    """Both dates. What `auto` finds adult at either is adult at both, or the change of equations would pass for growth.
-    """
+    """Both dates. What `auto` finds adult at either is adult at both, or changing equations would pass for growth."""
     log, measured = Log(), []
     for inventory in (before, after):
         with log.catching():

@@ -102,8 +102,7 @@ def explained(error: DataError, questions: Iterable[Problem], under: Callable[[A
 
 
 def unweighed(questions: Sequence[Problem], error: DataError, accepted: Collection[str]) -> tuple[Problem, ...]:
-    """Where there is no result to weigh them on: the firm questions, and those that would mend the `explained` error.
-    """
+    """With no result to weigh them on: the firm questions, and those that would mend the `explained` error."""
     codes = {one.code for one in questions if one.standing}
     helpful = {one.code: one for one in error.problems if one.code in codes}
     firm = [one for one in questions if one.standing in ("raised", "open") and one.code not in helpful]

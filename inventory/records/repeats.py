@@ -12,8 +12,7 @@ _LEAST_RUN = 4
 
 
 def repeated_rows(trees: pd.DataFrame) -> Mask:
-    """The later copies. Tagged rows are copies if all is the same; others, only in numbers that chance would not give.
-    """
+    """The later copies. Tagged rows are copies if all is the same; others, only in numbers beyond chance."""
     columns = [str(name) for name in trees if name in FIELDS["trees"]]
     if len(trees) < 2 or not set(columns) & set(SIZES):
         return np.zeros(len(trees), dtype=bool)

@@ -77,8 +77,7 @@ def attachments_of(connection: Connection, project_id: int, record: int) -> list
 def campaign_originals(
     connection: Connection, project_id: int, campaign: int, with_attachments: bool, also: Collection[str] = ()
 ) -> dict[str, bytes]:
-    """Everything that a campaign's records came in, and the files with the hashes `also`, by safe and distinct names.
-    """
+    """All that a campaign's records came in, and the files with the hashes `also`, by safe and distinct names."""
     joined = versions.join(
         records, (versions.c.project_id == records.c.project_id) & (versions.c.record == records.c.number)
     )

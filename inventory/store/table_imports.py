@@ -146,8 +146,7 @@ def _holding_the_unusable(
 
 
 def _compare_strata(tables: Tables, vetter: Vetter, log: Log) -> None:
-    """The project's are used, so a total over other areas or strata than the file's own must not pass for the file's.
-    """
+    """The project's are used, so a total over other areas or strata must not pass for the file's."""
     areas = {code_key(row["stratum"]): row.get("area_ha", math.nan) for row in vetter.setup.strata}
     given = pd.DataFrame() if tables.strata is None else tables.strata
     other = [

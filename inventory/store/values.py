@@ -102,8 +102,7 @@ class Project:
 
 @dataclass(frozen=True)
 class Campaign:
-    """The latest has the project's `settings` while it is open. `fingerprint` is that of the bundle it was closed with.
-    """
+    """The latest has the project's `settings` while it is open. `fingerprint` is that of its closing bundle."""
 
     number: int
     name: str

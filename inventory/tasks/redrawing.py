@@ -1,5 +1,4 @@
-"""Changes to one campaign's strata and plots. Each is kept with who, when and why, and later campaigns start from it.
-"""
+"""Changes to one campaign's strata and plots. Each is kept with its reason, and later campaigns start from it."""
 
 import re
 import secrets

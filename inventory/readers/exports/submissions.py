@@ -139,8 +139,7 @@ def _holder(element: Element, theirs: dict[str, str], repeats: set[str]) -> Elem
 
 
 def made_whole(records: list[Record], submissions: list[Record]) -> list[Record]:
-    """An export's records, with the answers of their own XML where there is one. That has every field of its version.
-    """
+    """An export's records, with the answers of their own XML where there is one. That has all its fields."""
     whole = {one.instance_id: one.root for one in submissions}
     return [
         replace(one, root=replace(whole[one.instance_id], at=one.root.at), version="")

@@ -120,8 +120,7 @@ def refuse_hidden_trees(visits: list[tuple[Record, Visit]], reader: RecordReader
 
 
 def chosen_records(records: list[Record], mapping: Mapping, applied: set[Condition], log: Log) -> list[Record]:
-    """The records, and the rows of their repeats, that the conditions allow. Those that meet an answer are `applied`.
-    """
+    """The records and rows of repeats that the conditions allow. Those that meet an answer are `applied`."""
 
     def holds(node: Node, condition: Condition) -> bool:
         cells = [cell for path, cell in node.answers.items() if condition.is_for(path, paths=True)]

@@ -100,8 +100,7 @@ def question_empty_rows(trees: pd.DataFrame, log: Log) -> None:
 
 
 def _at_the_end(empty: Mask) -> bool:
-    """Whether the empty plots are just the last of the list, as when the work is unfinished, beyond what chance does.
-    """
+    """Whether the empty plots are just the last of the list, as in unfinished work, beyond what chance does."""
     n = int(empty.sum())
     return n > 1 and bool(empty[-n:].all()) and 1 / math.comb(len(empty), n) < _BY_CHANCE
 

@@ -34,8 +34,7 @@ _SLENDERNESS = {"dbh_cm": (0.13, 4.0), "dtoc_cm": (0.13, 4.0)}
 
 
 def check_units(table: pd.DataFrame, assumed: dict[str, str], log: Log, imperial: bool = False) -> None:
-    """`assumed` has the header of each column whose unit was. `imperial`: other columns are in feet, inches or acres.
-    """
+    """`assumed` has the header of each column whose unit was. `imperial`: others are in feet, inches or acres."""
     file, headers = file_of(table), {_GIVEN.get(name, name): (name, header) for name, header in assumed.items()}
     headers = {column: own for column, own in headers.items() if column in table and column in MEDIANS}
 

@@ -80,8 +80,7 @@ def _is_prose(text: str) -> bool:
 
 
 def _summaries(sheet: Sheet, table: Table, bound: dict[str, Binding]) -> Mask:
-    """A word such as `media` may be a plot's name, so it needs more: no species, or a figure that is the others' own.
-    """
+    """A word like `media` may be a plot's name, so it needs more: no species, or a figure that is the others' own."""
     nothing = np.zeros(len(sheet.rows), dtype=bool)
     key = bound.get("stratum" if table == "strata" else "plot_id")
     keys = key.columns if key else ()
