@@ -21,6 +21,9 @@ from inventory.store.schema import HEAD
 _WAIT_S = 45  # a phone waits 60 s for its answer
 _LOCK_SPACE = 0x64617373  # keeps our PostgreSQL advisory locks apart from other programs'
 
+# What `reading` and `writing` give, which the layers above only pass on.
+Transaction = Connection
+
 
 def now(later: timedelta = timedelta()) -> str:
     return (datetime.now(UTC) + later).strftime("%Y-%m-%dT%H:%M:%SZ")

@@ -12,7 +12,6 @@ from typing import Any
 
 import pandas as pd
 import shapely
-from sqlalchemy import Connection
 
 from inventory.base.problems import Log, refusal
 from inventory.base.text import as_text, listing
@@ -38,7 +37,7 @@ from inventory.store.campaigns import (
     ground_of,
     setup_of,
 )
-from inventory.store.database import Database
+from inventory.store.database import Database, Transaction
 from inventory.store.projects import still_to_visit
 from inventory.store.queries import visited_plots
 from inventory.store.releasing import release_held
@@ -189,7 +188,7 @@ class Redrawer:
             yield draft
 
     @contextmanager
-    def _draft_of(self, connection: Connection, campaign: Campaign, action: str) -> Iterator[_Draft]:
+    def _draft_of(self, connection: Transaction, campaign: Campaign, action: str) -> Iterator[_Draft]:
         reason, ground = checked_reason(self.reason), ground_of(connection, self.project, campaign)
         strata, plots = {row["stratum"]: row for row in ground.strata}, {row["plot_id"]: row for row in ground.plots}
         draft = _Draft(strata, plots, ground.outlines, visited_plots(connection, self.project.id, campaign.number))

@@ -50,9 +50,7 @@ def look(code: str) -> ResponseReturnValue:
             draft=draft,
             choices=choices,
             found=found,
-            reading=reading_shown(
-                replace(choices.mapping, constants=others), found.columns, found.species, found.errors
-            ),
+            reading=reading_shown(replace(choices.mapping, constants=others), found, found.errors),
             sizes=PLOT_SIZES,
             equations=EQUATIONS,
             summaries=summaries,

@@ -1,6 +1,5 @@
 """The part of a form that shows how files were understood, and takes the corrections."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,8 +11,9 @@ from inventory.base.language import N_
 from inventory.base.problems import Problem
 from inventory.catalogue.species import all_species
 from inventory.readers.columns.mapping import Mapping, Repeat
-from inventory.readers.columns.typed import ColumnNote
 from inventory.records.columns import FIELDS, spelt_with_units
+from inventory.tasks.importing import ImportReport
+from inventory.tasks.inspecting import Inspection
 
 MOST_SHOWN = 120
 _FILE_OPTIONS = {
@@ -25,18 +25,16 @@ _FILE_OPTIONS = {
 }
 
 
-def reading_shown(
-    mapping: Mapping, columns: Sequence[ColumnNote], species: Counter[str], problems: Sequence[Problem]
-) -> dict[str, Any]:
-    """What `reading.html` needs. `species` has the trees under each name as it was written."""
+def reading_shown(mapping: Mapping, seen: ImportReport | Inspection, problems: Sequence[Problem]) -> dict[str, Any]:
+    """What `reading.html` needs."""
     words = [(str(one.values["name"]), str(one.values["value"])) for one in problems if one.code == "unknown_value"]
     unmapped = [str(one.values["name"]) for one in problems if one.code in ("unmapped_repeat", "unmapped_group")]
     fields = [field for own in FIELDS.values() for field in own.values()]
     return {
         "mapping": mapping,
-        "columns": columns[:MOST_SHOWN],
+        "columns": seen.columns[:MOST_SHOWN],
         "ours": spelt_with_units(),
-        "species": [(name, count, mapping.species_name(name)) for name, count in species.most_common(MOST_SHOWN)],
+        "species": [(name, count, mapping.species_name(name)) for name, count in seen.species.most_common(MOST_SHOWN)],
         "catalogue": all_species(),
         "words": words[:MOST_SHOWN],
         "choices": {field.name: list(dict.fromkeys(field.choices.values())) for field in fields},

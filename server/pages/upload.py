@@ -64,7 +64,7 @@ def preview(code: str) -> ResponseReturnValue:
                 )
             )
             return redirect(link("campaign.overview"))
-    reading = reading_shown(mapping, report.columns, report.species, g.problems)
+    reading = reading_shown(mapping, report, g.problems)
     return page("upload_preview.html", draft=draft, report=report, reading=reading, of_reading=_is_of_reading)
 
 
