@@ -1,6 +1,5 @@
 """Tables, such as typed-in paper sheets, as one record for each visited plot."""
 
-import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -34,7 +33,7 @@ from inventory.records.inventory import (
 )
 from inventory.records.joins import keep_distinct, match_codes
 from inventory.records.plot_kinds.fixed import stated_area
-from inventory.store.content import Row, contents_of, tree_rows
+from inventory.store.content import Row, contents_of, date_of, tree_rows
 from inventory.store.ledger import REJECTED, Arrival, Ledger
 from inventory.store.values import Campaign
 from inventory.store.vetting import Vetter
@@ -75,8 +74,8 @@ def table_key(campaign: int, code: str) -> str:
 def _same_visit(arrival: Arrival, ledger: Ledger, campaign: int) -> bool:
     if not (history := ledger.of_key(table_key(campaign, arrival.content.plot_code))):
         return False
-    date = json.loads(arrival.content.plot).get("date")
-    if date and date == json.loads(history.current["plot"]).get("date"):
+    date = date_of(arrival.content.plot)
+    if date and date == date_of(history.current["plot"]):
         return True
     return arrival.content.n_trees > 0 and arrival.content.digest == history.current["digest"]
 
