@@ -15,6 +15,7 @@ from jinja2 import Environment, nodes
 
 from inventory.allometry.flags import Flag, flag_codes
 from inventory.base.wording import ROOMS, Wording, fill, room_wordings
+from inventory.catalogue.files import rows
 from inventory.cli import main
 from sampling.errors import WORDING
 from tests.support import ROOT
@@ -66,6 +67,7 @@ def raised():
 def all_texts():
     texts = [_literal(call.args[0]) for name, call in _calls() if name in ("_", "N_")]
     texts += [text for one in wordings().values() for text in vars(one).values()]
+    texts += [row["reference"] for row in rows("publications")]
     for path in _files("*.html"):
         calls = Environment().parse(path.read_text(encoding="utf-8")).find_all(nodes.Call)
         texts += [

@@ -187,7 +187,7 @@ def _report_unweighed(
         log.error("no_measurement", place(trees, index[bare]))
     if bare.all():
         return
-    at, names = place(trees, index[~bare]), listing(one.name for one in sets) + (f" (--model {model})" if model else "")
+    at, names = place(trees, index[~bare]), listing(one.name for one in sets) + (f" (model {model})" if model else "")
     needs = dict.fromkeys("+".join(sorted(route.equation.variables)) for route in routes_for(species, sets, model))
     if needs:
         log.error("missing_measurement", at, species=species.name, sets=names, needs=listing(needs), first=sets[0].name)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from inventory.allometry.flags import Flag
 from inventory.base.language import speaking
-from inventory.base.wording import as_flag, naming_options
+from inventory.base.wording import TERMINAL, in_voice
 from inventory.catalogue.equations import COLUMNS
 from inventory.catalogue.factors import carbon_fraction, group_root_ratio, root_ratio
 from inventory.change.change import Change
@@ -37,7 +37,7 @@ def sha256(data: bytes) -> str:
 
 def make_bundle(subject: Subject, result: Estimate, survey: Survey) -> tuple[bytes, str]:
     """The archive and its fingerprint, which is the hash of its manifest. It has no clock in it, and no language."""
-    with speaking("en"), naming_options(as_flag):
+    with speaking("en"), in_voice(TERMINAL):
         files = {
             **_common_files(subject.options, result, "bundle.txt"),
             **inventory_files(subject.inventory),
@@ -55,7 +55,7 @@ def make_change_bundle(
     dates: Sequence[bytes], options: Options, asked: Mapping[str, object], change: Change
 ) -> tuple[bytes, str]:
     """`dates` are the bundles of both, and `asked` has `paired` and `years` as they were given."""
-    with speaking("en"), naming_options(as_flag):
+    with speaking("en"), in_voice(TERMINAL):
         files = _common_files(options, change.result, "change_bundle.txt") | change_files(change)
     return _sealed(files | dict(zip(DATES, dates, strict=True)) | {CHANGE: json_bytes(asked)})
 

@@ -31,13 +31,16 @@ class Answer:
 
     @property
     def how(self) -> str:
-        """How to give it."""
-        return " ".join(
-            _("leave out {option}", option=name_option(option, ""))
-            if value is None
-            else name_option(option, value if _NEEDS_NO_QUOTES.fullmatch(value) else f'"{value}"')
+        """How to give it; "" if the reader has no way to."""
+        named = [
+            name_option(option, value or "" if _NEEDS_NO_QUOTES.fullmatch(value or "") else f'"{value}"')
             for option, value in self.choices
+        ]
+        said = (
+            _("leave out {option}", option=name) if value is None else name
+            for name, (_option, value) in zip(named, self.choices, strict=True)
         )
+        return " ".join(dict.fromkeys(said)) if all(named) else ""
 
     def to_dict(self) -> dict[str, Any]:
         options = [{"option": option, "value": value} for option, value in self.choices]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from datetime import datetime
 from functools import cache
 from pathlib import Path
 
@@ -58,3 +59,16 @@ def _catalogue(language: str) -> dict[str, str]:
 
     with (LOCALE / f"{language}.po").open("rb") as file:
         return {str(entry.id): str(entry.string) for entry in read_po(file) if entry.id and entry.string}
+
+
+def short_number(value: float, most: int = 4) -> str:
+    """With the decimals that it has."""
+    return number(value, decimals_of(value, most))
+
+
+def day(text: str) -> str:
+    """An ISO date as the language writes it. A time in UTC gives its day by this computer's clock."""
+    if len(text) < 10:
+        return text
+    own = datetime.fromisoformat(text).astimezone() if len(text) > 10 else datetime.fromisoformat(text)
+    return f"{own:%d/%m/%Y}" if _current.get() == "es" else f"{own:%Y-%m-%d}"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from inventory.base.language import _
 from inventory.base.text import listing
-from inventory.base.wording import name_column
+from inventory.base.wording import name_column, name_term
 
 ROWS_KEPT = 20
 RECORD_LABEL = "record "
@@ -28,7 +28,7 @@ class Place:
         return int(number) if number != self.file and number.isdecimal() else None
 
     def __str__(self) -> str:
-        parts = [self.file] if self.file else []
+        parts = [file] if (file := name_term("file", self.file or "")) else []
         if self.record:
             parts = [_("record {n}", n=self.record)]
         if shown := list(dict.fromkeys(self.rows))[:8]:

@@ -83,7 +83,7 @@ class Problem:
 
     @property
     def remedy(self) -> str:
-        said = [f"{one.meaning}: {one.how}." for one in self.answers] + [self.hint]
+        said = [f"{one.meaning}: {one.how}." for one in self.answers if one.how] + [self.hint]
         if self.is_doubt:
             said.append(f"{_('It is right as it was read')}: {name_option('accept', self.code)}.")
         return " ".join(filter(None, said))

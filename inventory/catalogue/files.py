@@ -4,6 +4,8 @@ import csv
 from functools import cache
 from pathlib import Path
 
+from inventory.base.language import _
+
 DATA = Path(__file__).parent / "data"
 Row = dict[str, str]
 
@@ -30,7 +32,5 @@ def cite(citation: str) -> str:
 
 
 def references(citations: list[str]) -> list[str]:
-    """The full references behind some spelt-out citations."""
-    return [
-        row["reference"] for row in rows("publications") if any(text.startswith(row["short"]) for text in citations)
-    ]
+    """The full references behind some spelt-out citations. Titles stay in their own language."""
+    return [_(row["reference"]) for row in rows("publications") if any(row["short"] in text for text in citations)]

@@ -80,6 +80,11 @@ def resolve_species(name: str, at: Place = NOWHERE) -> Species:
     raise _unresolved(name, found, at)
 
 
+def plain_name(name: str) -> str:
+    """The catalogue's name for a code or name that can mean only one species; any other as it is."""
+    return found[0] if len(found := candidates(name)) == 1 else name
+
+
 @lru_cache(maxsize=4096)
 def candidates(name: str) -> tuple[str, ...]:
     """Every species that a code or name could mean."""

@@ -1,6 +1,8 @@
 """What variables and other fixed terms are called for people."""
 
-from inventory.base.language import N_, _, decimals_of, number
+from inventory.base.language import N_, _, day, number, short_number
+from inventory.base.wording import name_term
+from inventory.records.places import geopoint
 
 TOTAL_CO2 = "total_co2_t"  # what a list of trees is judged by, having no hectares
 _VARIABLES = {
@@ -29,6 +31,11 @@ _COLUMNS = {
     "aspect": N_("Aspect"), "cluster": N_("Cluster"), "lon": N_("Longitude"), "lat": N_("Latitude"), "x": "X",
     "y": "Y", "epsg": "EPSG", "stratum_area": N_("Stratum area"), "planted_per_acre": N_("Planted per acre"),
     "lost_ha": N_("Lost area (ha)"), "lost_plots": N_("Plots in the lost area"),
+    "density_per_ha": N_("Stems/ha"), "planted_year": N_("Year of planting"), "rain": N_("Rain"),
+    "temperature_c": N_("Temperature (°C)"), "martonne": N_("De Martonne's index"),
+    "site_index": N_("Site index"), "at_age": N_("Age at that height"), "zone": N_("Zone"),
+    "metres_off": N_("Distance from the centre (m)"), "designed_point": N_("Designed centre"),
+    "extra_stems": N_("Extra stems"), "photo": N_("Photo"), "reserve_order": N_("Order in reserve"),
 }  # fmt: skip
 _UNITS = {
     "mm": "mm", "cm": "cm", "m": "m", "in": N_("inches"), "ft": N_("feet"), "m2": "m²", "ha": "ha", "ares": N_("ares"),
@@ -82,7 +89,11 @@ def column_label(name: str) -> str:
 def shown(column: str, value: object) -> str:
     """A recorded value with the decimals that it has."""
     if isinstance(value, float):
-        return number(value, decimals_of(value))
-    return (
-        "" if value is None else _(str(value)) if column in ("status", "plot_status", "slope_corrected") else str(value)
-    )
+        return short_number(value)
+    if value is None or column in ("status", "plot_status", "slope_corrected"):
+        return _(str(value or ""))
+    if column in ("gps", "designed_point") and (point := geopoint(value)):
+        return f"{number(point[1], 6)}; {number(point[0], 6)}"
+    if column == "species":
+        return name_term(column, str(value).replace("_", " "))
+    return day(str(value)) if column == "date" else name_term(column, str(value)) if column == "stratum" else str(value)

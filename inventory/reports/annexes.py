@@ -4,8 +4,9 @@ from collections import Counter
 
 import numpy as np
 
-from inventory.base.language import N_, _, decimals_of, number
+from inventory.base.language import N_, _, number, short_number
 from inventory.base.text import listing
+from inventory.base.wording import name_term
 from inventory.estimation.results import Estimate
 from inventory.estimation.subject import Subject
 from inventory.estimation.survey import Survey
@@ -30,7 +31,7 @@ def design_block(subject: Subject, survey: Survey) -> Block:
     if layout := _LAYOUTS.get(design.get("options", {}).get("layout")):
         said.append(_(layout, seed=design["seed"]))
     if spaced := [row for row in design.get("strata", ()) if row.get("spacing_m")]:
-        each = (f"{row['stratum']}, {number(row['spacing_m'], 1)}" for row in spaced)
+        each = (f"{name_term('stratum', row['stratum'])}, {number(row['spacing_m'], 1)}" for row in spaced)
         said.append(_("Spacing between plots, in metres: {spacings}.", spacings="; ".join(each)))
     for name in _SIZES:
         if sizes := Counter(numbers(plots, name)[numbers(plots, name) > 0].tolist()):
@@ -41,7 +42,7 @@ def design_block(subject: Subject, survey: Survey) -> Block:
 
 
 def _sizes(sizes: Counter[float]) -> str:
-    shown = {size: number(size, decimals_of(size, 2)) for size in sorted(sizes)}
+    shown = {size: short_number(size, 2) for size in sorted(sizes)}
     if len(sizes) > 5:
         return f"{shown[min(sizes)]} – {shown[max(sizes)]}"
     return "; ".join(_("{size} (plots: {n})", size=text, n=sizes[size]) for size, text in shown.items())
@@ -54,6 +55,7 @@ def plots_block(subject: Subject, result: Estimate, survey: Survey) -> Block:
     plots, (frame, values) = every[:MOST_PLOTS], survey.plot_values(main.variable)
     value_of = dict(zip(texts(frame.plots, "plot_id"), values.tolist(), strict=True))
     named = {column_label(name): texts(plots, name) for name in ("plot_id", "stratum", "epsg")}
+    named[column_label("stratum")] = [name_term("stratum", name) for name in texts(plots, "stratum")]
     columns = {header: own for header, own in named.items() if any(own)}
     n_texts, decimals = len(columns), variable_decimals(main.variable, main.mean)
     for name, places in _DECIMALS.items():

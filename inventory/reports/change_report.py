@@ -5,8 +5,7 @@ from functools import cached_property
 
 from inventory.audit.bundle import make_change_bundle
 from inventory.base.language import _
-from inventory.base.wording import as_flag, naming_options
-from inventory.catalogue.files import references
+from inventory.base.wording import in_voice
 from inventory.change.change import Change, change_of
 from inventory.estimation.options import Options
 from inventory.estimation.results import Estimate
@@ -14,8 +13,8 @@ from inventory.estimation.subject import Subject
 from inventory.reports import charts, summaries
 from inventory.reports.blocks import Block
 from inventory.reports.decisions import decisions_block, history_sentences
-from inventory.reports.method import coefficient_blocks, method_sentences
-from inventory.reports.pages import render
+from inventory.reports.method import coefficient_blocks, method_sentences, references_of
+from inventory.reports.pages import PRINTED, render
 from inventory.reports.report import Report, prepare_report
 from inventory.reports.workbook.change import make_change_workbook
 
@@ -60,7 +59,7 @@ class ChangeReport:
         ]
         return Block(_("The stock at each date"), ["", _("Plots"), "ha", *summaries.figure_headers()], rows)
 
-    @naming_options(as_flag)
+    @in_voice(PRINTED)
     def file(self, name: str) -> bytes:
         if name == "audit.zip":
             return self._bundle[0]
@@ -82,7 +81,7 @@ class ChangeReport:
                 (one, history_sentences(one.subject), method_sentences(*measured), own, decisions_block(one.subject))
                 for one, measured, own in zip(self.dates, ((earlier, old), (later, new)), coefficients, strict=True)
             ],
-            references=references([str(row[-1]) for own in coefficients for block in own for row in block.rows]),
+            references=references_of(old, new),
             fingerprint=self.fingerprint,
         )
 

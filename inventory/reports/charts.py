@@ -8,11 +8,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from inventory.base.language import _
+from inventory.base.wording import name_term
 from inventory.estimation.results import Estimate
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import coded, is_live, numbers
 from inventory.records.labels import variable_label
 from inventory.reports.drawing import COLOURS, GREEN, GREY, draw, label, plain_numbers
+from inventory.reports.summaries import part_label
 
 MOST_POINTS = 2500
 MOST_BARS = 40
@@ -35,7 +37,7 @@ def strata_chart(result: Estimate) -> str | None:
             color=[GREEN] + ["#8fc1a5"] * (len(own) - 1),
             error_kw={"elinewidth": 1, "capsize": 2},
         )
-        axes.set_yticks(range(len(own)), [label(f.stratum or _("Project")) for f in own])
+        axes.set_yticks(range(len(own)), [label(part_label(f)) for f in own])
         axes.invert_yaxis()
         _label_axes(axes, f"{variable_label(variable)} / ha", None)
 
@@ -66,7 +68,7 @@ def height_chart(trees: pd.DataFrame, others: pd.DataFrame | None = None) -> str
         common = pd.Series(codes).value_counts().index
         for rank, (code, colour) in enumerate(zip(common, [*COLOURS, *[GREY] * len(common)], strict=False)):
             own = shown[codes == code]
-            text = label(names[code]) if code >= 0 and rank < len(COLOURS) else None
+            text = label(name_term("species", names[code])) if code >= 0 and rank < len(COLOURS) else None
             axes.plot(
                 own[column],
                 own["height_m"],

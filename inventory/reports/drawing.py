@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from inventory.base.language import decimals_of, number
+from inventory.base.language import short_number
 
 GREEN, ORANGE, GREY = "#1f6b45", "#c25e00", "#6b7280"
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -41,7 +41,7 @@ def draw(paint: Callable[[Axes], object], width_in: float = 7.0, height_in: floa
 
 def plain_numbers() -> FuncFormatter:
     """Axis figures as the language writes them, with no exponent or offset."""
-    return FuncFormatter(lambda value, _: number(value, decimals_of(value, 6)))
+    return FuncFormatter(lambda value, _: short_number(value, 6))
 
 
 def label(text: object) -> str:

@@ -12,6 +12,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from inventory.base.language import _
+from inventory.base.wording import name_term
 from inventory.records.inventory import ALL_PLOTS, numbers, texts
 from inventory.reports.drawing import COLOURS, GREY, ORANGE, draw, label, plain_numbers
 from sampling.arrays import Floats
@@ -35,7 +36,7 @@ def plot_map(
 
     def paint(axes: Axes) -> None:
         for (name, geometry), colour in zip(outlines.items(), cycle(COLOURS), strict=False):
-            shown = label(name) if len(outlines) <= 16 and name != ALL_PLOTS else None
+            shown = label(name_term("stratum", name)) if len(outlines) <= 16 and name != ALL_PLOTS else None
             axes.add_artist(
                 PathPatch(_path(geometry), facecolor=f"{colour}40", edgecolor=colour, linewidth=0.8, label=shown)
             )

@@ -3,7 +3,8 @@
 from inventory.audit.bundle import coefficients
 from inventory.base.language import N_, _, number
 from inventory.base.text import listing
-from inventory.catalogue.files import cite
+from inventory.base.wording import name_term
+from inventory.catalogue.files import cite, references
 from inventory.estimation.results import Estimate
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import is_one_of, numbers
@@ -66,7 +67,10 @@ def method_sentences(result: Estimate, survey: Survey) -> list[str]:
         said.append(_("Plots taped along the slope ({n}) are reduced to their level area.", n=taped))
     if survey.biomass:
         said += choice_sentences(method) or [
-            _("Each tree took the first of these sets that covers it: {sets}.", sets=listing(method["equations"]))
+            _(
+                "Each tree took the first of these sets that covers it: {sets}.",
+                sets=name_term("sets", listing(method["equations"])),
+            )
         ]
         said.append(
             _(
@@ -79,8 +83,8 @@ def method_sentences(result: Estimate, survey: Survey) -> list[str]:
         said.append(
             _(
                 "Missing heights of {species}: {formula}, fitted to {n} trees (RMSE {rmse} m).",
-                species=curve["species"],
-                formula=formula,
+                species=name_term("species", curve["species"]),
+                formula=name_term("formula", formula),
                 n=curve["n_trees"],
                 rmse=number(curve["rmse_m"]),
             )
@@ -89,25 +93,31 @@ def method_sentences(result: Estimate, survey: Survey) -> list[str]:
 
 
 def coefficient_blocks(survey: Survey) -> list[Block]:
-    """The formulas that were used. The last column of each block is the citation."""
+    """The formulas that were used."""
     if survey.biomass is None:
         return []
     roots = {route.equation.id: route.equation.formula_text("below") for _species, route in survey.biomass.routes}
     equations = [
         [
-            one["species"],
-            one["equation"].replace(f":{one['species']}", ""),
-            one["formula"].replace("+", " + ").replace("  ", " "),
-            roots[one["equation"]] or "–",
+            name_term("species", one["species"]),
+            name_term("equation", one["equation"]).replace(f" · {one['species']}", ""),
+            name_term("formula", one["formula"]).replace("+", " + ").replace("  ", " "),
+            name_term("formula", roots[one["equation"]]) or "–",
             one["n_trees"],
-            one["citation"],
+            name_term("citation", one["citation"]),
         ]
         for one in survey.biomass.equations_used()
     ]
     table = coefficients(survey)
     table = table[table["kind"].isin(_KINDS)].sort_values("species", kind="stable")
     factors = [
-        [row["species"], _(row["kind"]), row["formula"], cite(row["citation"])] for row in table.to_dict("records")
+        [
+            name_term("species", row["species"]),
+            _(row["kind"]),
+            name_term("formula", row["formula"]),
+            name_term("citation", cite(row["citation"])),
+        ]
+        for row in table.to_dict("records")
     ]
     units = _("Dry mass in kg; dn and dtoc in cm, h in m, and crown in m². A component is never taken below zero.")
     return [
@@ -120,3 +130,8 @@ def coefficient_blocks(survey: Survey) -> list[Block]:
         ),
         Block(_("Other coefficients"), [_("Species"), "", _("Value"), _("Source")], factors, 4),
     ]
+
+
+def references_of(*surveys: Survey) -> list[str]:
+    """The publications behind their coefficients."""
+    return references([cite(text) for one in surveys if one.biomass for text in coefficients(one)["citation"]])

@@ -8,13 +8,14 @@ import pandas as pd
 
 from inventory.base.language import _, number
 from inventory.base.problems import Problem
+from inventory.base.wording import name_term
 from inventory.catalogue.files import references
 from inventory.estimation.results import Estimate
 from inventory.estimation.survey import Survey
 from inventory.forecast.comparison import compare_forecast
 from inventory.reports.blocks import Block
 from inventory.reports.pages import render
-from inventory.reports.summaries import interval, total
+from inventory.reports.summaries import interval, part_label, total
 from inventory.writers.tables import csv_bytes
 
 
@@ -82,10 +83,10 @@ def forecast_report(data: dict[str, Any]) -> ModelReport:
     ]
     models = [
         [
-            s.get("stratum"),
-            s["species"],
-            _(s["model"]),
-            s["citation"],
+            name_term("stratum", s.get("stratum", "")),
+            name_term("species", s["species"]),
+            name_term("citation", _(s["model"])),
+            name_term("citation", s["citation"]),
             number(s["density_per_ha"], 0),
             number(s.get("site_index_m")),
             number(s.get("light_factor"), 3),
@@ -229,7 +230,7 @@ def forecast_block(stands: list[dict[str, Any]] | None, result: Estimate, survey
         )
         rows.append(
             [
-                figure.stratum or _("Project"),
+                part_label(figure),
                 number(row["age_years"], 0),
                 number(expected),
                 number(figure.mean),
@@ -240,14 +241,18 @@ def forecast_block(stands: list[dict[str, Any]] | None, result: Estimate, survey
     notes = [
         _(
             "t CO₂/ha. Forecast models: {models}.",
-            models=", ".join(dict.fromkeys(f"{s['species']} ({_(s['model'])})" for s in stands)),
+            models=", ".join(
+                dict.fromkeys(
+                    f"{name_term('species', s['species'])} ({name_term('citation', _(s['model']))})" for s in stands
+                )
+            ),
         )
     ]
     if any(row[2] == "–" for row in rows):
         notes.append(
             _(
                 "A stratum is compared only if it has a forecast that reaches its age, "
-                "and that age is known from age_years or the planting year."
+                "and that age is recorded or follows from the planting year."
             )
         )
     headers = ["", _("Age"), _("Forecast"), _("Measured"), _("Interval"), _("Forecast inside the interval")]

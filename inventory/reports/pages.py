@@ -8,20 +8,20 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from inventory.base.language import _, current_language, number
+from inventory.base.language import _, current_language, day, number, short_number
+from inventory.base.wording import Voice, name_term
 from inventory.records import labels, particulars
 from inventory.reports import doubts
+from inventory.reports.terms import term
 from inventory.version import __version__
 
 TEMPLATES = Path(__file__).parent / "templates"
+# Whoever reads a printed page has no controls before them, so its options are flags.
+PRINTED = Voice(term=term)
 
 
 def picture(svg: str) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
-
-
-def _today() -> str:
-    return f"{date.today():%d/%m/%Y}" if current_language() == "es" else date.today().isoformat()
 
 
 # What every template may call, here and in the web pages.
@@ -32,7 +32,10 @@ HELPERS: dict[str, Any] = {
     "picture": picture,
     "labels": labels,
     "doubts": doubts,
-    "today": _today,
+    "today": lambda: day(date.today().isoformat()),
+    "day": day,
+    "short_number": short_number,
+    "term": name_term,
     "PARTICULARS": particulars.LABELS,
     "version": __version__,
 }

@@ -8,11 +8,10 @@ import pandas as pd
 import shapely
 
 from inventory.audit.bundle import make_bundle, tree_results
-from inventory.base.language import _
+from inventory.base.language import _, day
 from inventory.base.problems import Problem
 from inventory.base.progress import step
-from inventory.base.wording import as_flag, naming_options
-from inventory.catalogue.files import references
+from inventory.base.wording import in_voice
 from inventory.checks.check import all_findings, still_open
 from inventory.estimation.results import Estimate
 from inventory.estimation.sensitivity import sensitivity
@@ -24,9 +23,9 @@ from inventory.reports.annexes import design_block, plots_block
 from inventory.reports.blocks import Block
 from inventory.reports.decisions import closed_block, decisions_block, history_sentences
 from inventory.reports.maps import plot_map
-from inventory.reports.method import coefficient_blocks, method_sentences
+from inventory.reports.method import coefficient_blocks, method_sentences, references_of
 from inventory.reports.models import forecast_block
-from inventory.reports.pages import render
+from inventory.reports.pages import PRINTED, render
 from inventory.reports.workbook.estimate import make_workbook
 
 MOST_LISTED = 25
@@ -55,7 +54,7 @@ class Report:
     def tree_results(self) -> pd.DataFrame:
         return tree_results(self.survey)
 
-    @naming_options(as_flag)  # whoever reads the files has no page before them
+    @in_voice(PRINTED)
     def file(self, name: str) -> bytes:
         if name == "audit.zip":
             return self._bundle[0]
@@ -89,7 +88,7 @@ class Report:
             simulated=subject.simulated,
             history=history_sentences(subject),
             closed=closed_block(every, subject.inventory),
-            dates=" – ".join(dict.fromkeys(dates[:1] + dates[-1:])),
+            dates=" – ".join(map(day, dict.fromkeys(dates[:1] + dates[-1:]))),
             left_out=int(is_one_of(subject.inventory.plots, "plot_status", "pending").sum()),
             result=result,
             summaries=summaries,
@@ -99,7 +98,7 @@ class Report:
             sensitivity=summaries.sensitivity_blocks(sensitivity(survey)),
             method=method_sentences(result, survey),
             coefficients=coefficients,
-            references=references([str(row[-1]) for block in coefficients for row in block.rows]),
+            references=references_of(survey),
             decisions=decisions_block(subject),
             findings=_findings(findings),
             warnings=[
@@ -136,16 +135,8 @@ def _findings(findings: tuple[Problem, ...]) -> Block:
     by_code: dict[str, list[Problem]] = {}
     for finding in findings:
         by_code.setdefault(finding.code, []).append(finding)
-    counts = {code: len(own) for code, own in by_code.items()}
     shown = [finding for own in by_code.values() for finding in own[: max(MOST_LISTED // len(by_code), 2)]]
-    notes = [
-        _(
-            "{shown} of {n} findings are shown ({kinds}). `dasos check` lists them all.",
-            shown=len(shown),
-            n=len(findings),
-            kinds=", ".join(f"{code}: {n}" for code, n in counts.items()),
-        )
-    ]
+    notes = [_("{shown} of {n} findings are shown, with some of each kind.", shown=len(shown), n=len(findings))]
     return Block(
         _("Findings"),
         [_("Where"), _("Finding")],

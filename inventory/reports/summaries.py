@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, Literal
 
-from inventory.base.language import N_, _, current_language, number
+from inventory.base.language import N_, _, current_language, number, short_number
 from inventory.base.text import listing
+from inventory.base.wording import name_term
 from inventory.estimation.results import Estimate, Figure
 from inventory.estimation.sections import MorePlots, Sections, Sensitivity
 from inventory.estimation.sensitivity import RESTS_ON
@@ -20,6 +21,12 @@ def interval(figure: Figure) -> str:
 
 def total(value: float | None) -> str:
     return number(value, 0 if abs(value or 0) >= 1000 else 1)
+
+
+def part_label(figure: Figure) -> str:
+    if figure.stratum:
+        return name_term("stratum", figure.stratum)
+    return name_term("species", figure.species) if figure.species else _("Project")
 
 
 def figure_headers() -> list[str]:
@@ -44,7 +51,7 @@ def design_sentence(result: Estimate) -> str:
         area=number(result.area_ha),
         estimator=_(result.method["estimator"]),
         variance=_(result.method["variance"]),
-        confidence=f"{100 * result.confidence:g}",
+        confidence=short_number(100 * result.confidence),
     )
 
 
@@ -56,17 +63,21 @@ def variables_block(title: str, figures: Iterable[Figure]) -> Block:
 
 def means_block(result: Estimate) -> Block:
     rows = [
-        [f.variable, f.stratum or f.species or _("Project"), *figure_cells(f)[:3]]
+        [f.variable, part_label(f), *figure_cells(f)[:3]]
         for f in result.estimates
         if f.variable in result.ratios[1:] and not (f.stratum and f.species)
     ]
     return Block(_("Means per tree"), ["", "", _("Mean"), _("SE"), _("Interval")], rows, 2)
 
 
+def by_stratum(result: Estimate) -> list[Figure]:
+    variable = result.headline.variable
+    return [f for f in result.estimates if f.variable == variable and f.stratum is not None and f.species is None]
+
+
 def strata_block(result: Estimate) -> Block:
-    variable, areas = result.headline.variable, result.method["strata_ha"]
-    own = [f for f in result.estimates if f.variable == variable and f.stratum is not None and f.species is None]
-    rows = [[f.stratum, number(areas.get(f.stratum), 1), f.n_plots, *figure_cells(f)] for f in own]
+    variable, areas, own = result.headline.variable, result.method["strata_ha"], by_stratum(result)
+    rows = [[part_label(f), number(areas.get(f.stratum), 1), f.n_plots, *figure_cells(f)] for f in own]
     return Block(
         _("{variable} by stratum", variable=variable_label(variable)),
         [_("Stratum"), "ha", _("Plots"), *figure_headers()],
@@ -77,7 +88,7 @@ def strata_block(result: Estimate) -> Block:
 def species_block(result: Estimate) -> Block:
     variable = result.headline.variable
     own = [f for f in result.estimates if f.variable == variable and f.stratum is None and f.species is not None]
-    rows = [[f.species, number(result.get("stems", None, f.species).mean, 1), *figure_cells(f)] for f in own]
+    rows = [[part_label(f), number(result.get("stems", None, f.species).mean, 1), *figure_cells(f)] for f in own]
     return Block(
         _("{variable} by species", variable=variable_label(variable)),
         [_("Species"), _("Stems/ha"), *figure_headers()],
@@ -95,7 +106,7 @@ def survival_block(result: Estimate) -> Block:
 
     rows = [
         [
-            f.stratum or f.species or _("Project"),
+            part_label(f),
             percent(f.mean),
             percent(f.se),
             "–" if f.se is None else f"{percent(f.ci_low)} … {percent(f.ci_high)}",
@@ -109,7 +120,7 @@ def survival_block(result: Estimate) -> Block:
 
 def equations_block(result: Estimate) -> Block:
     rows = [
-        [one["species"], one["equation"], one["citation"], one["n_trees"]]
+        [*(name_term(kind, one[kind]) for kind in ("species", "equation", "citation")), one["n_trees"]]
         for one in result.method.get("equations_used", ())
     ]
     return Block(
@@ -125,17 +136,23 @@ def choice_sentences(method: dict[str, Any]) -> list[str]:
         ("adult", N_("Taken as adult ({sets}): {groups}.")),
     ):
         if own := [one for one in method.get("equations_chosen", ()) if one["stand"] == stand]:
-            groups = [one["species"] + ("" if one["stratum"] == ALL_PLOTS else f" ({one['stratum']})") for one in own]
-            said.append(_(text, sets=listing(own[0]["equations"]), groups=listing(groups, 40)))
+            groups = [
+                name_term("species", one["species"])
+                + ("" if one["stratum"] == ALL_PLOTS else f" ({name_term('stratum', one['stratum'])})")
+                for one in own
+            ]
+            said.append(_(text, sets=name_term("sets", listing(own[0]["equations"])), groups=listing(groups, 40)))
     return said
 
 
 def more_plots_sentence(more: MorePlots | None) -> list[str]:
     if not more or not more["n_plots"]:
         return []
-    where = ", ".join(f"{name}: {n}" for name, n in more["strata"].items() if name != ALL_PLOTS)
+    where = ", ".join(f"{name_term('stratum', name)}: {n}" for name, n in more["strata"].items() if name != ALL_PLOTS)
     said = _(
-        "To reach {target} %, about {n} more plots are needed.", target=f"{more['target_pct']:g}", n=more["n_plots"]
+        "To reach {target} %, about {n} more plots are needed.",
+        target=short_number(more["target_pct"]),
+        n=more["n_plots"],
     )
     return [f"{said} {where}." if where else said]
 
@@ -184,7 +201,7 @@ def sensitivity_blocks(found: Sensitivity | None) -> list[Block]:
     shares = [[_(RESTS_ON[name][1]), number(pct, 1)] for name, pct in found["biomass_share_pct"].items()]
     rows = [
         [
-            one["equations"] + (f" ({_('Model')} {one['model']})" if one["model"] else ""),
+            name_term("sets", one["equations"]) + (f" ({_('Model')} {one['model']})" if one["model"] else ""),
             total(one["co2_t"]),
             ("+" if one["difference_pct"] > 0 else "") + number(one["difference_pct"], 1),
             number(one["covered_pct"], 0),
@@ -243,7 +260,7 @@ def change_blocks(result: Estimate) -> Iterator[Block]:
         )
         keys: tuple[Literal["growth", "mortality", "ingrowth", "net"], ...] = ("growth", "mortality", "ingrowth", "net")
         rows = [
-            [row["diameter_class"], *(number(row[key], 3) for key in keys)]
+            [name_term("class", row["diameter_class"]), *(number(row[key], 3) for key in keys)]
             for row in sections["by_diameter_class"] or ()
             if row["variable"] == variable
         ]

@@ -7,6 +7,7 @@ import numpy as np
 from inventory.base.language import _, number
 from inventory.base.places import RECORD_LABEL
 from inventory.base.problems import Log
+from inventory.base.wording import name_term
 from inventory.records.inventory import FILE, is_one_of, records_of
 from inventory.reports.blocks import Block
 from inventory.reports.report import Report
@@ -27,8 +28,8 @@ def tree_block(tree: dict[str, Any]) -> Block:
     if not tree.get("equation"):
         return Block("")
     rows = [
-        [_("Conversion"), tree["conversion"]],
-        [_("Fallback"), tree["fallback"]],
+        [_("Conversion"), name_term("formula", tree["conversion"] or "")],
+        [_("Fallback"), name_term("fallback", tree["fallback"] or "")],
         [_("Imputed height, m"), tree["imputed_height_m"] and number(tree["imputed_height_m"])],
         *(
             [label, number(tree[name], 3)]

@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from inventory.base.language import _
+from inventory.base.wording import name_term
 from inventory.planning.coordinates import WGS84, reproject
 from sampling.frames import Geometry
 
@@ -23,7 +24,7 @@ def map_data(
         return None
     strata = [
         {
-            "name": name,
+            "name": name_term("stratum", name),
             "shape": shapely.geometry.mapping(
                 shapely.transform(reproject(shape.simplify(_DETAIL_M), epsg, WGS84), lambda xy: xy.round(6))
             ),

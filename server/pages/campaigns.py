@@ -5,6 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from inventory.base.language import _
 from inventory.base.text import listing
+from inventory.base.wording import name_term
 from inventory.readers.inventories.inputs import Inputs
 from inventory.records.columns import Table
 from inventory.tasks.campaigns import open_campaign
@@ -26,7 +27,7 @@ def campaigns() -> ResponseReturnValue:
         "campaigns.html",
         campaigns=look_at_project(state().database, g.project)["campaigns"],
         standing=standing,
-        strata=[(name, name) for name in standing.by_stratum],
+        strata=[(name, name_term("stratum", name)) for name in standing.by_stratum],
         events=[one for one in standing.subject.inventory.decisions if not one.record],
     )
 

@@ -1,7 +1,8 @@
 """What the pages call the options that a remedy may name."""
 
 from inventory.base.language import N_, _
-from inventory.base.wording import as_flag
+from inventory.base.wording import Voice
+from inventory.reports.terms import term
 
 PLOT_SIZES = {"radius_m": N_("Plot radius (m)"), "area_m2": N_("Plot area (m²)")}
 _READ_AS = (N_("Read as"), N_("Upload records"))
@@ -39,15 +40,19 @@ _HERE = {
 }
 
 
-def as_control_here(option: str, example: str) -> str:
+def _as_control_here(option: str, example: str) -> str:
     if option == "set" and (name := example.partition("=")[0]) in PLOT_SIZES:
         return f"“{_(PLOT_SIZES[name])}”"
     label = _HERE.get(option) or CONTROLS.get(option, ("",))[0]
-    return f"“{_(label)}”" if label else as_control(option, example)
+    return f"“{_(label)}”" if label else ""
 
 
-def as_control(option: str, example: str) -> str:
+def _as_control(option: str, example: str) -> str:
     if option not in CONTROLS:
-        return _("{flag} (in the terminal)", flag=as_flag(option, example))
+        return ""
     label, page = CONTROLS[option]
-    return f"“{_(label)}” ({_(page)}{': ' + example if option in ('epsg', 'equations') and example else ''})"
+    shown = {"epsg": example, "equations": term("sets", example.replace(",", ", "))}.get(option)
+    return f"“{_(label)}” ({_(page)}{': ' + shown if shown else ''})"
+
+
+PAGES, OWN_DATA = (Voice(namer, term, commands=False) for namer in (_as_control, _as_control_here))

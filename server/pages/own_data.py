@@ -8,13 +8,12 @@ from flask.typing import ResponseReturnValue
 from inventory.base.answers import Choice
 from inventory.base.language import _
 from inventory.base.text import as_text
-from inventory.base.wording import naming_options
-from inventory.records.labels import column_label
+from inventory.base.wording import in_voice
 from inventory.reports import summaries
 from inventory.reports.report import FILES
 from inventory.tasks.drafts import Draft
 from inventory.tasks.own_data import Choices
-from server.pages.controls import PLOT_SIZES, as_control_here
+from server.pages.controls import OWN_DATA, PLOT_SIZES
 from server.pages.downloads import download
 from server.pages.reading import corrected, reading_shown
 from server.pages.settings import EQUATIONS, chosen_equations
@@ -42,7 +41,7 @@ def look(code: str) -> ResponseReturnValue:
             elif (changed := _changed(draft, choices)) != choices:
                 draft.remember({"steps": [*steps[-_MOST_STEPS:], changed.to_dict()]})
             return redirect(url_for("own_data.look", code=code))
-    with naming_options(as_control_here, column_label):
+    with in_voice(OWN_DATA):
         found = choices.inspect(draft.files)
         others = {name: own for name, own in choices.mapping.constants.items() if name not in PLOT_SIZES}
         return page(

@@ -8,7 +8,6 @@ from flask.typing import ResponseReturnValue
 
 from inventory.base.language import _
 from inventory.base.problems import Log, refusal
-from inventory.catalogue.species import all_species
 from inventory.estimation.options import Options
 from inventory.reports.web_map import map_data
 from inventory.store.values import Settings
@@ -95,7 +94,6 @@ def preview(code: str) -> ResponseReturnValue:
         map=drawing,
         warnings=log.problems,
         equations=EQUATIONS,
-        species=sorted(all_species()),
     )
 
 

@@ -1,5 +1,6 @@
 """The part of a form that shows how files were understood, and takes the corrections."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -40,6 +41,9 @@ def reading_shown(mapping: Mapping, seen: ImportReport | Inspection, problems: S
         "choices": {field.name: list(dict.fromkeys(field.choices.values())) for field in fields},
         "repeats": dict.fromkeys([*mapping.repeats, *unmapped]),
         "file_options": _FILE_OPTIONS,
+        "skippable": {"hidden": N_("hidden rows"), "repeats": N_("rows pasted twice")},
+        "accepted": {one.code: one.cause for one in seen.warnings if one.standing == "accepted"},
+        "are_paths": any(re.fullmatch(r"\w+/[a-z]\w{2,}", note.header) for note in seen.columns),
     }
 
 

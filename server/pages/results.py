@@ -33,20 +33,27 @@ def project() -> ResponseReturnValue:
         standing=standing,
         summaries=summaries,
         pager=pager,
-        strata=replace(
-            strata,
-            rows=[[Link(name, link("results.stratum", name=name)), *rest] for name, *rest in strata.rows[pager.rows]],
+        strata=_linked(
+            strata, 0, [link("results.stratum", name=one.stratum) for one in summaries.by_stratum(result)], pager.rows
         ),
-        equations=replace(
+        equations=_linked(
             equations,
-            rows=[
-                [name, Link(own, link("results.equation", id=own, species=name)), *rest]
-                for name, own, *rest in equations.rows
+            1,
+            [
+                link("results.equation", id=one["equation"], species=one["species"])
+                for one in result.method.get("equations_used", ())
             ],
         ),
         forecast=forecast_block(g.project.settings.forecast, result, report.survey),
         chart=charts.strata_chart(result),
     )
+
+
+def _linked(block: Block, column: int, urls: list[str], shown: slice = slice(None)) -> Block:
+    rows = [
+        [*row[:column], Link(row[column], url), *row[column + 1 :]] for row, url in zip(block.rows, urls, strict=True)
+    ]
+    return replace(block, rows=rows[shown])
 
 
 @blueprint.post("/answer")

@@ -8,7 +8,6 @@ from flask.typing import ResponseReturnValue
 
 from inventory.base.choices import RULE_NAMES
 from inventory.base.language import N_, _
-from inventory.catalogue.species import all_species
 from inventory.store.values import ROLES
 from inventory.tasks import accounts
 from inventory.tasks.campaigns import open_campaign
@@ -61,7 +60,6 @@ def settings() -> ResponseReturnValue:
         members=members,
         roles=ROLES,
         invitation=invitation,
-        species=sorted(all_species()),
     )
 
 

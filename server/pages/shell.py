@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 from urllib.parse import urlencode, urlsplit
 
@@ -12,21 +13,22 @@ from flask import Flask, Response, abort, g, redirect, render_template, request,
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException, ServiceUnavailable
 
-from inventory.base.language import LANGUAGES, N_, _, current_language, speaking
+from inventory.base.language import LANGUAGES, N_, _, current_language, day, speaking
 from inventory.base.problems import problems_of, refusal
 from inventory.base.progress import watching
 from inventory.base.text import as_text
-from inventory.base.wording import naming_options
+from inventory.base.wording import in_voice, name_term
+from inventory.catalogue.species import all_species
 from inventory.readers.columns.values import Style, parse_cell
 from inventory.records.columns import Field
-from inventory.records.labels import column_label
+from inventory.reports.corrections import changes_in_words
 from inventory.store.values import LEADER, MANAGER, ROLES, VERIFIER
 from inventory.tasks.accounts import session_user
 from inventory.tasks.campaigns import campaigns_with
 from inventory.tasks.drafts import Draft, find_draft, keep_draft
 from inventory.tasks.projects import project_numbered
 from sampling.errors import DasosError
-from server.pages.controls import as_control
+from server.pages.controls import PAGES
 from server.state import UPLOAD_BYTES, state, status_of, uploaded
 
 View = Callable[..., ResponseReturnValue]
@@ -58,7 +60,7 @@ def _begin() -> None:
     g.scope.enter_context(
         speaking(chosen if chosen in LANGUAGES else request.accept_languages.best_match(LANGUAGES, "es"))
     )
-    g.scope.enter_context(naming_options(as_control, column_label))
+    g.scope.enter_context(in_voice(PAGES))
     if "name" in session:
         g.user = session_user(state().database, session["name"], session.get("stamp"))
     if g.user:
@@ -190,7 +192,7 @@ def _may(roles: Sequence[str]) -> bool:
     return g.role in roles
 
 
-def _typed(value: float | str | None) -> str:
+def typed(value: float | str | None) -> str:
     """A number as it would be typed in the page's language, for `typed_number` to read back."""
     return "" if value is None else as_text(value).replace(".", _decimal_mark())
 
@@ -199,7 +201,28 @@ def _decimal_mark() -> str:
     return "," if current_language() == "es" else "."
 
 
-HELPERS = {"link": link, "may": _may, "typed": _typed, "FIELD": FIELD, "AUDIT": AUDIT, "MANAGERS": MANAGERS}
+def _clock(time: str) -> str:
+    """By this computer's clock, until the page's script puts it in the reader's."""
+    return f"{day(time)} {datetime.fromisoformat(time).astimezone():%H:%M}"
+
+
+def _species_choices() -> list[tuple[str, str]]:
+    """Each name, and its common name in the page's language."""
+    common = {name: one.names_es if current_language() == "es" else one.names_en for name, one in all_species().items()}
+    return sorted((name_term("species", name), own[0] if own else "") for name, own in common.items())
+
+
+HELPERS = {
+    "link": link,
+    "may": _may,
+    "typed": typed,
+    "clock": _clock,
+    "species_choices": _species_choices,
+    "changes_in_words": changes_in_words,
+    "FIELD": FIELD,
+    "AUDIT": AUDIT,
+    "MANAGERS": MANAGERS,
+}
 
 
 def start_draft(choices: dict[str, Any]) -> Draft:

@@ -99,7 +99,7 @@ def test_from_the_first_account_to_a_bundle_that_verifies(server, page, http):
     page.get_by_label("Reason for the correction").fill("Coma olvidada")
     look(page, "tree")
     press(page, "Correct")
-    expect(page.get_by_text("dtoc_cm: 85 → 8.5")).to_be_visible()
+    expect(page.get_by_text("dtoc (cm): 85 → 8.5 (row 2)")).to_be_visible()
     look(page, "record")
 
     follow(page, "Results")
@@ -113,7 +113,7 @@ def test_from_the_first_account_to_a_bundle_that_verifies(server, page, http):
     follow(page, "Solana")
     look(page, "stratum")
     page.go_back()
-    follow(page, re.compile("^plantation"))
+    follow(page, re.compile("^Young plantations"))
     look(page, "equation")
     follow(page, "Settings")
     press(page, "Make an invitation")

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from inventory.base.language import N_, _
+from inventory.base.language import N_, _, short_number
 from inventory.base.problems import Log, refusal
 from inventory.records.designed import DesignedPlot
 from inventory.records.inventory import coded, is_live, is_sound, numbers, place, texts
@@ -73,7 +73,9 @@ def _formula(tally: Tally, plot: int) -> str:
 
 def _instructions(plot: DesignedPlot) -> str:
     rings = parse_rings(plot.nested or "")
-    pairs = "; ".join(f"dn ≥ {d:g} cm: {r:g} m" for d, r in zip(rings.dbh_from_cm, rings.radii_m, strict=True))
+    pairs = "; ".join(
+        f"dn ≥ {short_number(d)} cm: {short_number(r)} m" for d, r in zip(rings.dbh_from_cm, rings.radii_m, strict=True)
+    )
     return _("Record each tree that is within the radius for its diameter ({rings}).", rings=pairs)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from inventory.base.language import N_, _
+from inventory.base.language import N_, _, short_number
 from inventory.base.problems import Log
 from inventory.records.designed import DesignedPlot
 from inventory.records.inventory import numbers, place
@@ -32,14 +32,16 @@ def _formula(tally: Tally, plot: int) -> str:
 
 def _instructions(plot: DesignedPlot) -> str:
     if plot.radius_m:
-        return _("Record every plant within {radius} m of the centre, measured level.", radius=f"{plot.radius_m:g}")
+        return _(
+            "Record every plant within {radius} m of the centre, measured level.", radius=short_number(plot.radius_m)
+        )
     if plot.length_m:
         return _(
             "Record every plant in {length} m by {width} m around the centre, with the length on bearing {bearing}°. "
             "Among rows, put the long sides midway between them.",
-            length=f"{plot.length_m:g}",
-            width=f"{plot.width_m or 0:g}",
-            bearing=f"{plot.bearing_deg or 0:g}",
+            length=short_number(plot.length_m),
+            width=short_number(plot.width_m or 0),
+            bearing=short_number(plot.bearing_deg or 0),
         )
     return _("Record every plant in the plot.")
 

@@ -102,6 +102,10 @@ document.addEventListener("submit", (event) => {
 });
 addEventListener("pageshow", rest);
 
+for (const time of document.querySelectorAll("time[datetime]")) {
+  const style = { day: "2-digit", month: "2-digit", year: "numeric", hour: "2-digit", minute: "2-digit", hourCycle: "h23" };
+  time.textContent = new Date(time.dateTime).toLocaleString(document.documentElement.lang === "es" ? "es-ES" : "sv-SE", style).replace(",", "");
+}
 document.querySelectorAll("#map").forEach(drawMap);
 document.querySelectorAll("select[name=shape]").forEach((choice) => {
   showFieldsFor(choice);
