@@ -2,19 +2,26 @@
 
 from collections.abc import Sequence
 
-from inventory.base.language import _
+from inventory.base.language import _, day
 from inventory.base.problems import Problem
 from inventory.estimation.subject import Subject
 from inventory.records.inventory import FINDING_CLOSED, Inventory, is_one_of, texts
 from inventory.reports.blocks import Block
+from inventory.reports.corrections import changes_in_words
+
+_MOST_CHANGES = 12
 
 
 def decisions_block(subject: Subject) -> Block:
-    plots, decisions = subject.inventory.plots, subject.inventory.decisions
+    """What one person did on one day for one reason is one row, however many plots and trees it touched."""
+    plots, groups = subject.inventory.plots, dict[tuple[str, str, str], dict[str, list[str]]]()
+    for one in subject.inventory.decisions:
+        if one.action != FINDING_CLOSED:
+            by_plot = groups.setdefault((one.action, one.reason, f"{one.who} {day(one.when)}"), {})
+            by_plot.setdefault(one.plot_id, []).append(one.detail)
     rows = [
-        [one.plot_id, _(one.action), one.detail, _(one.reason), f"{one.who} {one.when[:10]}"]
-        for one in decisions
-        if one.action != FINDING_CLOSED
+        [", ".join(by_plot), _(action), _what(by_plot), _(reason), who]
+        for (action, reason, who), by_plot in groups.items()
     ]
     lost = plots[is_one_of(plots, "plot_status", "inaccessible")]
     rows += [
@@ -24,12 +31,23 @@ def decisions_block(subject: Subject) -> Block:
     return Block(_("Exclusions and corrections"), [_("Plot"), "", _("What"), _("Reason"), _("Who")], rows, 5)
 
 
+def _what(by_plot: dict[str, list[str]]) -> str:
+    said = [
+        f"{plot}, {change}" if len(by_plot) > 1 else change
+        for plot, details in by_plot.items()
+        for change in changes_in_words("; ".join(details))
+    ]
+    if len(said) > _MOST_CHANGES:
+        said[_MOST_CHANGES:] = [_("And {n} more, which the bundle lists", n=len(said) - _MOST_CHANGES)]
+    return ". ".join(said)
+
+
 def history_sentences(subject: Subject) -> list[str]:
     """For the first page: that it is closed, and each time that it was reopened."""
     said = [
         _(
             "Reopened on {date} by {who}, after being closed with the fingerprint {fingerprint}…: {reason}",
-            date=one.when[:10],
+            date=day(one.when),
             who=one.who,
             fingerprint=one.detail[:12],
             reason=one.reason,
@@ -38,14 +56,14 @@ def history_sentences(subject: Subject) -> list[str]:
         if one.action == "reopened"
     ]
     closing = subject.closing
-    return said + ([_("Closed on {date} by {who}.", date=closing.at[:10], who=closing.who)] if closing else [])
+    return said + ([_("Closed on {date} by {who}.", date=day(closing.at), who=closing.who)] if closing else [])
 
 
 def closed_block(findings: Sequence[Problem], inventory: Inventory) -> Block:
     """One that the checks no longer raise is shown by its code."""
     by_id = {one.id: f"{one.place}: {one.cause}" for one in findings}
     rows = [
-        [one.plot_id, by_id.get(one.record, one.detail), one.reason, f"{one.who} {one.when[:10]}"]
+        [one.plot_id, by_id.get(one.record, one.detail), one.reason, f"{one.who} {day(one.when)}"]
         for one in inventory.decisions
         if one.action == FINDING_CLOSED
     ]
