@@ -1,6 +1,7 @@
 """`dasos records` and `review`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -69,9 +70,9 @@ def review() -> None:
 @decision_flags
 @replies
 def approve(record: int, **flags: Any) -> Reply:
-    """Count a record that was held or rejected."""
-    (reviewer := _reviewer(flags)).approve(record)
-    return _one(reviewer.database, reviewer.project, record)
+    """Count a record that was held or rejected. Each value that could not be read is named, and taken as blank."""
+    dropped = (reviewer := _reviewer(flags)).approve(record)
+    return replace(_one(reviewer.database, reviewer.project, record), warnings=dropped)
 
 
 @review.command()
@@ -89,8 +90,8 @@ def reject(record: int, **flags: Any) -> Reply:
 @replies
 def choose(record: int, version: int | None, **flags: Any) -> Reply:
     """Count this record for its plot, and reject the plot's others."""
-    (reviewer := _reviewer(flags)).choose(record, version)
-    return _one(reviewer.database, reviewer.project, record)
+    dropped = (reviewer := _reviewer(flags)).choose(record, version)
+    return replace(_one(reviewer.database, reviewer.project, record), warnings=dropped)
 
 
 @review.command()

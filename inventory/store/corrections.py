@@ -1,8 +1,11 @@
 """What a person types to correct a record."""
 
 import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
-from inventory.base.problems import refusal
+from inventory.base.places import Place
+from inventory.base.problems import DataError, Problem, refusal
 from inventory.readers.columns.values import Style, Value, parse_cell
 from inventory.records.columns import FIELDS, Field, Table
 from inventory.records.headers import target
@@ -10,6 +13,72 @@ from inventory.store.content import Row
 from inventory.store.vetting import Vetter
 
 _RANGE = re.compile(r"\s*([0-9]{1,9})\s*(?:[-–]\s*([0-9]{1,9})\s*)?")
+
+
+@dataclass
+class Correction:
+    """A record's plot and trees while they are being changed. Rows keep their stored numbers until it is over.
+
+    `unread` has the errors of the values that could not be read, which setting or removing their cell settles.
+    """
+
+    vetter: Vetter
+    plot: Row
+    trees: dict[int, Row]
+    unread: list[Problem]
+    settled: list[Problem] = field(default_factory=list)
+    removed: list[int] = field(default_factory=list)
+
+    def set(self, row: int | None, column: str, text: str) -> None:
+        """Of a tree, or with no row of the plot. A blank text clears it, and one such as `*0.1` multiplies it."""
+        name, at = correctable(column, "plots" if row is None else "trees"), () if row is None else (row,)
+        owner = self.plot if row is None else self._tree(row)
+        try:
+            value = (
+                scaled(name, owner.get(name), text) if text.startswith("*") else typed_value(self.vetter, column, text)
+            )
+        except DataError as error:
+            raise DataError(replace(one, place=Place(rows=at, column=name)) for one in error.problems) from None
+        if value is None:
+            owner.pop(name, None)
+        else:
+            owner[name] = value
+        if not text.startswith("*"):
+            self._settle(lambda place: (place.rows, place.column) == (at, name))
+
+    def add(self, values: Mapping[str, str]) -> None:
+        """A tree with no values is not added."""
+        self.trees[row := max(self.trees, default=0) + 1] = {}
+        for column, text in values.items():
+            self.set(row, column, text)
+        if not self.trees[row]:
+            del self.trees[row]
+
+    def remove(self, row: int) -> None:
+        self._tree(row)
+        self.removed.append(row)
+        self._settle(lambda place: place.rows == (row,))
+
+    @property
+    def tree_rows(self) -> list[Row]:
+        return [tree for row, tree in self.trees.items() if row not in self.removed]
+
+    @property
+    def still_unread(self) -> list[Problem]:
+        """At their rows as they are now."""
+        now = {row: n for n, row in enumerate((row for row in self.trees if row not in self.removed), 1)}
+        rows = (one.place.rows if one.place.file else tuple(now[row] for row in one.place.rows) for one in self.unread)
+        return [replace(one, place=replace(one.place, rows=own)) for one, own in zip(self.unread, rows, strict=True)]
+
+    def _tree(self, row: int) -> Row:
+        if row not in self.trees:
+            raise refusal("cannot_correct:rows", rows=row, n=len(self.trees))
+        return self.trees[row]
+
+    def _settle(self, is_there: Callable[[Place], bool]) -> None:
+        # One that names a file was stored by release 1.0, which did not keep its row.
+        self.settled += [one for one in self.unread if not one.place.file and is_there(one.place)]
+        self.unread = [one for one in self.unread if one not in self.settled]
 
 
 def rows_named(text: str, n_rows: int) -> list[int]:
@@ -46,13 +115,6 @@ def scaled(name: str, value: Value, text: str) -> Value:
     if isinstance(value, str) or not isinstance(factor, float):
         raise refusal("cannot_correct", name=name)
     return None if value is None else parse_cell(round(value * factor, 10), target(name).field, "", Style())
-
-
-def set_value(row: Row, name: str, value: Value) -> None:
-    if value is None:
-        row.pop(name, None)
-    else:
-        row[name] = value
 
 
 def _style(text: str) -> Style:

@@ -322,8 +322,14 @@ class Ledger:
             self._by_replaced[version["replaces"]] = history
 
 
+def is_unread_value(problem: Problem) -> bool:
+    """It holds what was typed in a cell that the record has blank."""
+    return bool(problem.place.column) and "value" in problem.values and problem.severity == "error"
+
+
 def problems_text(problems: Sequence[Problem]) -> str:
-    return json.dumps([problem.to_json() for problem in problems[:50]]) if problems else "[]"
+    kept = [problem.to_json() for n, problem in enumerate(problems) if n < 50 or is_unread_value(problem)]
+    return json.dumps(kept) if kept else "[]"
 
 
 def problems_from(text: str) -> list[Problem]:

@@ -100,7 +100,9 @@ class Vetter:
         for tree in trees:
             if "species" in tree:
                 tree["species"] = names[tree["species"]]
-        found = (*visit.problems, *self._out_of_place(visit, design), *self.vet(plot, trees))
+        placed = {(one.code, repr(one.values)) for one in visit.unread}
+        others = (one for one in visit.problems if (one.code, repr(one.values)) not in placed)
+        found = (*visit.unread, *others, *self._out_of_place(visit, design), *self.vet(plot, trees))
         errors, warnings = (tuple(p for p in found if p.severity == severity) for severity in ("error", "warning"))
         return Reading(content_of(plot, trees), visit, written, errors, warnings)
 

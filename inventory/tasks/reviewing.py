@@ -6,12 +6,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
-from inventory.base.problems import DataError, Problem, refusal
+from inventory.base.problems import DataError, Log, Problem, refusal
 from inventory.readers.cells.files import File
 from inventory.store.calendar import OF_THE_CAMPAIGN
 from inventory.store.campaigns import checked_reason, find_campaign, find_open, setup_of
 from inventory.store.content import Row, changes, content_of, tree_rows
-from inventory.store.corrections import correctable, rows_named, scaled, set_value, typed_value
+from inventory.store.corrections import Correction, rows_named
 from inventory.store.database import Database
 from inventory.store.ledger import (
     ACCEPTED,
@@ -23,6 +23,7 @@ from inventory.store.ledger import (
     REJECTED,
     History,
     Ledger,
+    is_unread_value,
     problems_from,
     problems_text,
 )
@@ -49,13 +50,16 @@ class Reviewer:
             history.row.update(conflict=False, flagged=False)
             ledger.decide(history, REJECTED, REJECTED, self.reason)
 
-    def approve(self, number: int) -> None:
-        """Count a record, taking its unreadable values as blank. One that would stop the estimate is refused."""
+    def approve(self, number: int, dropping: bool = True) -> list[Problem]:
+        """Count a record. One that would stop the estimate is refused.
+
+        Its unreadable values are taken as blank, and returned as warnings. Without `dropping` they are a refusal.
+        """
         with self._deciding(number) as (ledger, history):
             _refuse_if_closed(ledger, history)
-            self._put_in_force(ledger, history, APPROVED, history.row["version"])
+            return self._put_in_force(ledger, history, APPROVED, history.row["version"], dropping)
 
-    def choose(self, number: int, version: int | None = None) -> None:
+    def choose(self, number: int, version: int | None = None, dropping: bool = True) -> list[Problem]:
         """Settle a conflict: this version counts, and any other record of the plot in the campaign is rejected."""
         with self._deciding(number) as (ledger, history):
             if version is not None and not 1 <= version <= len(history.versions):
@@ -63,12 +67,13 @@ class Reviewer:
             stays = history.row["state"] == ACCEPTED and version in (None, history.row["version"])
             _refuse_if_closed(ledger, history, unless=stays)
             history.row["conflict"] = False
-            self._put_in_force(ledger, history, CHOSEN, version or history.row["version"])
+            dropped = self._put_in_force(ledger, history, CHOSEN, version or history.row["version"], dropping)
             others = rival_records(ledger.connection, history.row)
             ledger.load(others)
             for other in others:
                 ledger.histories[other].row.update(conflict=False, flagged=False)
                 ledger.decide(ledger.histories[other], REJECTED, REJECTED, self.reason)
+            return dropped
 
     def move(self, number: int, campaign: str) -> None:
         """To another open campaign, where it counts if nothing else is wrong with it."""
@@ -84,9 +89,7 @@ class Reviewer:
             if history.row["key"].startswith("table:"):  # its key names its campaign
                 key = table_key(target.number, history.row["plot_code"])
                 history.row["key"] = f"{key}:{number}" if has_key(ledger.connection, self.project.id, key) else key
-            errors = self._vetter(ledger, history).vet(
-                json.loads(stored["plot"]), tree_rows(stored["tree_columns"], stored["trees"])
-            )
+            errors = self._vetter(ledger, history).vet(*_content(stored).values())
             settled = {*OF_THE_CAMPAIGN, "plot_not_in_project", *(one.code for one in errors)}
             errors += tuple(
                 one
@@ -104,70 +107,70 @@ class Reviewer:
             )
 
     def correct(self, number: int, rows: str | None, column: str, text: str) -> None:
-        """Set one value of the plot, or of the trees in some rows, as `rows_named` takes them.
-
-        A blank text clears it, and one such as `*0.1` multiplies it.
-        """
-        with self._correcting(number) as (vetter, plot, trees):
-            name = correctable(column, "plots" if rows is None else "trees")
-            for owner in [plot] if rows is None else [trees[row - 1] for row in rows_named(rows, len(trees))]:
-                set_value(
-                    owner,
-                    name,
-                    scaled(name, owner.get(name), text) if text.startswith("*") else typed_value(vetter, column, text),
-                )
+        """Set one value of the plot, or of the trees in some rows, as `rows_named` takes them."""
+        with self.correcting(number) as record:
+            for row in [None] if rows is None else rows_named(rows, len(record.trees)):
+                record.set(row, column, text)
 
     def add_tree(self, number: int, values: Mapping[str, str]) -> None:
-        with self._correcting(number) as (vetter, _plot, trees):
-            trees.append({})
-            for column, text in values.items():
-                set_value(trees[-1], correctable(column, "trees"), typed_value(vetter, column, text))
-            if not trees[-1]:
-                raise refusal("nothing_changed")
+        with self.correcting(number) as record:
+            record.add(values)
 
     def remove_trees(self, number: int, rows: str) -> None:
-        with self._correcting(number) as (_vetter, _plot, trees):
-            gone = set(rows_named(rows, len(trees)))
-            trees[:] = [tree for row, tree in enumerate(trees, 1) if row not in gone]
+        with self.correcting(number) as record:
+            for row in rows_named(rows, len(record.trees)):
+                record.remove(row)
 
     @contextmanager
-    def _correcting(self, number: int) -> Iterator[tuple[Vetter, Row, list[Row]]]:
+    def correcting(self, number: int) -> Iterator[Correction]:
         """Whatever the block does to the plot and the trees becomes one version."""
         with self._deciding(number) as (ledger, history):
             _refuse_if_closed(ledger, history)
             stored, vetter = ledger.whole(history), self._vetter(ledger, history)
-            was, now = (
-                {"plot": json.loads(stored["plot"]), "trees": tree_rows(stored["tree_columns"], stored["trees"])}
-                for _copy in range(2)
-            )
-            yield vetter, now["plot"], now["trees"]
-            errors = vetter.vet(now["plot"], now["trees"])
+            was, noted = _content(stored), problems_from(stored["problems"])
+            plot, trees = _content(stored).values()
+            record = Correction(vetter, plot, dict(enumerate(trees, 1)), list(filter(is_unread_value, noted)))
+            yield record
+            errors = vetter.vet(plot, trees := record.tree_rows)
             if errors and stored["state"] == ACCEPTED:
                 raise DataError(errors)
-            if not (detail := "; ".join(changes(was, now))):
-                raise refusal("nothing_changed")
-            # What could not be read stays noted, and the record held, until someone approves it.
             mended = {one.code for one in vetter.vet(was["plot"], was["trees"])}
-            mended |= {"measured_without_trees"} if now["trees"] else set()
-            unread = [one for one in problems_from(stored["problems"]) if one.code not in mended]
-            state = stored["state"] if stored["state"] != HELD or errors or unread else ACCEPTED
-            content = replace(content_of(now["plot"], now["trees"]), digest=stored["digest"])
-            problems = problems_text([*unread, *errors])
+            mended |= {"measured_without_trees"} if trees else set()
+            for one in record.settled:  # the history says what had been typed
+                (was["trees"][one.place.rows[0] - 1] if one.place.rows else was["plot"])[one.place.column] = one.values[
+                    "value"
+                ]
+            if not (detail := "; ".join(changes(was, {"plot": plot, "trees": trees}))):
+                raise refusal("nothing_changed")
+            # Anything else that was wrong stays noted, and the record held, until someone approves it.
+            left = [
+                *record.still_unread,
+                *(one for one in noted if one.code not in mended and not is_unread_value(one)),
+            ]
+            state = stored["state"] if stored["state"] != HELD or errors or left else ACCEPTED
+            content = replace(content_of(plot, trees), digest=stored["digest"])
+            problems = problems_text([*left, *errors])
             ledger.decide(history, CORRECTED, state, self.reason, detail=detail, problems=problems, **content.columns())
 
-    def _put_in_force(self, ledger: Ledger, history: History, action: str, version: int) -> None:
-        stored, vetter = (
-            stored_version(ledger.connection, self.project.id, history.row["number"], version),
-            self._vetter(ledger, history),
-        )
-        plot: Row = json.loads(stored.plot)
-        errors: tuple[Problem, ...] = vetter.vet(plot, _renamed(tree_rows(stored.tree_columns, stored.trees), vetter))
-        if errors:
+    def _put_in_force(
+        self, ledger: Ledger, history: History, action: str, version: int, dropping: bool
+    ) -> list[Problem]:
+        stored, vetter, log = ledger.whole(history, version), self._vetter(ledger, history), Log()
+        plot, trees = _content(stored).values()
+        if errors := vetter.vet(plot, _renamed(trees, vetter)):
             raise DataError(errors)
-        unread = [p for p in problems_from(stored.problems) if p.place.column and "value" in p.values]
-        changed = [f"v{version}"] * (action == CHOSEN) + [f"{p.place.column}: {p.values['value']} → –" for p in unread]
+        changed = [f"v{version}"] * (action == CHOSEN)
+        for one in filter(is_unread_value, problems_from(stored["problems"])):
+            at, value = one.place, one.values["value"]
+            changed.append(f"{f'#{at.rows[0]} ' if at.rows and not at.file else ''}{at.column}: {value} → –")
+            if dropping:
+                log.warn("value_dropped", at, value=value)
+            else:
+                log.error("value_would_be_dropped", at, value=value)
+        log.stop_on_errors()
         history.row["flagged"] = False
         ledger.decide(history, action, ACCEPTED, self.reason, of=version, problems="[]", detail="; ".join(changed))
+        return list(log.problems)
 
     def _vetter(self, ledger: Ledger, history: History) -> Vetter:
         setup = setup_of(ledger.connection, self.project, ledger.calendar.campaigns[history.row["campaign"] - 1])
@@ -185,6 +188,10 @@ class Reviewer:
                 raise refusal("record_changed")
             yield ledger, ledger.histories[number]
             ledger.flush()
+
+
+def _content(version: Row) -> Row:
+    return {"plot": json.loads(version["plot"]), "trees": tree_rows(version["tree_columns"], version["trees"])}
 
 
 def _refuse_if_closed(ledger: Ledger, history: History, unless: bool = False) -> None:
@@ -216,3 +223,8 @@ def look_at_record(database: Database, project: Project, number: int) -> dict[st
 def look_at_original(database: Database, project: Project, sha256: str, is_attachment: bool = False) -> File | None:
     with database.reading() as connection:
         return original(connection, project.id, sha256, is_attachment)
+
+
+def problems_of_record(database: Database, project: Project, number: int, version: int) -> list[Problem]:
+    with database.reading() as connection:
+        return problems_from(stored_version(connection, project.id, number, version).problems)

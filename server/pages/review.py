@@ -8,12 +8,12 @@ from flask import Blueprint, abort, flash, g, redirect, request
 from flask.typing import ResponseReturnValue
 
 from inventory.base.language import _
-from inventory.records.columns import FIELDS
 from inventory.reports.charts import height_chart
 from inventory.reports.trail import record_trees, tree_block
 from inventory.tasks.findings import close_findings
-from inventory.tasks.reviewing import Reviewer, look_at_record, records_in
+from inventory.tasks.reviewing import Reviewer, look_at_record, problems_of_record, records_in
 from server.pages.shell import EVERYONE, FIELD, PAGE_SIZE, Pager, for_roles, link, page, showing_errors
+from server.pages.tree_table import TreeTable, new_rows
 from server.state import state
 
 blueprint = Blueprint("review", __name__, url_prefix="/projects/<int:project_id>")
@@ -29,7 +29,6 @@ _PLOT_COLUMNS = (
     "radius_m",
     "area_m2",
 )
-_TREE_COLUMNS = ("tree_id", "species", "dtoc_cm", "dbh_cm", "height_m")
 
 
 @blueprint.get("/review")
@@ -69,6 +68,7 @@ def record(number: int) -> ResponseReturnValue:
     trees, pager = record_trees(standing.report, number, detail["trees"]), Pager(len(detail["trees"]))
     rivals, _total = records_in(state().database, g.project, g.campaign.name, plot=detail["plot_id"], most=PAGE_SIZE)
     plots = standing.plots[standing.plots["plot_id"] == detail["plot_id"]]
+    table, findings = _table(detail), [one for one in standing.findings if one.place.record == number]
     return page(
         "record.html",
         record=detail,
@@ -78,10 +78,13 @@ def record(number: int) -> ResponseReturnValue:
         trees=trees[pager.rows],
         pager=pager,
         chart=height_chart(pd.DataFrame(detail["trees"]), standing.subject.inventory.trees),
-        findings=[one for one in standing.findings if one.place.record == number][:PAGE_SIZE],
+        findings=findings[:PAGE_SIZE],
         rivals=[one for one in rivals if one["record"] != number and one["state"] != "rejected"],
         columns=_PLOT_COLUMNS,
-        tree_columns=_TREE_COLUMNS,
+        table=table,
+        marks=table.marks([*g.problems, *findings]),
+        new_rows=new_rows(table.columns),
+        unread=[one for one in table.problems if one.place.column and "value" in one.values],
     )
 
 
@@ -100,7 +103,6 @@ def tree(number: int, row: int) -> ResponseReturnValue:
         measured=detail["trees"][row - 1],
         steps=tree_block(own),
         findings=[one for one in standing.findings if one.place.record == number and row in one.place.rows],
-        columns=[name for name in FIELDS["trees"] if name != "plot_id"],
     )
 
 
@@ -108,37 +110,32 @@ def tree(number: int, row: int) -> ResponseReturnValue:
 @for_roles(*FIELD)
 def decide(number: int) -> ResponseReturnValue:
     form = request.form
-    reviewer, row = (
-        Reviewer(state().database, g.project, g.user.name, form["reason"], form.get("seen", type=int)),
-        form.get("row", type=int),
-    )
-    _detail(number)
+    reviewer = Reviewer(state().database, g.project, g.user.name, form["reason"], form.get("seen", type=int))
+    detail, dropping, row = _detail(number), "blank" in form, form.get("row", type=int)
     with showing_errors():
         match form["decision"].partition(":"):
             case ("approve", _colon, _version):
-                reviewer.approve(number)
+                reviewer.approve(number, dropping)
             case ("reject", _colon, _version):
                 reviewer.reject(number)
             case ("choose", _colon, version):
-                reviewer.choose(number, int(version) if version.isdecimal() else None)
+                reviewer.choose(number, int(version) if version.isdecimal() else None, dropping)
             case ("correct", _colon, _version):
-                reviewer.correct(
-                    number, form.get("rows") or (None if row is None else str(row)), form["column"], form["value"]
-                )
+                reviewer.correct(number, None if row is None else str(row), form["column"], form["value"])
             case ("move", _colon, _version):
                 reviewer.move(number, form["campaign"])
-            case ("add", _colon, _version):
-                reviewer.add_tree(number, {name: form.get(name, "") for name in _TREE_COLUMNS})
-            case ("remove", _colon, _version):
-                reviewer.remove_trees(number, form.get("rows") or str(row))
+            case ("trees", _colon, what):
+                _table(detail).save(reviewer, number, what == "remove")
             case _:
                 abort(400)
         flash(_("Saved, with your name and reason."))
-        return redirect(link("review.record", number=number))
-    return (
-        record(project_id=g.project.id, number=number)
-        if row is None
-        else tree(project_id=g.project.id, number=number, row=row)
+        return redirect(link("review.record", number=number, page=request.args.get("page")))
+    return record(project_id=g.project.id, number=number)
+
+
+def _table(detail: dict[str, Any]) -> TreeTable:
+    return TreeTable(
+        detail["trees"], problems_of_record(state().database, g.project, detail["record"], detail["version"])
     )
 
 

@@ -219,6 +219,7 @@ HELPERS = {
     "clock": _clock,
     "species_choices": _species_choices,
     "changes_in_words": changes_in_words,
+    "PAGE_SIZE": PAGE_SIZE,
     "FIELD": FIELD,
     "AUDIT": AUDIT,
     "MANAGERS": MANAGERS,

@@ -1,6 +1,7 @@
 """The pages in headless Chromium. Set DASOS_TEST_PICTURES to a folder to keep a picture of every page."""
 
 import os
+import re
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -48,3 +49,23 @@ def first_account(page, server):
     page.keyboard.type(PASSWORD)
     with page.expect_navigation():
         page.keyboard.press("Enter")
+
+
+class Clicks:
+    """Works the page with the mouse, and counts. Typing takes a click into the field, and a list takes two."""
+
+    def __init__(self, page):
+        self.page, self.count = page, 0
+
+    def follow(self, name, role="link"):
+        self.count += 1
+        with self.page.expect_navigation():
+            self.page.get_by_role(role, name=name, exact=True).first.click()
+
+    def choose(self, label, option):
+        self.count += 2
+        self.page.get_by_role("combobox", name=label).first.select_option(label=option)
+
+    def type(self, label, text):
+        self.count += 1
+        self.page.get_by_label(re.compile(f"^{re.escape(label)}\\b")).first.fill(text)

@@ -242,4 +242,4 @@ def test_a_value_dropped_by_an_approval_is_in_the_report():
     dasos("import", "a.xml")
     dasos("review", "approve", 1, "--reason", "The height is lost")
     dasos("report", "--out", "out")
-    assert "height_m: 250 → –" in Path("out/report.html").read_text(encoding="utf-8")
+    assert "Altura (m): 250 → – (fila 1)" in Path("out/report.html").read_text(encoding="utf-8")

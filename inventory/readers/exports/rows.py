@@ -27,6 +27,7 @@ Row = dict[str, Any]
 _MEDIA = re.compile(r".*\.(jpe?g|png|heic|webp|mp4|m4a|amr|3gp|wav|pdf)", re.IGNORECASE)
 _MEASURED = ("measured", "medida", "medido", "mesurada", "mesuree")
 _OF_A_TREE = {*FIELDS["trees"], "faulty"} - {*KEYS}
+_UNREAD = "\0"  # marks the key under which a row carries the error of one of its answers, until its place is known
 _RESERVED = set().union(*FIELDS.values()) | {"source_file", "source_row", "faulty", "keys_only"}
 
 
@@ -35,6 +36,7 @@ class Visit:
     """What one record says of its plot. `places` has the place of each tree row.
 
     claims_trees: it says that the plot was measured, and not that it was empty.
+    unread: the errors of single answers again, each at its tree's row within the record and under our column.
     """
 
     plot: Row
@@ -42,6 +44,7 @@ class Visit:
     places: list[Place]
     problems: tuple[Problem, ...]
     claims_trees: bool = False
+    unread: tuple[Problem, ...] = ()
 
 
 class _Answers(fields.Field[list[Value]]):
@@ -111,7 +114,8 @@ class RecordReader:
             log.error("too_many_trees", root.at, most=limits.TREES_PER_RECORD)
         status = layout.schema.fields.get("plot_status")
         said = fold(as_text(root.answers.get(str(status.data_key), ""))) if status else ""
-        return Visit(plot, rows, places, log.problems, said in _MEASURED and plot.get("plot_status") == "measured")
+        claims_trees = said in _MEASURED and plot.get("plot_status") == "measured"
+        return Visit(plot, rows, places, log.problems, claims_trees, _unread(plot, rows) if log.errors else ())
 
     def notes(self) -> list[ColumnNote]:
         return [
@@ -182,7 +186,8 @@ class RecordReader:
             for number, problems in by_row.items():
                 harmless, at = problems[0].code.endswith("date"), replace(nodes[number].at, column=header)
                 log.extend(replace(p, place=at, severity="warning" if harmless else "error") for p in problems)
-                rows[number] |= {} if harmless else {"faulty": True}
+                if not harmless:
+                    rows[number] |= {"faulty": True, f"{_UNREAD}{_column_of(layout, header)}": problems[0]}
         return rows, layout
 
     def _layout(self, nodes: list[Node], name: str, role: str) -> _Layout:
@@ -231,6 +236,19 @@ class RecordReader:
         extras = {header: leaf for header, leaf in leaves.items() if leaf not in _RESERVED and not leaf.startswith("_")}
         schema = Schema.from_dict(answers)(unknown=EXCLUDE)
         return _Layout(bound, schema, extras, constants_of(mapping, "trees", log) if entry else {}, log.problems)
+
+
+def _column_of(layout: _Layout, header: str) -> str:
+    own = next(name for name, one in layout.schema.fields.items() if one.data_key == header).partition("#")[0]
+    return layout.bound[own].field.gives or own
+
+
+def _unread(plot: Row, trees: list[Row]) -> tuple[Problem, ...]:
+    return tuple(
+        replace(row.pop(key), place=Place(None, (number,) if number else (), key[1:], tree_id=row.get("tree_id")))
+        for number, row in enumerate([plot, *trees])
+        for key in [key for key in row if key.startswith(_UNREAD)]
+    )
 
 
 def _mean(readings: tuple[float | None, ...]) -> float | None:
