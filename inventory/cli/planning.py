@@ -138,7 +138,8 @@ def _show_size(plan: dict[str, Any]) -> None:
 def design(boundary: Path, out: Path, dem: Path | None, allocation: Path | None, force: bool, **flags: Any) -> Reply:
     """Lay plots over a boundary, with GPS files and field sheets.
 
-    BOUNDARY is a Shapefile (also zipped), GeoPackage, GeoJSON, KML or KMZ.
+    BOUNDARY is a Shapefile (also zipped), GeoPackage, GeoJSON, KML, KMZ, or the cadastre's GML (a zip may hold
+    several).
 
     \b
     dasos design stands.gpkg --strata-field stand --plots 60 --radius-m 8 --seed 1 --out design

@@ -13,7 +13,7 @@ from inventory.base.places import Place
 from inventory.base.problems import DataError, refusal
 
 READABLE = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json", ".xml", ".mdb", ".accdb"}
-GIS_SUFFIXES = {".shp", ".gpkg", ".geojson", ".kml", ".kmz"}
+GIS_SUFFIXES = {".shp", ".gpkg", ".geojson", ".kml", ".kmz", ".gml"}
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, OSError)
 
 

@@ -1,10 +1,10 @@
-"""GIS layers: Shapefile (also zipped), GeoPackage, GeoJSON, KML and KMZ."""
+"""GIS layers: Shapefile (also zipped), GeoPackage, GeoJSON, KML, KMZ and GML."""
 
 import re
 import tempfile
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -21,17 +21,22 @@ from inventory.readers.cells.files import GIS_SUFFIXES, File, load_file, open_ar
 from sampling.frames import Geometry
 
 _GEOMETRY_KEY = re.compile(rb'"geometry"\s*:\s*\{')
+_XML_ROOT = re.compile(rb"\s*(?:<\?xml[^>]*>\s*)?(?:<!--.*?-->\s*)*<(?:\w+:)?(\w+)", re.DOTALL)
 _SIDECARS = {".shx", ".dbf", ".prj", ".cpg"}
 
 
 @dataclass(frozen=True)
 class Layer:
-    """Features: an array of geometries (None where there is none), and their attributes by column."""
+    """Features: an array of geometries (None where there is none), and their attributes by column.
+
+    `kind` is the usual suffix of its format.
+    """
 
     file: File
     geometries: Geometry
     columns: dict[str, list[Cell]]
     crs: str | None
+    kind: str = ""
 
 
 def load_layer_files(path: str | Path) -> list[File]:
@@ -42,12 +47,24 @@ def load_layer_files(path: str | Path) -> list[File]:
 
 
 def read_layer(files: Sequence[File], layer: str | None = None) -> Layer:
-    main, *sidecars = _choose(files, layer)
+    """The cadastre gives a GML file for each parcel, so several of those are one layer."""
+    first, *others = (_read(main, sidecars, layer) for main, *sidecars in _choose(files, layer))
+    if differing := next((one for one in others if one.crs != first.crs), None):
+        raise refusal("files_in_two_systems", differing.file.at, one=first.crs, other=differing.crs)
+    every = [first, *others]
+    columns = {
+        name: [cell for one in every for cell in one.columns.get(name, [""] * len(one.geometries))]
+        for name in dict.fromkeys(name for one in every for name in one.columns)
+    }
+    return replace(first, geometries=np.concatenate([one.geometries for one in every]), columns=columns)
+
+
+def _read(main: File, sidecars: list[File], layer: str | None) -> Layer:
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         try:
             source, suffix = _lay_down(main, sidecars, Path(folder))
             names = [str(name) for name, kind in pyogrio.list_layers(source) if kind is not None]
-            if layer and suffix != ".shp":
+            if layer and suffix != ".shp" and layer != main.stem:
                 names = [layer] if layer in names else _refuse_layers(main, names)
             elif len(names) > 1 and suffix != ".kml":  # each folder of a KML file is a layer
                 areas = [name for name, kind in pyogrio.list_layers(source) if "Polygon" in str(kind)]
@@ -66,24 +83,33 @@ def read_layer(files: Sequence[File], layer: str | None = None) -> Layer:
         own = dict(zip(meta["fields"], values, strict=True))
         for name, cells in columns.items():
             cells += map(_cell, own[name].tolist()) if name in own else [""] * len(shapes)
-    return Layer(main, geometries, columns, parts[0][0]["crs"] if parts else None)
+    return Layer(main, geometries, columns, parts[0][0]["crs"] if parts else None, suffix)
 
 
-def _choose(files: Sequence[File], layer: str | None) -> list[File]:
-    if files[0].data.startswith(b"PK\x03\x04"):
-        archive, wanted = open_archive(files[0]), GIS_SUFFIXES | _SIDECARS | {".json"}
-        members = [m for m in archive.infolist() if _suffix(m.filename) in wanted and "__MACOSX" not in m.filename]
-        if not members:
-            raise refusal("not_a_gis_file", files[0].at)
-        files = [File(member.filename, read_member(archive, member, files[0])) for member in members]
-    mains = [file for file in files if _suffix(file.name) not in _SIDECARS]
-    if len(mains) > 1:
-        mains = [file for file in mains if file.stem == layer] or _refuse_layers(
+def _choose(files: Sequence[File], layer: str | None) -> list[list[File]]:
+    """Each file to read, followed by those that go with it."""
+    files = [member for file in files for member in _members(file)]
+    if not (mains := [file for file in files if _suffix(file.name) not in _SIDECARS]):
+        raise refusal("not_a_gis_file", files[0].at)
+    if len(mains) > 1 and (layer or any(_suffix(file.name) != ".gml" for file in mains)):
+        mains = [file for file in mains if file.stem == layer][:1] or _refuse_layers(
             mains[0], [file.stem for file in mains]
         )
-    if not mains:
-        raise refusal("not_a_gis_file", files[0].at)
-    return [mains[0], *(file for file in files if file.stem == mains[0].stem and _suffix(file.name) in _SIDECARS)]
+    return [
+        [main, *(file for file in files if file.stem == main.stem and _suffix(file.name) in _SIDECARS)]
+        for main in mains
+    ]
+
+
+def _members(file: File) -> list[File]:
+    if not file.data.startswith(b"PK\x03\x04"):
+        return [file]
+    archive, wanted = open_archive(file), GIS_SUFFIXES | _SIDECARS | {".json"}
+    if not (
+        members := [m for m in archive.infolist() if _suffix(m.filename) in wanted and "__MACOSX" not in m.filename]
+    ):
+        raise refusal("not_a_gis_file", file.at)
+    return [File(member.filename, read_member(archive, member, file)) for member in members]
 
 
 def _lay_down(main: File, sidecars: list[File], folder: Path) -> tuple[str, str]:
@@ -99,8 +125,14 @@ def _lay_down(main: File, sidecars: list[File], folder: Path) -> tuple[str, str]
         data, suffix, prefix = as_utf8(main), ".geojson", "GeoJSON:"
         if re.search(rb'"type"\s*:\s*"(link|url)"', data, re.IGNORECASE):
             raise refusal("not_a_gis_file", main.at)
-    elif re.match(rb"\s*(<\?xml[^>]*>\s*)?(<!--[^>]*-->\s*)*<kml", data := as_utf8(main)) and b"OGRVRT" not in data:
-        data, suffix = re.sub(rb"^\s*<\?xml[^>]*>", b"", data), ".kml"
+    elif (
+        (root := _XML_ROOT.match(data := as_utf8(main)))
+        and root[1] in (b"kml", b"FeatureCollection")
+        and b"OGRVRT" not in data
+    ):
+        # A schema's address would be fetched.
+        data = re.sub(rb"""^\s*<\?xml[^>]*>|\s[\w:]*schemaLocation\s*=\s*("[^"]*"|'[^']*')""", b"", data).lstrip()
+        suffix = ".kml" if root[1] == b"kml" else ".gml"
     else:
         raise refusal("not_a_gis_file", main.at)
     (folder / f"layer{suffix}").write_bytes(data)

@@ -1,6 +1,7 @@
 """A boundary from a GIS layer, with its polygons made valid and its ground counted once."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -17,6 +18,65 @@ from sampling.frames import Geometry, Region, polygons_of
 # An overlap under this share of the smaller polygon is taken for careless digitising, and repaired.
 _SLIVER = 0.005
 _NEGLIGIBLE_M2 = 0.01
+
+
+CADASTRAL = "nationalCadastralReference"
+# What a format gives every feature, whatever its author wrote.
+_OF_THE_FORMAT = {
+    ".kml": {
+        "id",
+        "description",
+        "timestamp",
+        "begin",
+        "end",
+        "altitudemode",
+        "tessellate",
+        "extrude",
+        "visibility",
+        "draworder",
+        "icon",
+        "snippet",
+    },
+    ".gml": {
+        "gml_id",
+        "identifier",
+        "localid",
+        "namespace",
+        "areavalue",
+        "areavalue_uom",
+        "label",
+        "beginlifespanversion",
+        "endlifespanversion",
+        "validfrom",
+        "validto",
+        "pos",
+    },
+}
+_NAMES = ("stratum", "estrato", "rodal", "stand", "name", "nombre")
+_MOST_NAMED = 30
+
+
+@dataclass(frozen=True)
+class Attributes:
+    """What a boundary says of its polygons. `named` is the field that seems to name strata, if any."""
+
+    fields: list[str]
+    named: str | None
+    cadastral: list[str]
+
+
+def read_attributes(files: Sequence[File], layer: str | None) -> Attributes:
+    """A field names strata if every polygon has a name, they are not all alike, and they are few."""
+    found = read_layer(files, layer)
+    areal, theirs = shapely.get_dimensions(found.geometries) == 2, _OF_THE_FORMAT.get(found.kind, set())
+    values = {
+        name: [as_text(cell) for cell, kept in zip(cells, areal, strict=True) if kept]
+        for name, cells in found.columns.items()
+    }
+    fields = [name for name, own in values.items() if any(own) and name.lower() not in theirs]
+    names = (name for wanted in _NAMES for name in fields if fold(name) == wanted)
+    named = next((name for name in names if all(values[name]) and 1 < len(set(values[name])) <= _MOST_NAMED), None)
+    return Attributes(fields, named, list(filter(None, dict.fromkeys(values.get(CADASTRAL, ())))))
 
 
 def read_boundary(
