@@ -49,6 +49,7 @@ class Project(Schema):
     name = fields.String()
     n_plots = fields.Integer()
     n_reserve = fields.Integer()
+    archived = fields.Boolean()
     strata = fields.List(fields.Dict())
     campaigns = fields.List(fields.Nested(Campaign))
     options = fields.Dict()

@@ -63,16 +63,23 @@ def init(name: str, design: Path | None, **flags: Any) -> Reply:
 @click.command()
 @settings_flags
 @click.option("--reset", is_flag=True, help="Start from the default options and an empty mapping.")
+@click.option("--rename", metavar="NAME", help="Give it another name. The forms on phones keep working.")
+@click.option(
+    "--archive/--no-archive",
+    "archived",
+    default=None,
+    help="Leave it out of lists. Nothing is deleted, and phones can still send.",
+)
 @campaign_flags
 @replies
-def project(reset: bool, **flags: Any) -> Reply:
+def project(reset: bool, rename: str | None, **flags: Any) -> Reply:
     """Show a stored project, or change its defaults. Earlier and closed campaigns keep their own.
 
     \b
     dasos project --equations ruiz-peinado,montero --alias "pp=Pinus pinea"
     """
     from inventory.tasks.campaigns import campaigns_with
-    from inventory.tasks.projects import change_settings
+    from inventory.tasks.projects import change_settings, rename_project
 
     (database, stored), request = open_project(flags), request_from(flags)
     was = (
@@ -80,10 +87,10 @@ def project(reset: bool, **flags: Any) -> Reply:
     ).settings
     options = request.options(None if reset else was.options)
     mapping = request.mapping if reset else was.mapping | request.mapping
-    given = {key: flags[key] for key in ("species", "target_error_pct") if flags[key] is not None}
+    given = {key: flags[key] for key in ("species", "target_error_pct", "archived") if flags[key] is not None}
     given |= {"options": options, "mapping": mapping} if reset or request.given or mapping != was.mapping else {}
     given |= {"particulars": said} if (said := was.particulars.under(flags)) != was.particulars else {}
-    changed = change_settings(database, stored, name, **given)
+    changed = change_settings(database, rename_project(database, stored, rename) if rename else stored, name, **given)
     return describe(database, changed.in_campaign(campaigns_with(database, changed, name)[1]) if name else changed)
 
 

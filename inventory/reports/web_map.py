@@ -16,7 +16,7 @@ _DETAIL_M = 0.5
 
 
 def map_data(
-    plots: pd.DataFrame, outlines: Mapping[str, Geometry], epsg: int | None, plot_url: str | None, tile_url: str | None
+    plots: pd.DataFrame, outlines: Mapping[str, Geometry], epsg: int | None, plot_url: str | None
 ) -> dict[str, Any] | None:
     """`plots` has plot_id, state, lon and lat. None if there is nothing to draw."""
     located = plots.dropna(subset=["lon", "lat"])
@@ -37,6 +37,4 @@ def map_data(
         "states": {name: _(name) for name in located["state"].unique()},
         "strata": strata,
         "plotUrl": plot_url,
-        "tiles": tile_url,
-        "zoom": [_("Zoom in"), _("Zoom out")],
     }

@@ -87,3 +87,12 @@ def update_settings(connection: Connection, project: Project, **changes: Any) ->
     changed = project_by_id(connection, project.id).with_settings(**changes)
     connection.execute(schema.projects.update().filter_by(id=project.id), {"settings": changed.stored})
     return changed
+
+
+def set_name(connection: Connection, project: Project, name: str) -> Project:
+    """Its form keeps its identity, as phones have it."""
+    name, was, own = checked_name(name), project_by_id(connection, project.id), schema.projects.c
+    if connection.scalar(select(own.id).where(own.name == name, own.id != project.id)):
+        raise refusal("name_taken", name=name)
+    connection.execute(schema.projects.update().filter_by(id=project.id), {"name": name})
+    return update_settings(connection, was, form_id=was.form_id)

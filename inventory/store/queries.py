@@ -121,6 +121,7 @@ def describe_project(connection: Connection, project: Project) -> dict[str, Any]
     return {
         "id": project.id,
         "name": project.name,
+        "archived": bool(project.settings.archived),
         "n_plots": statuses.count("pending"),
         "n_reserve": statuses.count("reserve"),
         "strata": setup.strata,
@@ -179,3 +180,7 @@ def visited_plots(connection: Connection, project_id: int, campaign: int) -> fro
 
 def has_key(connection: Connection, project_id: int, key: str) -> bool:
     return bool(connection.scalar(select(_r.number).where(_r.project_id == project_id, _r.key == key)))
+
+
+def has_records(connection: Connection, project_id: int) -> bool:
+    return bool(connection.scalar(select(_r.number).where(_r.project_id == project_id).limit(1)))

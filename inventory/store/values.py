@@ -32,6 +32,7 @@ class Settings:
 
     design: the record that `dasos design` wrote. forecast: the stands of a saved one.
     remote: where the last pull came from, and `remote_mapping` how it was read.
+    form_id: that of its phone form, once its name no longer gives it. archived: it is left out of lists.
     revision: grows when a campaign changes, so that whoever holds the project knows it to be out of date.
     """
 
@@ -45,6 +46,8 @@ class Settings:
     remote_mapping: Mapping = field(default_factory=Mapping)
     particulars: Particulars = field(default_factory=Particulars)
     simulated: bool = False
+    form_id: str | None = None
+    archived: bool | None = None
     revision: int = 0
 
     def to_json(self) -> str:
@@ -69,7 +72,7 @@ class Settings:
         )
 
 
-_PLAIN = ("species", "target_error_pct", "design", "forecast", "simulated", "revision")
+_PLAIN = ("species", "target_error_pct", "design", "forecast", "simulated", "form_id", "archived", "revision")
 
 
 @dataclass(frozen=True)
@@ -87,7 +90,7 @@ class Project:
     @property
     def form_id(self) -> str:
         name = re.sub("[^a-z0-9]+", "_", fold(self.name)).strip("_")[:40]
-        return f"dasos_{self.id}_{name}".rstrip("_")
+        return self.settings.form_id or f"dasos_{self.id}_{name}".rstrip("_")
 
     def with_settings(self, **changes: Any) -> "Project":
         return replace(self, stored=replace(self.settings, **changes).to_json())

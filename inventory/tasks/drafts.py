@@ -2,7 +2,7 @@
 
 import json
 import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Any
 
@@ -28,6 +28,13 @@ class Draft:
         with self.database.writing() as connection:
             scratch.put(connection, f"{_key(self.owner, self.code)}:choices", json.dumps(choices).encode(), LASTS)
 
+    def with_files(self, files: list[File], choices: dict[str, Any]) -> "Draft":
+        packed = zip_bytes({f"{n}/{file.name}": file.data for n, file in enumerate(files)}, compress=False)
+        with self.database.writing() as connection:
+            scratch.put(connection, _key(self.owner, self.code), packed, LASTS)
+        self.remember(choices)
+        return replace(self, files=files, choices=choices)
+
     def discard(self) -> None:
         with self.database.writing() as connection:
             scratch.drop(connection, _key(self.owner, self.code))
@@ -36,12 +43,7 @@ class Draft:
 def keep_draft(database: Database, owner: str, files: list[File], choices: dict[str, Any]) -> Draft:
     if not files:
         raise refusal("no_file")
-    draft = Draft(database, owner, secrets.token_hex(8), files, choices)
-    packed = zip_bytes({f"{n}/{file.name}": file.data for n, file in enumerate(files)}, compress=False)
-    with database.writing() as connection:
-        scratch.put(connection, _key(owner, draft.code), packed, LASTS)
-    draft.remember(choices)
-    return draft
+    return Draft(database, owner, secrets.token_hex(8), [], {}).with_files(files, choices)
 
 
 def find_draft(database: Database, owner: str, code: str) -> Draft | None:

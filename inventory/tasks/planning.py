@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 
 from inventory.base.problems import Log
+from inventory.planning.coordinates import WGS84, reproject
 from inventory.planning.design import Design, lay_out
 from inventory.planning.options import DesignOptions
 from inventory.planning.sizing import Expected, SizeRequest, plan_size
 from inventory.readers.cells.files import File, load_file
-from inventory.readers.cells.gis import load_layer_files, read_layer
+from inventory.readers.cells.gis import load_layer_files
 from inventory.readers.columns.mapping import Mapping
-from inventory.readers.others.boundary import read_boundary
+from inventory.readers.others.boundary import Attributes, read_attributes, read_boundary
+from inventory.readers.others.drawn import FIELD, as_drawn, drawn_file
 from inventory.readers.others.strata import read_allocation
 from inventory.readers.others.terrain import with_terrain
 from inventory.reports.design import design_files, design_tables
@@ -54,8 +56,20 @@ def make_plan(
     return Plan(lay_out(boundary, DesignOptions(**layout, allocation=allocation), log), size, files, reading)
 
 
-def boundary_fields(files: Sequence[File], layer: str | None) -> list[str]:
-    return list(read_layer(files, layer).columns)
+def boundary_attributes(files: Sequence[File], layer: str | None) -> Attributes:
+    return read_attributes(files, layer)
+
+
+def drawn_boundary(text: str) -> tuple[list[File], dict[str, str]]:
+    """What was drawn as files, and how they are to be read."""
+    return [drawn_file(text)], {"strata_field": FIELD, "layer": "", "epsg": ""}
+
+
+def boundary_to_draw(files: Sequence[File], reading: dict[str, Any]) -> list[dict[str, Any]]:
+    boundary = read_boundary(files, Log(), **reading)
+    return as_drawn(
+        {name: reproject(region.geometry, boundary.epsg, WGS84) for name, region in boundary.strata.items()}
+    )
 
 
 def write_design(

@@ -30,7 +30,7 @@ from inventory.store.campaigns import (
     update_campaign,
 )
 from inventory.store.database import Database
-from inventory.store.projects import all_projects, create_project, project_by_id, update_settings
+from inventory.store.projects import all_projects, create_project, project_by_id, set_name, update_settings
 from inventory.store.queries import describe_project
 from inventory.store.releasing import release_held
 from inventory.store.values import MANAGER, Project, Settings, User
@@ -70,7 +70,8 @@ def find_project(database: Database, name: str | None) -> Project:
     projects = stored_projects(database)
     if not projects:
         raise refusal("no_project", database.at)
-    if len(found := [project for project in projects if name in (None, project.name)]) != 1:
+    current = [project for project in projects if not project.settings.archived]
+    if len(found := [project for project in projects if project.name == name] if name else current or projects) != 1:
         raise refusal("which_project", names=listing((p.name for p in projects), 30))
     return found[0]
 
@@ -113,6 +114,11 @@ def change_settings(database: Database, project: Project, campaign: str | None =
         if own and not chosen.is_closed:
             release_held(connection, setup_of(connection, changed, find_campaign(connection, project, chosen.name)))
     return changed
+
+
+def rename_project(database: Database, project: Project, name: str) -> Project:
+    with database.writing() as connection:
+        return set_name(connection, project, name)
 
 
 def start_planned(

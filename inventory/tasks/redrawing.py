@@ -1,5 +1,6 @@
 """Changes to one campaign's strata and plots. Each is kept with its reason, and later campaigns start from it."""
 
+import json
 import re
 import secrets
 from collections import Counter
@@ -17,6 +18,7 @@ from inventory.base.problems import Log, refusal
 from inventory.base.text import as_text, listing
 from inventory.planning.design import more_plots
 from inventory.planning.options import DesignOptions
+from inventory.readers.columns.mapping import Mapping as Reading
 from inventory.readers.inventories.assemble import Tables
 from inventory.readers.inventories.inputs import Inputs, contents_of_inputs, read_tables, reader_for
 from inventory.readers.others.designs import design_inputs, load_design
@@ -38,8 +40,8 @@ from inventory.store.campaigns import (
     setup_of,
 )
 from inventory.store.database import Database, Transaction
-from inventory.store.projects import still_to_visit
-from inventory.store.queries import visited_plots
+from inventory.store.projects import still_to_visit, update_settings
+from inventory.store.queries import has_records, visited_plots
 from inventory.store.releasing import release_held
 from inventory.store.values import Campaign, Project
 from inventory.tasks.projects import outlines_in
@@ -128,6 +130,26 @@ class Redrawer:
                 raise refusal("nothing_changed")
             draft.outlines |= outlines
             draft.detail = listing(said, 200)
+
+    def redesign(self, design: Mapping[str, bytes], **settings: Any) -> None:
+        """Before any field work, put another design in place of the project's, with any of its `Settings`.
+
+        The plots take new codes, so that a sheet or a phone that still has the old ones cannot pass for them.
+        """
+        strata, plots = _read(design_inputs(design, Reading()))
+        with self.database.writing(self.project.id) as connection:
+            if has_records(connection, self.project.id):
+                raise refusal("field_work_begun")
+            with self._draft_of(connection, find_open(connection, self.project, self.campaign), REDRAWN) as draft:
+                codes = {prefix: draft.free_codes(f"{prefix}000") for prefix in "PR"}
+                plots = [row | {"plot_id": next(codes[row["plot_id"][0]])} for row in plots]
+                draft.strata, draft.plots = (
+                    {row["stratum"]: row for row in strata},
+                    {row["plot_id"]: row for row in plots},
+                )
+                record, draft.outlines = json.loads(design["design.json"]), outlines_in(design)
+                draft.detail = f"{listing(draft.plots, 3)} (seed {record['seed']})"
+                update_settings(connection, self.project, design=record, **settings)
 
     def extend(self, n_plots: int, stratum: str | None, seed: int | None = None) -> list[str]:
         """Add plots by the design's own rule: its reserves in their order, and then points at random. Returns their

@@ -20,9 +20,7 @@ blueprint = Blueprint("campaign", __name__, url_prefix="/projects/<int:project_i
 def overview() -> ResponseReturnValue:
     standing = state().standing(g.project, g.campaign)
     outlines = {name: shapely.from_wkb(wkb) for name, wkb in standing.subject.outlines.items()}
-    drawing = map_data(
-        standing.plots, outlines, (g.project.settings.design or {}).get("epsg"), link("campaign.plot"), state().tile_url
-    )
+    drawing = map_data(standing.plots, outlines, (g.project.settings.design or {}).get("epsg"), link("campaign.plot"))
     return page(
         "campaign.html", standing=standing, map=drawing, summaries=summaries, pager=Pager(len(standing.by_stratum))
     )

@@ -9,6 +9,7 @@ from inventory.base.text import safe_name
 from inventory.records.inventory import filled_rows
 from inventory.reports.report import FILES
 from inventory.tasks.downloads import field_file
+from inventory.tasks.projects import look_at_project
 from inventory.tasks.reviewing import look_at_original
 from server.pages.shell import AUDIT, EVERYONE, Pager, for_roles, page
 from server.state import state
@@ -28,6 +29,7 @@ def design() -> ResponseReturnValue:
         strata=strata[pager.rows],
         pager=pager,
         standing=standing,
+        may_redesign=not any(one["n_records"] for one in look_at_project(state().database, g.project)["campaigns"]),
         located=standing.plots["lon"].notna().any(),
     )
 

@@ -1,24 +1,42 @@
 """From a boundary to a stored project, with the plots on a map before anything is saved."""
 
+import json
 import secrets
+from dataclasses import replace
 from typing import Any
 
 from flask import Blueprint, abort, flash, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from inventory.base.language import _
+from inventory.base.language import N_, _
 from inventory.base.problems import Log, refusal
 from inventory.estimation.options import Options
+from inventory.readers.cells.files import File
+from inventory.records.particulars import Particulars
 from inventory.reports.web_map import map_data
-from inventory.store.values import Settings
+from inventory.store.values import Project, Settings
+from inventory.tasks.downloads import strata_layer
 from inventory.tasks.drafts import Draft
-from inventory.tasks.planning import Plan, boundary_fields, make_plan
+from inventory.tasks.planning import Plan, boundary_attributes, boundary_to_draw, drawn_boundary, make_plan
 from inventory.tasks.projects import start_planned
+from inventory.tasks.redrawing import Redrawer
 from server.pages.settings import EQUATIONS, chosen_equations, chosen_species
-from server.pages.shell import logged_in, open_draft, page, showing_errors, start_draft, typed_number
+from server.pages.shell import (
+    MANAGERS,
+    for_roles,
+    link,
+    logged_in,
+    open_draft,
+    page,
+    sent_files,
+    showing_errors,
+    start_draft,
+    typed,
+    typed_number,
+)
 from server.state import state
 
-blueprint = Blueprint("plan", __name__, url_prefix="/plan")
+blueprint = Blueprint("plan", __name__)
 _START = {
     "cv_pct": "40",
     "error_pct": "10",
@@ -41,6 +59,7 @@ _SHAPES: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
     "two_rows": (("plants",), {"layout": "transect", "plant_rows": 2}),
     "nearest": (("plants",), {"layout": "nearest"}),
 }
+_FIELD_NAMES = {"Name": N_("Name"), "stratum": N_("Stratum"), "nationalCadastralReference": N_("Cadastral reference")}
 _ANY_SHAPE = ("row_spacing_m", "plant_spacing_m", "row_bearing_deg", "rotation_deg", "edge_m", "reserve_pct", "seed")
 
 
@@ -50,38 +69,91 @@ def only_planners() -> None:
         abort(403)
 
 
-@blueprint.route("", methods=["GET", "POST"])
+@blueprint.route("/plan", methods=["GET", "POST"])
 @logged_in
 def start() -> ResponseReturnValue:
+    if request.method == "POST" and "draw" in request.form:
+        return redirect(url_for("plan.draw", name=request.form.get("name", "")))
     if request.method == "POST":
         with showing_errors():
-            draft = start_draft(
-                _START | {"name": request.form.get("name", ""), "seed": str(secrets.randbelow(1_000_000))}
-            )
-            return redirect(url_for("plan.preview", code=draft.code))
+            return redirect(_address(start_draft(_fresh(request.form.get("name", "")))))
     return page("plan_start.html")
 
 
-@blueprint.route("/<code>", methods=["GET", "POST"])
+@blueprint.route("/plan/draw", methods=["GET", "POST"])
+@logged_in
+def draw() -> ResponseReturnValue:
+    if request.method == "POST":
+        with showing_errors():
+            files, reading = drawn_boundary(request.form["drawn"])
+            return redirect(_address(start_draft(_fresh(request.args.get("name", "")) | reading, files)))
+    return page("plan_draw.html", map=True, drawn=request.form.get("drawn", "[]"))
+
+
+@blueprint.route("/plan/<code>", methods=["GET", "POST"])
 @logged_in
 def preview(code: str) -> ResponseReturnValue:
-    draft, log = open_draft(code), Log()
-    values = {name: text for name, text in request.form.items() if name not in ("csrf_token", "save")} or draft.choices
-    plan, fields, drawing = None, [], None
-    if request.method == "POST":
-        draft.remember(values)
+    return _preview(open_draft(code))
+
+
+@blueprint.route("/plan/<code>/draw", methods=["GET", "POST"])
+@logged_in
+def redraw(code: str) -> ResponseReturnValue:
+    return _redraw(open_draft(code))
+
+
+@blueprint.post("/projects/<int:project_id>/plan")
+@for_roles(*MANAGERS)
+def again() -> ResponseReturnValue:
+    """From the project's own outlines and options, or from other files."""
+    own = [File(*one) for one in strata_layer(state().database, g.project, g.campaign, "strata.gpkg").items()]
+    values = _as_designed(g.project) | ({} if (files := sent_files()) else {"strata_field": "stratum"})
+    return redirect(_address(start_draft(values, files or own)))
+
+
+@blueprint.route("/projects/<int:project_id>/plan/<code>", methods=["GET", "POST"])
+@for_roles(*MANAGERS)
+def preview_again(code: str) -> ResponseReturnValue:
+    return _preview(open_draft(code))
+
+
+@blueprint.route("/projects/<int:project_id>/plan/<code>/draw", methods=["GET", "POST"])
+@for_roles(*MANAGERS)
+def redraw_again(code: str) -> ResponseReturnValue:
+    return _redraw(open_draft(code))
+
+
+def _address(draft: Draft, view: str = "preview") -> str:
+    return link(f"plan.{view}_again", code=draft.code) if g.project else url_for(f"plan.{view}", code=draft.code)
+
+
+def _redraw(draft: Draft) -> ResponseReturnValue:
+    drawn = request.form.get("drawn")
     with showing_errors():
-        fields = boundary_fields(draft.files, values.get("layer") or None)
+        if drawn is not None:
+            files, reading = drawn_boundary(drawn)
+            return redirect(_address(draft.with_files(files, draft.choices | reading)))
+        drawn = json.dumps(boundary_to_draw(draft.files, _reading(draft.choices)))
+    return page("plan_draw.html", map=True, drawn=drawn or "[]")
+
+
+def _preview(draft: Draft) -> ResponseReturnValue:
+    sent = {name: text for name, text in request.form.items() if name not in ("csrf_token", "save", "edit")}
+    values, log, plan, fields, drawing = sent or dict(draft.choices), Log(), None, [], None
+    with showing_errors():
+        found = boundary_attributes(draft.files, values.get("layer") or None)
+        fields = [(name, _(_FIELD_NAMES.get(name, "")) or name) for name in found.fields]
+        if "strata_field" not in values:
+            values["strata_field"] = found.named or ""
+        values["cadastral"] = ", ".join(found.cadastral) or values.get("cadastral", "")
+    draft.remember(values)
+    if "edit" in request.form:
+        return redirect(_address(draft, "redraw"))
+    with showing_errors():
         plan = _plan(draft, values, log)
         design = plan.design
         outlines = {name: region.geometry for name, region in design.boundary.strata.items()}
-        drawing = map_data(
-            design.points.assign(state=design.points.plot_status),
-            outlines,
-            design.boundary.epsg,
-            None,
-            state().tile_url,
-        )
+        drawing = map_data(design.points.assign(state=design.points.plot_status), outlines, design.boundary.epsg, None)
         if "save" in request.form and _layout_of(values) != _layout_of(draft.choices):
             flash(_("The plots changed with your last edits. Look at them, and save again."))
         elif "save" in request.form:
@@ -97,8 +169,41 @@ def preview(code: str) -> ResponseReturnValue:
     )
 
 
+def _fresh(name: str) -> dict[str, str]:
+    return _START | {"name": name, "seed": str(secrets.randbelow(1_000_000))}
+
+
+def _as_designed(project: Project) -> dict[str, str]:
+    """With a new seed. Its edges are strata by now."""
+    settings, values = project.settings, _fresh(project.name)
+    design = settings.design or {}
+    options = {
+        name: own
+        for name, own in design.get("options", {}).items()
+        if own is not None and name not in ("seed", "edge_m")
+    }
+    for shape, (sizes, implied) in _SHAPES.items():
+        if implied.items() <= options.items() and all(name in options for name in sizes if name != "plants"):
+            values["shape"] = shape
+    numbers = {
+        name: options[name]
+        for name in (*_ANY_SHAPE, *(name for own, _implied in _SHAPES.values() for name in own))
+        if name in options
+    }
+    numbers |= {"n_plots": design.get("n_plots"), "error_pct": settings.target_error_pct or 10}
+    return (
+        values
+        | {name: typed(value and float(value)) for name, value in numbers.items()}
+        | {"confidence": f"{100 * settings.options.confidence:g}"}
+    )
+
+
 def _layout_of(values: dict[str, str]) -> dict[str, str]:
-    return {name: text for name, text in values.items() if text and name not in ("name", "species", "equations")}
+    return {
+        name: text
+        for name, text in values.items()
+        if text and name not in ("name", "species", "equations", "cadastral", "reason")
+    }
 
 
 def _reading(values: dict[str, str]) -> dict[str, Any]:
@@ -132,9 +237,20 @@ def _plan(draft: Draft, values: dict[str, str], log: Log) -> Plan:
 
 
 def _save(draft: Draft, plan: Plan, values: dict[str, str]) -> ResponseReturnValue:
-    options = Options(equations=chosen_equations(values), confidence=plan.size["confidence"])
-    settings = Settings(options=options, species=chosen_species(values), target_error_pct=plan.size["target_error_pct"])
-    project = start_planned(state().database, values.get("name", ""), plan.tables(), settings, g.user)
+    database, target, confidence = state().database, plan.size["target_error_pct"], plan.size["confidence"]
+    if project := g.project:
+        options = replace(project.settings.options, confidence=confidence)
+        redrawer = Redrawer(database, project, None, g.user.name, values.get("reason", ""))
+        redrawer.redesign(plan.tables(), options=options, target_error_pct=target)
+        flash(_("The design is replaced, and its plots have new codes. Print the sheets again, and update the phones."))
+    else:
+        settings = Settings(
+            options=Options(equations=chosen_equations(values), confidence=confidence),
+            species=chosen_species(values),
+            target_error_pct=target,
+            particulars=Particulars().under({"cadastral": values["cadastral"]}),
+        )
+        project = start_planned(database, values.get("name", ""), plan.tables(), settings, g.user)
+        flash(_("The project is saved. Download what the crews need, and add a crew."))
     draft.discard()
-    flash(_("The project is saved. Download what the crews need, and add a crew."))
     return redirect(url_for("downloads.design", project_id=project.id))

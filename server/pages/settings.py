@@ -12,7 +12,7 @@ from inventory.store.values import ROLES
 from inventory.tasks import accounts
 from inventory.tasks.campaigns import open_campaign
 from inventory.tasks.modelling import save_forecast
-from inventory.tasks.projects import change_settings
+from inventory.tasks.projects import change_settings, rename_project
 from server.pages.shell import MANAGERS, for_roles, link, page, showing_errors, typed_number
 from server.state import base_url, state, uploaded
 
@@ -107,7 +107,17 @@ def _particulars() -> None:
     change_settings(state().database, g.project, particulars=g.project.settings.particulars.under(request.form))
 
 
+def _name() -> None:
+    rename_project(state().database, g.project, request.form["name"])
+
+
+def _archive() -> None:
+    change_settings(state().database, g.project, archived=request.form["archived"] == "yes")
+
+
 _PARTS = {
+    "name": _name,
+    "archive": _archive,
     "options": _options,
     "particulars": _particulars,
     "campaign": _campaign,

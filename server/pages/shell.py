@@ -7,18 +7,20 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlencode
 
 from flask import Flask, Response, abort, g, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException, ServiceUnavailable
 
+from inventory.base import limits
 from inventory.base.language import LANGUAGES, N_, _, current_language, day, speaking
 from inventory.base.problems import problems_of, refusal
 from inventory.base.progress import watching
 from inventory.base.text import as_text
 from inventory.base.wording import in_voice, name_term
 from inventory.catalogue.species import all_species
+from inventory.readers.cells.files import File
 from inventory.readers.columns.values import Style, parse_cell
 from inventory.records.columns import Field
 from inventory.reports.corrections import changes_in_words
@@ -28,6 +30,7 @@ from inventory.tasks.campaigns import campaigns_with
 from inventory.tasks.drafts import Draft, find_draft, keep_draft
 from inventory.tasks.projects import project_numbered
 from sampling.errors import DasosError
+from server.pages.backgrounds import background_origins, backgrounds
 from server.pages.controls import PAGES
 from server.state import UPLOAD_BYTES, state, status_of, uploaded
 
@@ -64,7 +67,7 @@ def _begin() -> None:
     if "name" in session:
         g.user = session_user(state().database, session["name"], session.get("stamp"))
     if g.user:
-        request.max_content_length = UPLOAD_BYTES
+        request.max_content_length, request.max_form_memory_size = UPLOAD_BYTES, limits.RECORD_BYTES
         if re.fullmatch("[a-z0-9]{1,20}", job := request.args.get("job", "")):
             steps, key = state().steps, (g.user.name, job)
             g.scope.enter_context(watching(lambda text: steps.update({key: text})))
@@ -73,8 +76,7 @@ def _begin() -> None:
 
 def _secure(response: Response) -> Response:
     if response.mimetype == "text/html" and "Content-Disposition" not in response.headers:
-        tiles = urlsplit(state().tile_url or "")
-        origin = f" {tiles.scheme}://{tiles.netloc.replace('{s}', '*')}" if tiles.netloc else ""
+        origin = "".join(f" {one}" for one in background_origins())
         response.headers["Content-Security-Policy"] = (
             f"default-src 'self'; img-src 'self' data:{origin}; object-src 'none'; base-uri 'none'; "
             "form-action 'self'; frame-ancestors 'none'"
@@ -217,6 +219,7 @@ HELPERS = {
     "may": _may,
     "typed": typed,
     "clock": _clock,
+    "backgrounds": backgrounds,
     "species_choices": _species_choices,
     "changes_in_words": changes_in_words,
     "PAGE_SIZE": PAGE_SIZE,
@@ -226,9 +229,12 @@ HELPERS = {
 }
 
 
-def start_draft(choices: dict[str, Any]) -> Draft:
-    files = [uploaded(part) for part in request.files.getlist("files") if part.filename]
-    return keep_draft(state().database, _draft_owner(), files, choices)
+def sent_files() -> list[File]:
+    return [uploaded(part) for part in request.files.getlist("files") if part.filename]
+
+
+def start_draft(choices: dict[str, Any], files: list[File] | None = None) -> Draft:
+    return keep_draft(state().database, _draft_owner(), files or sent_files(), choices)
 
 
 def open_draft(code: str) -> Draft:

@@ -1,7 +1,7 @@
 """A record's trees as a table of fields, and what was changed in it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from flask import request
@@ -46,14 +46,24 @@ class TreeTable:
         return _(value) if column == "status" else value if isinstance(value, str) else typed(value)
 
     def marks(self, others: Iterable[Problem]) -> dict[tuple[int, str], Problem]:
-        """The first problem of each cell."""
-        return {
+        """The first problem of each cell. A name that is not known is marked wherever it stands."""
+        found = {
             (row, column): one
             for one in [*others, *self.problems][::-1]
             if not one.place.file or one.place.record
             for row in one.place.rows
             for column in ((one.place.column,) if one.place.column else _ABOUT.get(one.code, ("tree_id",)))
         }
+        names = {
+            one.values["name"]: one for one in self.problems if one.code in ("unknown_species", "ambiguous_species")
+        }
+        species = ((row, tree.get("species")) for row, tree in enumerate(self.trees, 1))
+        return {(row, "species"): names[name] for row, name in species if name in names} | found
+
+    @property
+    def summary(self) -> tuple[Problem, ...]:
+        """What is wrong in the same way with several trees is said once."""
+        return Log(replace(one, place=replace(one.place, tree_id=None)) for one in self.problems).problems[:50]
 
     def save(self, reviewer: Reviewer, number: int, removing: bool) -> None:
         """Every cell that differs from what was shown, then what goes for the ticked rows, then the new rows."""

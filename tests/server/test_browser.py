@@ -33,7 +33,7 @@ def plan(page):
     look(page, "plan-start")
     press(page, "Continue")
     expect(page.get_by_text("64 plots")).to_be_visible()
-    page.get_by_label("Field with the strata").select_option("rodal")
+    expect(page.get_by_label("Field with the strata")).to_have_value("rodal")
     page.get_by_label("Or this many plots").fill("6")
     page.get_by_label("Radius (m)").fill("7,5")
     press(page, "Update the map")

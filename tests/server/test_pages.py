@@ -34,6 +34,8 @@ ALLOWED = {
     "GET settings.settings": {"manager"}, "POST settings.settings": {"manager"},
     "POST own_data.start": PEOPLE, "GET own_data.look": set(), "POST own_data.look": set(),
     "GET own_data.data_file": set(), "GET verify.verify": PEOPLE, "POST verify.verify": PEOPLE,
+    "GET plan.draw": {"manager", "outsider"}, "POST plan.draw": {"manager", "outsider"}, "POST plan.again": {"manager"},
+    **{f"{how} plan.{view}": set() for how in ("GET", "POST") for view in ("redraw", "preview_again", "redraw_again")},
     "GET upload.start": FIELD, "POST upload.start": FIELD,
 }  # fmt: skip
 
