@@ -1,5 +1,6 @@
 """Spanish and English. English texts are the keys of one gettext catalogue, `locale/es.po`."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -64,6 +65,11 @@ def _catalogue(language: str) -> dict[str, str]:
 def short_number(value: float, most: int = 4) -> str:
     """With the decimals that it has."""
     return number(value, decimals_of(value, most))
+
+
+def small_number(value: float | None) -> str:
+    """With two decimals, or more where it would otherwise show as zero."""
+    return number(value, 2 if not value or not abs(value) < 0.1 else min(1 - math.floor(math.log10(abs(value))), 9))
 
 
 def day(text: str) -> str:

@@ -9,6 +9,7 @@ from inventory.base.numbers import finite
 from inventory.estimation.results import Estimate, Figure
 from inventory.estimation.survey import Survey
 from inventory.forecast.measured import MeasuredStratum
+from inventory.forecast.timeline import at_age
 from inventory.records.inventory import ALL_PLOTS
 
 
@@ -21,7 +22,7 @@ def compare_forecast(stands: list[dict[str, Any]], result: Estimate, survey: Sur
     for index, name in enumerate(frame.strata):
         own = [stand for stand in stands if stand.get("stratum") in (None, name) or name == ALL_PLOTS]
         ages = [MeasuredStratum(survey, index, stand.get("planted_year")).age_years for stand in own]
-        values = [_at_age(stand["series"], age) for stand, age in zip(own, ages, strict=True)]
+        values = [at_age(stand, age) for stand, age in zip(own, ages, strict=True)]
         expected.append(
             float(np.average(values, weights=[stand.get("area_ha", 1) for stand in own])) if own else math.nan
         )
@@ -31,11 +32,6 @@ def compare_forecast(stands: list[dict[str, Any]], result: Estimate, survey: Sur
         _row(result.get("co2_t"), float(frame.weights @ np.array(expected)), math.nan if rows or not ages else ages[0]),
         *rows,
     ]
-
-
-def _at_age(series: list[dict[str, Any]], age: float) -> float:
-    values = np.array([row["co2_t_ha"] for row in series], dtype=float)
-    return float(np.interp(age, [row["age"] for row in series], values, left=math.nan, right=math.nan))
 
 
 def _row(figure: Figure, expected: float, age: float) -> dict[str, Any]:

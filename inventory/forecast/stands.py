@@ -1,5 +1,6 @@
 """One stand's biomass and CO2 by year, by the most specific model that its description allows."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -23,8 +24,6 @@ _PER_TREE = "climark/co2_per_tree"
 _PER_TREE_AGES = range(10, 85, 5)
 # Table 5 has two decimals, so under this a tree's figure may be a tenth off or more.
 _COARSE_T = 0.05
-# Ours: few forests in Spain hold this much above ground, and no young plantation.
-
 _DRIVERS = ("age_years", "density_per_ha", "rain_mm")
 # Roughly, and only to compare CLIMARK's figures with a limit: half of the mass is carbon, and a quarter is roots.
 _AGB_KG_PER_T_CO2 = 1000 / CO2_PER_CARBON / 0.5 * 0.75
@@ -64,11 +63,22 @@ class Growth:
     about: dict[str, Any] = field(default_factory=dict)
 
 
+def usual_method(stand: Stand) -> str:
+    if stand.height_m or stand.at_age_years or stand.site_index_m:
+        return "site-index"
+    return "ex-ante" if _ex_ante_rows(resolve_species(stand.species)) else "climark"
+
+
+def first_age(stand: Mapping[str, Any]) -> float:
+    """From when a forecast stand's model has a figure. Before CLIMARK's first, the series is a line from nothing."""
+    row = resolve_species(stand["species"]).own_row(_PER_TREE) if stand.get("method") == "climark" else None
+    return next((age for age in _PER_TREE_AGES if float(row[f"t_at_{age}"])), np.inf) if row else 0
+
+
 def grow(stand: Stand, ages: Floats, log: Log) -> Growth:
     """The last age is the one asked for, at which the model is checked."""
     species = resolve_species(stand.species)
-    has_height = stand.height_m or stand.at_age_years or stand.site_index_m
-    method = stand.method or ("site-index" if has_height else "ex-ante" if _ex_ante_rows(species) else "climark")
+    method = stand.method or usual_method(stand)
     if not stand.method and method == "climark" and species.own_row("site_curves") and species.own_row(_PER_TREE):
         log.warn("no_height_given", species=species.name)
     if stand.canopy_cover_pct and stand.canopy_cover_pct >= 20 and not (method == "ex-ante" and light_classes(species)):
@@ -83,7 +93,7 @@ def grow(stand: Stand, ages: Floats, log: Log) -> Growth:
         }
         co2 = co2_per_tree(species, ages, log) * stand.density_per_ha
         question_biomass(co2[-1:] * _AGB_KG_PER_T_CO2, ages[-1:], species.name, log)
-        return Growth(nothing, nothing, co2, about=about)
+        return Growth(nothing, nothing, np.where(co2 > 0, co2, np.nan), about=about)
     agb, heights, about = (_by_site_index if method == "site-index" else _ex_ante)(stand, species, ages, log)
     question_biomass(agb[-1:], ages[-1:], species.name, log)
     biomass, co2 = whole_stand(species, agb, ages)

@@ -1,22 +1,27 @@
 """What a model says, ready for the terminal and for a printable page: forecasts, rotations and impacts."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from inventory.base.language import _, number
+from inventory.base.language import N_, _, number, small_number
 from inventory.base.problems import Problem
-from inventory.base.wording import name_term
+from inventory.base.wording import in_voice, name_term
 from inventory.catalogue.files import references
 from inventory.estimation.results import Estimate
 from inventory.estimation.survey import Survey
 from inventory.forecast.comparison import compare_forecast
+from inventory.forecast.stands import first_age
+from inventory.forecast.timeline import StandRow, at_age
 from inventory.reports.blocks import Block
-from inventory.reports.pages import render
+from inventory.reports.pages import PRINTED, render
 from inventory.reports.summaries import interval, part_label, total
 from inventory.writers.tables import csv_bytes
+
+NOT_REACHED = N_("beyond the model")
 
 
 @dataclass(frozen=True)
@@ -40,47 +45,31 @@ class ModelReport:
             *self.blocks,
         ]
 
-    def files(self, name: str, warnings: Sequence[Problem]) -> dict[str, bytes]:
+    @property
+    def chart(self) -> str | None:
         from inventory.reports.charts import bars_chart, lines_chart
 
-        chart = (
-            lines_chart(self.lines, *self.axes)
-            if self.lines
-            else bars_chart(self.bars, self.axes[0])
-            if self.bars
-            else None
-        )
-        page = render(
-            "model_report.html",
-            title=self.title,
-            lead=self.lead,
-            chart=chart,
-            blocks=self.blocks,
-            warnings=warnings,
-            references=references(self.citations),
-        )
-        return {f"{name}.html": page, f"{name}.csv": csv_bytes(pd.DataFrame(self.table))} | (
-            {f"{name}.svg": chart.encode()} if chart else {}
-        )
+        if self.lines:
+            return lines_chart(self.lines, *self.axes)
+        return bars_chart(self.bars, self.axes[0]) if self.bars else None
+
+    @property
+    def references(self) -> list[str]:
+        return references(self.citations)
+
+    def files(self, name: str, warnings: Sequence[Problem]) -> dict[str, bytes]:
+        chart = self.chart
+        with in_voice(PRINTED):
+            page = render("model_report.html", report=self, chart=chart, warnings=warnings)
+        pictures = {f"{name}.svg": chart.encode()} if chart else {}
+        return {f"{name}.html": page, f"{name}.csv": csv_bytes(pd.DataFrame(self.table)), **pictures}
 
 
 def every_few(series: list[dict[str, Any]], years: int) -> list[dict[str, Any]]:
     return [row for row in series if row["age"] % years == 0 or row is series[-1] or row.get("thinned")]
 
 
-def forecast_report(data: dict[str, Any]) -> ModelReport:
-    stands, last = data["stands"], data["series"][-1]
-    lead = _("{co2} t CO₂/ha at {age} years", co2=number(last["co2_t_ha"]), age=last["age"])
-    lead += f"; {total(last['co2_t'])} t CO₂ ({number(data['area_ha'])} ha)" if data["area_ha"] else ""
-    years = [
-        [
-            row["age"],
-            number(row["agb_kg_ha"], 0),
-            *(number(row[name]) for name in ("biomass_t_ha", "carbon_t_ha", "co2_t_ha")),
-            total(row["co2_t"]),
-        ]
-        for row in every_few(data["series"], 5 if last["age"] > 12 else 1)
-    ]
+def stand_models_block(stands: Sequence[StandRow]) -> Block:
     models = [
         [
             name_term("stratum", s.get("stratum", "")),
@@ -90,7 +79,7 @@ def forecast_report(data: dict[str, Any]) -> ModelReport:
             number(s["density_per_ha"], 0),
             number(s.get("site_index_m")),
             number(s.get("light_factor"), 3),
-            number(s["series"][-1]["co2_t_ha"]),
+            small_number(at_age(s, s["series"][-1]["age"])),
         ]
         for s in stands
     ]
@@ -104,6 +93,51 @@ def forecast_report(data: dict[str, Any]) -> ModelReport:
         for s in stands
         if "site_index_m" in s and "height" in s
     ]
+    notes += [
+        _(
+            "CLIMARK's table has no figure for {species} under {age} years.",
+            species=name_term("species", s["species"]),
+            age=first_age(s),
+        )
+        for s in stands
+        if first_age(s)
+    ]
+    return Block(
+        _("Models"),
+        [
+            _("Stratum"),
+            _("Species"),
+            _("Model"),
+            _("Source"),
+            _("Stems/ha"),
+            _("Site index, m"),
+            _("Light factor"),
+            "t CO₂/ha",
+        ],
+        models,
+        4,
+        list(dict.fromkeys(notes)),
+    )
+
+
+def forecast_report(data: dict[str, Any]) -> ModelReport:
+    stands, last = data["stands"], data["series"][-1]
+    reached = {row["age"]: not any(math.isnan(at_age(stand, row["age"])) for stand in stands) for row in data["series"]}
+    lead = _("{co2} t CO₂/ha at {age} years", co2=small_number(last["co2_t_ha"]), age=last["age"])
+    lead += f"; {total(last['co2_t'])} t CO₂ ({number(data['area_ha'])} ha)" if data["area_ha"] else ""
+    if not reached[last["age"]]:
+        lead = _("The model does not reach {age} years", age=last["age"])
+    years = [
+        [
+            row["age"],
+            number(row["agb_kg_ha"], 0),
+            *(small_number(row[name]) for name in ("biomass_t_ha", "carbon_t_ha", "co2_t_ha")),
+            total(row["co2_t"]),
+        ]
+        if reached[row["age"]]
+        else [row["age"], "–", "–", "–", _(NOT_REACHED), "–"]
+        for row in every_few(data["series"], 5 if last["age"] > 12 else 1)
+    ]
     blocks = [
         Block(
             _("By year"),
@@ -111,22 +145,7 @@ def forecast_report(data: dict[str, Any]) -> ModelReport:
             years,
             0,
         ),
-        Block(
-            _("Models"),
-            [
-                _("Stratum"),
-                _("Species"),
-                _("Model"),
-                _("Source"),
-                _("Stems/ha"),
-                _("Site index, m"),
-                _("Light factor"),
-                "t CO₂/ha",
-            ],
-            models,
-            4,
-            list(dict.fromkeys(notes)),
-        ),
+        stand_models_block(stands),
     ]
     drawn = {_("Project"): data["series"]} | (
         {f"{s.get('stratum') or n}: {s['species']}": s["series"] for n, s in enumerate(stands, 1)}
@@ -134,7 +153,8 @@ def forecast_report(data: dict[str, Any]) -> ModelReport:
         else {}
     )
     lines = {
-        name: ([row["age"] for row in series], [row["co2_t_ha"] for row in series]) for name, series in drawn.items()
+        name: (list(reached), [row["co2_t_ha"] if reached[row["age"]] else math.nan for row in series])
+        for name, series in drawn.items()
     }
     return ModelReport(
         _("Forecast"),
@@ -232,8 +252,8 @@ def forecast_block(stands: list[dict[str, Any]] | None, result: Estimate, survey
             [
                 part_label(figure),
                 number(row["age_years"], 0),
-                number(expected),
-                number(figure.mean),
+                _(NOT_REACHED) if expected is None and row["age_years"] else small_number(expected),
+                small_number(figure.mean),
                 interval(figure),
                 verdict,
             ]
@@ -248,7 +268,7 @@ def forecast_block(stands: list[dict[str, Any]] | None, result: Estimate, survey
             ),
         )
     ]
-    if any(row[2] == "–" for row in rows):
+    if any(row[2] in ("–", _(NOT_REACHED)) for row in rows):
         notes.append(
             _(
                 "A stratum is compared only if it has a forecast that reaches its age, "
