@@ -37,6 +37,7 @@ _COMMANDS = {
     "change": "comparing",
     "cruise": "comparing",
     "report": "verifying",
+    "dossier": "verifying",
     "verify": "verifying",
     "forecast": "forecasting",
     "cells": "forecasting",

@@ -134,3 +134,27 @@ def verify(bundle: Path, expect: str | None) -> Reply:
         say(f"{_('Fingerprint')}: {found.fingerprint}")
 
     return Reply(found.to_dict, show, found.warnings, errors=found.differences)
+
+
+@click.command()
+@click.argument("source", type=PATH, required=False)
+@click.option("--out", type=PATH, default="dossier", show_default=True, help="The folder to write to.")
+@written_language_flag
+@particulars_flags
+@table_flags
+@estimate_flags
+@campaign_flags
+@may_doubt
+def dossier(source: Path | None, out: Path, lang: str, **flags: Any) -> Reply:
+    """For Spain's carbon registry: the figures for its calculator, the shapefile, a checklist and the report.
+
+    It does not replace the ministry's calculator.
+
+    \b
+    dasos dossier --out dossier --cadastral 47001A00100001
+    """
+    from inventory.reports.dossier import NOT_THE_CALCULATOR
+    from inventory.tasks.reporting import stock_report, write_dossier
+
+    data = write_dossier(made := stock_report(request_from(flags, source), None, flags), out, lang)
+    return Reply(data, lambda: say("\n".join([_(NOT_THE_CALCULATOR), *data["files"]])), made.result.warnings)

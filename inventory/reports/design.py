@@ -8,9 +8,11 @@ import shapely
 
 from inventory.base.language import _
 from inventory.base.progress import step
+from inventory.estimation.subject import Subject
 from inventory.planning.coordinates import crs_name
 from inventory.planning.design import Design
 from inventory.readers.cells.files import File
+from inventory.records.inventory import numbers, texts
 from inventory.reports.field_sheets import field_sheets
 from inventory.reports.maps import plot_map
 from inventory.writers.files import json_bytes
@@ -62,3 +64,15 @@ def _layers(design: Design) -> dict[str, tuple[Geometry, pd.DataFrame]]:
 def design_map(design: Design) -> str:
     outlines = {name: region.geometry for name, region in design.boundary.strata.items()}
     return plot_map(design.points, outlines, f"{crs_name(design.boundary.epsg)} (EPSG:{design.boundary.epsg})")
+
+
+def strata_layer(subject: Subject, name: str) -> dict[str, bytes]:
+    """As the GIS files of that name; none unless every stratum has an outline that still has its area."""
+    strata, epsg = subject.inventory.strata, (subject.design or {}).get("epsg")
+    names, areas = texts(strata, "stratum"), numbers(strata, "area_ha")
+    if not epsg or not subject.outlines.keys() >= set(names):
+        return {}
+    shapes = shapely.from_wkb([subject.outlines[own] for own in names])
+    if not np.allclose(shapely.area(shapes) / 10_000, areas, rtol=0.005):
+        return {}
+    return gis_files(name, {"strata": (shapes, pd.DataFrame({"stratum": names, "area_ha": areas}))}, epsg)

@@ -3,18 +3,18 @@
 from collections.abc import Callable
 
 import pandas as pd
-import shapely
 
 from inventory.estimation.subject import Subject
+from inventory.reports.dossier import dossier_files
 from inventory.reports.field_sheets import field_sheets
-from inventory.reports.report import inventory_map
+from inventory.reports.report import Report, inventory_map
 from inventory.reports.template import make_template
-from inventory.store.campaigns import ground_of, setup_of
+from inventory.store.campaigns import setup_of
 from inventory.store.database import Database
 from inventory.store.values import Campaign, Project
 from inventory.tasks.field import phone_form
 from inventory.writers.files import zip_bytes
-from inventory.writers.gis import gis_files, gps_files
+from inventory.writers.gis import gps_files
 from inventory.writers.tables import csv_bytes
 
 
@@ -28,7 +28,9 @@ def field_file(
     table = pd.DataFrame(plots)
     makers: dict[str, Callable[[], bytes]] = {
         "plots.csv": lambda: csv_bytes(table),
-        "field_sheets.html": lambda: field_sheets(table, inventory_map(subject())),
+        "field_sheets.html": lambda: field_sheets(
+            table, inventory_map(own := subject(), with_reserves=True), own.title
+        ),
         "form.zip": lambda: zip_bytes(phone_form(database, project).files),
         "inventory.xlsx": lambda: make_template(strata, plots, species=project.settings.species or ()),
     }
@@ -37,14 +39,5 @@ def field_file(
     return makers[name]() if name in makers else None
 
 
-def strata_layer(database: Database, project: Project, campaign: Campaign, name: str) -> dict[str, bytes]:
-    """The outlines as the GIS files of that name; none unless every stratum has one."""
-    with database.reading() as connection:
-        ground = ground_of(connection, project, campaign)
-    epsg = (project.settings.design or {}).get("epsg")
-    if not epsg or any(row["stratum"] not in ground.outlines for row in ground.strata):
-        return {}
-    table = pd.DataFrame(ground.strata).reindex(columns=["stratum", "area_ha"])
-    return gis_files(
-        name, {"strata": (shapely.from_wkb([ground.outlines[own] for own in table["stratum"]]), table)}, epsg
-    )
+def dossier_archive(report: Report) -> bytes:
+    return zip_bytes(dossier_files(report))

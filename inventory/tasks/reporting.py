@@ -8,6 +8,7 @@ from typing import Any
 from inventory.base.language import speaking
 from inventory.base.strictness import stop_on_doubts
 from inventory.reports.change_report import ChangeReport, prepare_change_report
+from inventory.reports.dossier import dossier_files, plantings
 from inventory.reports.report import FILES, Report, prepare_report
 from inventory.store.database import Database
 from inventory.store.values import Project
@@ -42,3 +43,10 @@ def write_report(report: Report | ChangeReport, out: Path, language: str) -> lis
     stop_on_doubts(report.result.warnings)
     with speaking(language):
         return write_files(out, {name: report.file(name) for name in FILES})
+
+
+def write_dossier(report: Report, out: Path, language: str) -> dict[str, Any]:
+    stop_on_doubts(report.result.warnings)
+    with speaking(language):
+        files = write_files(out, dossier_files(report))
+    return {"plantings": [vars(one) for one in plantings(report)], "fingerprint": report.fingerprint, "files": files}
