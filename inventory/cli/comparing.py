@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from inventory.base.language import _, number
+from inventory.base.language import _
 from inventory.base.problems import Log
 from inventory.cli.flags import (
     PATH,
@@ -19,9 +19,8 @@ from inventory.cli.flags import (
     shared_table_flags,
     table_flags,
 )
-from inventory.cli.output import Number, Reply, may_doubt, say, show_blocks, table
+from inventory.cli.output import Number, Reply, may_doubt, say, show_blocks
 from inventory.cli.requests import request_from
-from inventory.records.labels import variable_label
 
 
 @click.command()
@@ -75,7 +74,7 @@ def draw(
     \b
     dasos cruise draw --share-pct 10 --seed 7 --out cruise
     """
-    from inventory.tasks.comparing import write_cruise
+    from inventory.tasks.cruising import write_cruise
 
     drawn = write_cruise(request_from(flags, source), n_plots, share_pct, seed, out, log := Log())
     said = _(
@@ -99,34 +98,8 @@ def compare(original: str, check: str, **flags: Any) -> Reply:
     \b
     dasos cruise compare inventory.xlsx cruise
     """
-    from inventory.tasks.comparing import judge_cruise
+    from inventory.reports.cruise import cruise_blocks
+    from inventory.tasks.cruising import judge_cruise
 
     found = judge_cruise(request_from(flags), original, check, log := Log())
-
-    def cells(row: dict[str, Any]) -> list[object]:
-        interval = f"{number(row['ci_low_pct'], 1)} … {number(row['ci_high_pct'], 1)}"
-        return [row["n"], number(row["bias"], 3), number(row["sd"], 3), number(row["bias_pct"], 1), interval]
-
-    def show() -> None:
-        headers = ["n", _("Bias"), _("SD"), _("Bias, %"), _("Interval, %")]
-        say(_("{n} plots. A positive bias means that the original is higher than the check.", n=found["n_plots"]))
-        say(
-            _(
-                "Trees: {matched} matched, {only_original} only in the original, {only_check} only in the check; "
-                "{other_species} of another species and {other_status} of another status.",
-                **found["trees"],
-            )
-        )
-        table(
-            _("Measurements"),
-            ["", _("Crew"), *headers],
-            ([r["variable"], r["crew"], *cells(r)] for r in found["measurements"]),
-            2,
-        )
-        table(
-            _("Effect per hectare"),
-            ["", *headers],
-            ([variable_label(r["variable"]), *cells(r)] for r in found["effects"]),
-        )
-
-    return Reply(found, show, log.problems)
+    return Reply(found, lambda: show_blocks(cruise_blocks(found)), log.problems)

@@ -9,8 +9,10 @@ from inventory.base.choices import ALLOCATIONS, LAYOUTS, SIZE_METHODS
 from inventory.base.language import _, number
 from inventory.base.problems import Log
 from inventory.cli.flags import PATH, confidence_flag, epsg_flag, equation_flags, mapping_flags, merge_flag, nested_flag
-from inventory.cli.output import Number, Reply, may_doubt, replies, say, table
+from inventory.cli.output import Number, Reply, may_doubt, replies, say, show_blocks, table
 from inventory.cli.requests import request_from
+from inventory.reports.blocks import Block
+from inventory.reports.sizing import size_blocks, size_sentence
 
 
 @click.command()
@@ -64,41 +66,7 @@ def size(
         raise click.UsageError("Give --error-pct or --plots, and one of --cv-pct, --strata and --pilot.")
     request = request_from(flags | {"strata": [strata] if strata else ()}, pilot)
     plan = size_sample(request, flags, cv_pct, bool(preset), out, log := Log())
-    return Reply(plan, lambda: _show_size(plan), log.problems)
-
-
-def _show_size(plan: dict[str, Any]) -> None:
-    error, confidence = number(plan["expected_error_pct"]), f"{100 * plan['confidence']:g}"
-    say(
-        _(
-            "{n} plots: an expected error of {error} % at {confidence} % confidence.",
-            n=plan["n_plots"],
-            error=error,
-            confidence=confidence,
-        )
-    )
-    if plan["n_plots"] != plan["n_before_mortality"]:
-        say(_("That error is for the {n} expected to remain after mortality.", n=plan["n_before_mortality"]))
-    if plan["chance_pct"] is not None:
-        say(
-            _(
-                "The chance that the measured error meets the target is about {pct} %; --assurance raises it.",
-                pct=number(plan["chance_pct"], 0),
-            )
-        )
-    if len(plan["strata"]) > 1:
-        rows = ([s["stratum"], number(s["area_ha"]), number(s["cv_pct"], 0), s["n_plots"]] for s in plan["strata"])
-        table(
-            _("Allocation: {name}", name=plan["method"]["allocation"]), [_("Stratum"), "ha", "CV %", _("Plots")], rows
-        )
-    if plan["cost"] is not None:
-        say(_("Cost: {cost}", cost=number(plan["cost"], 0)))
-    table(
-        _("Error against plots"),
-        [_("Plots"), _("Error %")],
-        ([r["n_plots"], number(r["error_pct"], 1)] for r in plan["error_table"]),
-        0,
-    )
+    return Reply(plan, lambda: show_blocks([Block("", notes=[size_sentence(plan)]), *size_blocks(plan)]), log.problems)
 
 
 @click.command()

@@ -22,7 +22,10 @@ def assess(scenario: Section, file: str, load: Load, log: Log) -> dict[str, Any]
     for stand in scenario["stands"]:
         with (own := Log()).catching():
             stands.append(_stand(stand, load, own))
-        log.extend(p if p.place.file else replace(p, place=Place(f"{file} [{stand['name']}]")) for p in own.problems)
+        log.extend(
+            p if p.place.file else replace(p, place=Place(f"{file} [{stand['name']}]" if file else stand["name"]))
+            for p in own.problems
+        )
     log.stop_on_errors()
     carbon = [stand["carbon"] for stand in stands if stand["carbon"]]
     water = [stand["water"]["total_m3"] for stand in stands if stand["water"]]
@@ -39,14 +42,14 @@ def _stand(stand: Section, load: Load, log: Log) -> dict[str, Any]:
     states = {name: state_of(stand[name], mix, load, log) for name in _STATES if name in stand}
     before, after = (states.get(name, StandState()) for name in _STATES[:2])
     if not (mix := mix or before.mix):
-        raise refusal("scenario_incomplete", what="stands", keys="species")
+        raise refusal("scenario_incomplete", what="stands", wanted="species")
     area, water, life = stand["area_ha"], None, None
     if "planting" in stand:
         water = planting_water(stand["planting"]["kind"], stand["years"], log)
     elif "water" in stand:
         areas = before.needed("basal_area_m2_ha", "before"), after.needed("basal_area_m2_ha", "after")
         if not min(areas) > 0:
-            raise refusal("scenario_incomplete", what="water", keys="basal_area_m2_ha > 0")
+            raise refusal("scenario_incomplete", what="water", wanted="basal_area_m2_ha > 0")
         water = thinning_water(mix, stand["water"]["humidity_index"], *areas, stand["years"], log)
     if measures := dict(stand.get("biodiversity", {})):
         bare = stand.get("planting", {}).get("kind") in ("forest", "agroforestry")
@@ -90,7 +93,7 @@ def _terms(stand: Section, mix: Mix, states: dict[str, StandState], log: Log) ->
     terms += emissions.products(stand["products"], mix, before, after) if "products" in stand else []
     terms += emissions.fire(stand, mix, before, after, log) if "fire" in stand else []
     if not all(math.isfinite(term.co2_t_ha) for term in terms):
-        raise refusal("scenario_incomplete", what="stands", keys="species + density_per_ha")
+        raise refusal("scenario_incomplete", what="stands", wanted="species + density_per_ha")
     if (
         terms
         and ways != ["planting"]

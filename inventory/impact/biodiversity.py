@@ -16,7 +16,7 @@ def biodiversity(scores: dict[str, int], measures: dict[str, float], forestation
     measures = dict(measures)
     if measures.get("openings") and scores["G"] == 2:
         if "open_area_pct" not in measures:
-            raise refusal("scenario_incomplete", what="biodiversity", keys="open_area_pct")
+            raise refusal("scenario_incomplete", what="biodiversity", wanted="open_area_pct")
         measures["openings"] = measures["open_area_pct"] < 1  # a 2 may also mean that too much is open
     if measures.get("new_genera") == 1 and forestation:
         measures = {}  # the method gives nothing for a planting of one species

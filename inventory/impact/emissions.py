@@ -50,7 +50,7 @@ def product_shares(section: Section) -> dict[str, float]:
         return {use: float(row[f"{use}_pct"]) / 100 for use in own}
     if "treatment" in section or abs(sum(own.values()) - 100) > 1e-6:
         raise refusal(
-            "scenario_incomplete", what="products", keys="treatment | structures_pct + pallets_pct + energy_pct = 100"
+            "scenario_incomplete", what="products", wanted="treatment | structures_pct + pallets_pct + energy_pct = 100"
         )
     return {use: pct / 100 for use, pct in own.items()}
 

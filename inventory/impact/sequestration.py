@@ -32,7 +32,7 @@ def from_annex(stand: Section, mix: Mix, log: Log) -> list[Term]:
         resolve_species(entry["species"]) if "species" in entry else next(iter(mix)): entry for entry in stand["annex"]
     }
     if set(entries) != set(mix) or len(entries) != len(stand["annex"]):
-        raise refusal("scenario_incomplete", what="annex", keys=" + ".join(species.name for species in mix))
+        raise refusal("scenario_incomplete", what="annex", wanted=" + ".join(species.name for species in mix))
     log.warn("inferred_coefficient:annex")
     _check_period(stand["years"], log)
     return [_annex_term(species, share, entries[species], stand) for species, share in mix.items()]

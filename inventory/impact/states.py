@@ -36,7 +36,7 @@ class StandState:
     def needed(self, name: str, section: str) -> float:
         if math.isnan(value := getattr(self, name)):
             raise refusal(
-                "scenario_incomplete", what=section, keys=f"{name} | density_per_ha + dbh_cm + height_m | source"
+                "scenario_incomplete", what=section, wanted=f"{name} | density_per_ha + dbh_cm + height_m | source"
             )
         return float(value)
 

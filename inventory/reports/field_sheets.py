@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from inventory.base.wording import in_voice
 from inventory.planning.tape import tape_table
 from inventory.records.designed import designed_plots
 from inventory.records.plot_kinds import kind_of
 from inventory.records.plot_kinds.nearest import NEAREST
-from inventory.reports.pages import render
+from inventory.reports.pages import PRINTED, render
 from sampling.slope import tape_length
 
 
@@ -16,7 +17,8 @@ def tape_page(lengths_m: Sequence[float]) -> bytes:
     return render("tape.html", lengths=lengths_m, tape=tape_table(lengths_m))
 
 
-def field_sheets(plots: pd.DataFrame, map_svg: str | None) -> bytes:
+@in_voice(PRINTED)
+def field_sheets(plots: pd.DataFrame, map_svg: str | None, title: str = "") -> bytes:
     """An index with the map and the tape table, then a page for each plot."""
     laid_out = [(plot, kind_of(plot)) for plot in designed_plots(plots)]
     sheets = [
@@ -26,6 +28,7 @@ def field_sheets(plots: pd.DataFrame, map_svg: str | None) -> bytes:
     lengths = sorted({length for plot, kind in laid_out for length in kind.lengths(plot)})[:8]
     return render(
         "field_sheets.html",
+        title=title,
         sheets=sheets,
         map=map_svg,
         lengths=lengths,

@@ -3,21 +3,15 @@
 from collections.abc import Iterator
 from typing import Any
 
-from inventory.base.language import N_, _, number
+from inventory.base.language import _, number, short_number
+from inventory.base.wording import name_term
 from inventory.catalogue.files import cite
 from inventory.impact.assess import CAPSULES
-from inventory.impact.words import word
 from inventory.records.labels import shown
 from inventory.reports.blocks import Block
+from inventory.reports.impact_words import word
 from inventory.reports.models import ModelReport
 from inventory.reports.summaries import total
-
-_STATES = {
-    "before": N_("Before"),
-    "after": N_("After"),
-    "managed_end": N_("End, managed"),
-    "unmanaged_end": N_("End, unmanaged"),
-}
 
 
 def impact_report(data: dict[str, Any]) -> ModelReport:
@@ -90,13 +84,13 @@ def _details(stand: dict[str, Any]) -> Iterator[Block]:
         ]
         rows.append([_("balance"), "", "", number(carbon["balance_co2_t_ha"], 3), total(carbon["balance_co2_t"])])
         yield Block(
-            _("{stand}: carbon over {years} years", stand=name, years=f"{stand['years']:g}"),
+            _("{stand}: carbon over {years} years", stand=name, years=short_number(stand["years"])),
             ["", _("Term"), _("Inputs"), "t CO₂/ha", "t CO₂"],
             rows,
             3,
         )
     rows = [
-        [_(_STATES[state]), *(number(value, 0) for value in index.values())]
+        [word(state), *(number(value, 0) for value in index.values())]
         for state, index in stand["density_index"].items()
     ]
     yield Block(
@@ -138,7 +132,12 @@ def water_block(title: str, water: dict[str, Any]) -> Block:
     )
     keys = ("before_m3_ha", "after_m3_ha", "gain_m3_ha")
     rows = [
-        [one["species"], one["regression"], number(100 * one["share"], 0), *(number(one[key], 1) for key in keys)]
+        [
+            one["species"],
+            name_term("formula", one["regression"]),
+            number(100 * one["share"], 0),
+            *(number(one[key], 1) for key in keys),
+        ]
         for one in water["species"]
     ]
     headers = [_("Species"), _("m³/ha a year"), "%", _("Before"), _("After"), _("Gain")] if rows else ()

@@ -119,8 +119,8 @@ def prepare_report(subject: Subject) -> Report:
     return Report(subject, *subject.estimate())
 
 
-def inventory_map(subject: Subject) -> str | None:
-    plots = subject.inventory.plots[~is_one_of(subject.inventory.plots, "plot_status", "reserve")]
+def inventory_map(subject: Subject, with_reserves: bool = False) -> str | None:
+    plots = subject.inventory.plots[~is_one_of(subject.inventory.plots, "plot_status", "reserve") | with_reserves]
     systems = set(texts(plots, "epsg"))
     if len(systems) == 1 and (located := ~np.isnan(numbers(plots, "x") + numbers(plots, "y"))).any():
         outlines = {name: shapely.from_wkb(wkb) for name, wkb in subject.outlines.items()}

@@ -5,6 +5,7 @@ import re
 from inventory.base.language import N_, _, current_language
 from inventory.records.inventory import ALL_PLOTS
 from inventory.records.labels import TERMS, column_label, variable_label
+from inventory.reports.impact_words import word
 
 SETS = {
     "plantation": N_("Young plantations"),
@@ -60,6 +61,8 @@ def term(kind: str, text: str) -> str:
     if kind == "fallback":
         text = re.sub(r"not in ([\w-]+)", lambda found: _("not in {set}", set=_set_label(found[1])), text)
         return _phrases(re.sub(r"\bgroup (?=[A-Z])", _("group") + " ", text), _GROUPS)
+    if kind in ("what", "wanted", "sections", "treatment"):  # of a scenario
+        return word(text) if kind == "treatment" else re.sub(r"[a-z][a-z0-9_]+", lambda found: word(found[0]), text)
     if kind in _THEIRS:
         return text
     if kind in ("sets", "equations"):

@@ -1,21 +1,16 @@
 """Two measurements of one forest, and the checks on one."""
 
-import secrets
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from inventory.base.answers import Answer
 from inventory.base.places import Place
-from inventory.base.problems import DataError, Log, Problem, refusal
+from inventory.base.problems import Problem, refusal
 from inventory.base.strictness import stop_on_doubts
 from inventory.change.change import change_between, change_of
-from inventory.change.cruise import compare_cruise, draw_cruise
 from inventory.checks.check import findings_of
-from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.options import Options
 from inventory.estimation.results import Estimate
 from inventory.estimation.subject import Subject
@@ -23,8 +18,8 @@ from inventory.readers.columns.vocabulary import YEAR
 from inventory.records.inventory import Inventory, plot_years
 from inventory.tasks.estimating import with_equations
 from inventory.tasks.requests import Request
-from inventory.writers.files import json_bytes, refuse_to_replace, write_file, write_files
-from inventory.writers.tables import csv_bytes, inventory_files
+from inventory.writers.files import write_file
+from inventory.writers.tables import csv_bytes
 
 _OF_THE_CHANGE = ("rule", "baseline", "confidence", "earlier_plot_sizes", "common_measurements", "count_lost_area")
 _NOT_FOUND = ("mapped_column_missing", "where_column_missing")
@@ -75,7 +70,7 @@ def dates_since(request: Request, before: str) -> tuple[Subject, Subject, Option
 
 def dates_of(request: Request, before: Subject, after: Subject) -> tuple[Subject, Subject, Options]:
     """With the options of the change, which are the later date's."""
-    first, second = _sharing_a_mapping(before.inventory, after.inventory)
+    first, second = sharing_a_mapping(before.inventory, after.inventory)
     return replace(before, inventory=first), replace(after, inventory=second), request.options(after.options)
 
 
@@ -101,7 +96,7 @@ class _OneVisit:
         return replace(own, problems=problems, reread=self.inventory)
 
 
-def _sharing_a_mapping(*both: Inventory) -> tuple[Inventory, Inventory]:
+def sharing_a_mapping(*both: Inventory) -> tuple[Inventory, Inventory]:
     """One mapping serves two sources, so a column that it names need only be in one of them."""
     lacking = [[(one.code, one.cause) for one in own.problems if one.code in _NOT_FOUND] for own in both]
     first, second = (
@@ -124,28 +119,3 @@ def check_records(request: Request, previous: str | None, out: Path | None) -> t
         table = pd.DataFrame([one.to_dict() | {"id": one.id} for one in findings], columns=columns)
         write_file(out, csv_bytes(table.astype({"row": "Int64"})))
     return findings
-
-
-def write_cruise(
-    request: Request, n_plots: int | None, share_pct: float, seed: int | None, out: Path, log: Log
-) -> dict[str, Any]:
-    """Draw a check cruise, and write its plots with nothing that the first crew recorded."""
-    from inventory.reports.field_sheets import field_sheets
-    from inventory.writers.gis import gps_files
-
-    subject, seed = request.subject(), secrets.randbelow(1_000_000) if seed is None else seed
-    inventory = subject.inventory
-    with suppress(DataError):  # a cruise can be drawn before the trees can be weighed
-        log.extend(estimate_in_full(inventory, subject.options)[0].doubts)
-    stop_on_doubts(log.problems)
-    plots = draw_cruise(inventory, n_plots, share_pct, seed)
-    record = {"seed": seed, "n_plots": len(plots), "plots": plots["plot_id"].tolist()}
-    files = inventory_files(Inventory(inventory.strata, plots, plots[[]]))
-    files |= {"cruise.json": json_bytes(record), "field_sheets.html": field_sheets(plots, None)}
-    refuse_to_replace(out, files)
-    return record | {"files": write_files(out, files | (gps_files(plots) if "lon" in plots and "lat" in plots else {}))}
-
-
-def judge_cruise(request: Request, original: str, second: str, log: Log) -> dict[str, Any]:
-    first, again = request.named(original), request.named(second)
-    return compare_cruise(*_sharing_a_mapping(first.inventory, again.inventory), first.options, log)

@@ -5,11 +5,11 @@ from dataclasses import fields, replace
 from functools import partial
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from inventory.base import limits
 from inventory.base.language import speaking
-from inventory.base.problems import Log, Problem
+from inventory.base.problems import Log, Problem, refusal
 from inventory.base.strictness import stop_on_doubts
 from inventory.catalogue.species import resolve_species
 from inventory.estimation.doubts import accepting
@@ -24,17 +24,13 @@ from inventory.impact.rotation import compare_rotations, measured_start, parse_s
 from inventory.impact.stand_models import Plan
 from inventory.impact.water import planting_water, thinning_water
 from inventory.readers.cells.files import File, load_file
-from inventory.readers.others.scenario import load_measured, read_scenario
+from inventory.readers.others.scenario import checked_scenario, load_measured, read_scenario
 from inventory.readers.others.stands import read_stands
 from inventory.reports.impact import impact_report
 from inventory.reports.models import forecast_report, rotation_report
-from inventory.store.database import Database
-from inventory.store.values import Project
 from inventory.tasks.projects import change_settings
 from inventory.tasks.requests import Request
 from inventory.writers.files import write_files
-
-_SAVED_YEARS = 40
 
 
 def make_forecast(
@@ -54,13 +50,6 @@ def make_forecast(
         change_settings(*request.stored(), forecast=result.stands)
     if out:
         write_files(out, forecast_report(result.to_dict()).files("forecast", result.warnings))
-    return result
-
-
-def save_forecast(database: Database, project: Project, stands: File) -> Forecast:
-    log = Log()
-    result = forecast(read_stands(stands, project.settings.mapping, {}, log), _SAVED_YEARS, log.problems)
-    change_settings(database, project, forecast=result.stands)
     return result
 
 
@@ -85,14 +74,29 @@ def extend_rotation(
         if not request.given.get("fit_heights"):  # heights are fitted along with the biomass, which is not needed
             request = replace(request, given={"equations": ("none",)} | request.given)
         start = measured_start(_survey(request, measured, log), values["stratum"], species, values["planted_year"], log)
-    typed = {one.name: values[one.name] for one in fields(Plan) if values.get(one.name)}
-    typed["schedule"] = parse_schedule(values["schedule"])
-    plan = Plan(**start | typed, last_age=values["extended"])
-    data = compare_rotations(species, plan, values["rotation"], values["method"].upper(), log)
+    data = rotation_of(values, log, start)
     log.settle(_settled(log.problems, request.mapping.accept))
     if out:
         write_files(out, rotation_report(data).files("rotation", log.problems))
     return data
+
+
+def rotation_of(values: dict[str, Any], log: Log, start: dict[str, Any] | None = None) -> dict[str, Any]:
+    typed = {one.name: values[one.name] for one in fields(Plan) if values.get(one.name)}
+    typed["schedule"] = parse_schedule(values["schedule"])
+    plan = Plan(**(start or {}) | typed, last_age=values["extended"])
+    return compare_rotations(
+        resolve_species(values["species"]), plan, values["rotation"], values["method"].upper(), log
+    )
+
+
+def assess_sent(sent: File | dict[str, Any], log: Log) -> dict[str, Any]:
+    """A scenario from someone at another computer, who may not name this one's files."""
+
+    def refuse(_section: object) -> NoReturn:
+        raise refusal("scenario_names_files")
+
+    return assess(read_scenario(sent) if isinstance(sent, File) else checked_scenario(sent), "", refuse, log)
 
 
 def assess_scenario(path: Path, out: Path | None, language: str, accepted: Collection[str], log: Log) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from inventory.base.answers import Answer
 from inventory.estimation.options import Options
+from inventory.estimation.subject import Subject
 from inventory.readers.cells.files import File
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.inventories.inputs import Inputs
@@ -47,9 +48,13 @@ class Choices:
         each = ((one, line.answer) for one in self.inspect(files).questions for line in answer_lines(one))
         return next((answer for one, answer in each if answer_key(one, answer) == key), None)
 
+    def subject(self, files: Sequence[File]) -> Subject:
+        return replace(
+            subject_of_files(self._inputs(files), self.options), title=self.title, particulars=self.particulars
+        )
+
     def report(self, files: Sequence[File]) -> Report:
-        subject = subject_of_files(self._inputs(files), self.options)
-        return prepare_report(replace(subject, title=self.title, particulars=self.particulars))
+        return prepare_report(self.subject(files))
 
     def _inputs(self, files: Sequence[File]) -> Inputs:
         return Inputs(files, mapping=self.mapping, area_ha=self.area_ha)

@@ -6,6 +6,7 @@ from typing import Any
 
 from inventory.base.problems import Log
 from inventory.base.strictness import stop_on_doubts
+from inventory.estimation.subject import Subject
 from inventory.planning.sizing import (
     PLANTATION_ERROR_PCT,
     PLANTATION_MORTALITY_PCT,
@@ -56,3 +57,12 @@ def tape_distances(level_m: float, across_m: float, slope_pct: float | None, out
         "across_slope_m": across_m,
         "table": [row | {"along_slope_m": row["along_slope_m"][0]} for row in tape_table([level_m])],
     }
+
+
+def size_from(pilot: Subject, log: Log, **target: Any) -> tuple[dict[str, Any], float]:
+    """The plan, and the one CV that stands for all its strata. `target` holds the `SizeRequest`."""
+    expected = from_pilot(pilot.inventory, pilot.options, log)
+    population = expected.population
+    return plan_size(expected, SizeRequest(**target), log), 100 * float(population.weights @ expected.sds) / abs(
+        population.mean
+    )

@@ -1,5 +1,6 @@
 """Where a campaign stands: its plots by state, its estimate so far, and what is still needed."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +13,7 @@ from inventory.checks.check import findings_of
 from inventory.estimation.rules import plots_still_needed
 from inventory.estimation.sections import MorePlots
 from inventory.estimation.subject import Subject
+from inventory.forecast.timeline import Measurement, measurement_of
 from inventory.records.inventory import numbers, texts
 from inventory.reports.report import Report, prepare_report
 from inventory.store.database import Database
@@ -119,3 +121,13 @@ def standing_of(database: Database, project: Project, campaign: Campaign) -> Sta
     with database.reading() as connection:
         to_review = plots_to_review(connection, project.id, campaign.number)
     return Standing(stored_subject(database, project, campaign.name), to_review, project.settings.target_error_pct)
+
+
+def measurements_of(standings: Iterable[tuple[Campaign, Standing]]) -> list[Measurement]:
+    """Of the campaigns that have a result, in the latest one's variable."""
+    found = [
+        measurement_of(campaign.name, report.result, report.survey, own.is_provisional and not campaign.is_closed)
+        for campaign, own in standings
+        if (report := own.report) and report.result.headline.mean is not None
+    ]
+    return [one for one in found if one.figure.variable == found[-1].figure.variable]

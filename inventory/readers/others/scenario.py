@@ -7,6 +7,7 @@ from typing import Any
 from marshmallow import Schema, ValidationError, fields, validate
 
 from inventory.base.choices import PLANTINGS
+from inventory.base.places import NOWHERE, Place
 from inventory.base.problems import DataError, Log
 from inventory.catalogue.equations import known_sets
 from inventory.estimation.options import Options
@@ -126,12 +127,16 @@ _SCENARIO = Schema.from_dict(
 
 
 def read_scenario(file: File) -> Section:
+    return checked_scenario(parse_toml(file), file.at)
+
+
+def checked_scenario(data: dict[str, Any], at: Place = NOWHERE) -> Section:
     try:
-        scenario: Section = _SCENARIO().load(parse_toml(file))
+        scenario: Section = _SCENARIO().load(data)
     except ValidationError as error:
         log = Log()
         for key, reason in _flattened(error.messages, ""):
-            log.error("bad_scenario", file.at, key=key, reason=reason)
+            log.error("bad_scenario", at, key=key, reason=reason)
         raise DataError(log.errors) from error
     return scenario
 
