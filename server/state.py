@@ -7,12 +7,13 @@ from werkzeug.datastructures import FileStorage
 
 from inventory.base import limits
 from inventory.base.problems import problems_of
+from inventory.forecast.timeline import Measurement
 from inventory.readers.cells.files import File, too_large
 from inventory.store.database import Database
 from inventory.store.intake import Intake
 from inventory.store.values import Campaign, Project
 from inventory.tasks.receiving import intake_of
-from inventory.tasks.standing import Standing, standing_mark, standing_of
+from inventory.tasks.standing import Standing, measurements_of, standing_mark, standing_of
 from sampling.errors import DasosError
 
 _STATUS = {
@@ -44,6 +45,7 @@ class State:
     host: str | None = None
     steps: dict[tuple[str, str], str] = field(default_factory=dict)
     _standings: dict[tuple[int, int], tuple[object, Standing]] = field(default_factory=dict)
+    _measurements: dict[int, tuple[object, list[Measurement]]] = field(default_factory=dict)
     _intakes: dict[int, tuple[Project, Intake]] = field(default_factory=dict)
 
     def standing(self, project: Project, campaign: Campaign) -> Standing:
@@ -55,6 +57,14 @@ class State:
         latest = [*self._standings.items(), ((project.id, campaign.number), (mark, standing))]
         self._standings = dict(latest[-_MOST_KEPT:])
         return standing
+
+    def measurements(self, project: Project, campaigns: list[Campaign]) -> list[Measurement]:
+        """Kept like a standing, but for every project, as they are small."""
+        mark = standing_mark(self.database, project)
+        if (kept := self._measurements.get(project.id)) is None or kept[0] != mark:
+            found = measurements_of((one, self.standing(project, one)) for one in campaigns)
+            kept = self._measurements[project.id] = mark, found
+        return kept[1]
 
     def intake(self, project: Project) -> Intake:
         """Kept until the project's settings or campaigns change."""

@@ -1,6 +1,7 @@
 """The web pages. They call the same functions as the command line, and compute nothing themselves."""
 
 from datetime import timedelta
+from importlib import import_module
 from pathlib import Path
 
 from flask import Blueprint, Flask
@@ -10,27 +11,13 @@ from xstatic.pkg import leaflet
 
 from inventory.reports.pages import HELPERS, TEMPLATES
 from inventory.tasks.accounts import session_secret
-from server.pages import (
-    accounts,
-    campaign,
-    campaigns,
-    change,
-    crews,
-    downloads,
-    own_data,
-    plan,
-    results,
-    review,
-    settings,
-    shell,
-    upload,
-    verify,
-)
+from server.pages import shell
 from server.state import State
 
 _HERE = Path(__file__).parent
 _MODULES = (
-    accounts, campaign, campaigns, change, crews, downloads, own_data, plan, results, review, settings, upload, verify,
+    "accounts", "campaign", "campaigns", "change", "crews", "cruise", "downloads", "forecast", "impact", "own_data",
+    "plan", "results", "review", "rotation", "settings", "sizing", "upload", "verify",
 )  # fmt: skip
 
 
@@ -54,4 +41,4 @@ def add_pages(app: Flask, state: State, without_forms: list[Blueprint]) -> None:
     for name, folder in (("assets", _HERE / "static"), ("leaflet", leaflet.BASE_DIR)):
         app.register_blueprint(Blueprint(name, __name__, static_folder=folder, static_url_path=f"/{name}"))
     for module in _MODULES:
-        app.register_blueprint(module.blueprint)
+        app.register_blueprint(import_module(f"server.pages.{module}").blueprint)

@@ -7,6 +7,14 @@ from inventory.reports.terms import term
 PLOT_SIZES = {"radius_m": N_("Plot radius (m)"), "area_m2": N_("Plot area (m²)")}
 _READ_AS = (N_("Read as"), N_("Upload records"))
 _SETTINGS, _PLAN = N_("Settings"), N_("Plan a project")
+ROTATION = {
+    "rotation": N_("Usual rotation, years"),
+    "extended": N_("Longer rotation, years"),
+    "schedule": N_("Thinnings"),
+    "start_age": N_("Present age"),
+    "start_density": N_("Present stems/ha"),
+    "start_basal_area": N_("Present basal area, m²/ha"),
+}
 # The label of each option's control, and the title of its page.
 CONTROLS = {
     **dict.fromkeys(("map", "ignore", "alias", "value", "mapping"), _READ_AS),
@@ -21,6 +29,12 @@ CONTROLS = {
     "equations": (N_("Equations"), _SETTINGS),
     "fit_heights": (N_("Fill missing heights from a curve for each species"), _SETTINGS),
     "corrected_crowns": (N_("Correct the crown models that were found too low"), _SETTINGS),
+    "planted_year": (N_("Year of planting"), N_("Forecast")),
+    "height_m": (N_("Height (m)"), N_("Forecast")),
+    "at_age": (N_("Age at that height"), N_("Forecast")),
+    "site_index": (N_("Site index"), N_("Forecast")),
+    "light_fd": (N_("Beech's light factor"), N_("Forecast")),
+    **{name: (label, N_("Longer rotation")) for name, label in ROTATION.items()},
     "strata_field": (N_("Field with the strata"), _PLAN),
     "layer": (N_("Layer"), _PLAN),
     "epsg": ("EPSG", _PLAN),

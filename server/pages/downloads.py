@@ -1,14 +1,18 @@
 """Files: what the crews need, what the verifier needs, and what arrived."""
 
 import io
+from collections.abc import Sequence
+from typing import Any
 
-from flask import Blueprint, Response, abort, g, send_file
+from flask import Blueprint, Response, abort, g, request, send_file
 from flask.typing import ResponseReturnValue
 
+from inventory.base.problems import Problem
 from inventory.base.text import safe_name
 from inventory.records.inventory import filled_rows
+from inventory.reports.models import ModelReport
 from inventory.reports.report import FILES
-from inventory.tasks.downloads import field_file
+from inventory.tasks.downloads import dossier_archive, field_file
 from inventory.tasks.projects import look_at_project
 from inventory.tasks.reviewing import look_at_original
 from server.pages.shell import AUDIT, EVERYONE, Pager, for_roles, page
@@ -50,6 +54,12 @@ def result_file(name: str) -> Response:
     return download(name, report.file(name)) if report and name in FILES else abort(404)
 
 
+@blueprint.get("/results/dossier")
+@for_roles(*AUDIT)
+def dossier() -> Response:
+    return download("dossier.zip", dossier_archive(state().standing(g.project, g.campaign).report or abort(404)))
+
+
 @blueprint.get("/originals/<sha256>")
 @for_roles(*EVERYONE)
 def submission(sha256: str) -> Response:
@@ -68,3 +78,12 @@ def photo(sha256: str) -> Response:
 
 def download(name: str, data: bytes) -> Response:
     return send_file(io.BytesIO(data), "application/octet-stream", as_attachment=True, download_name=safe_name(name))
+
+
+def model_page(
+    name: str, report: ModelReport | None, warnings: Sequence[Problem], **context: Any
+) -> ResponseReturnValue:
+    """A model's form with its result or, if that was asked for, the result as a file."""
+    if report and (kind := request.args.get("file")) in ("html", "csv"):
+        return download(f"{name}.{kind}", report.files(name, warnings)[f"{name}.{kind}"])
+    return page(f"{name}.html", report=report, warnings=warnings, **context)

@@ -4,6 +4,7 @@ import json
 import secrets
 from dataclasses import replace
 from typing import Any
+from urllib.parse import urlencode
 
 from flask import Blueprint, abort, flash, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
@@ -13,9 +14,9 @@ from inventory.base.problems import Log, refusal
 from inventory.estimation.options import Options
 from inventory.readers.cells.files import File
 from inventory.records.particulars import Particulars
+from inventory.reports.design import strata_layer
 from inventory.reports.web_map import map_data
 from inventory.store.values import Project, Settings
-from inventory.tasks.downloads import strata_layer
 from inventory.tasks.drafts import Draft
 from inventory.tasks.planning import Plan, boundary_attributes, boundary_to_draw, drawn_boundary, make_plan
 from inventory.tasks.projects import start_planned
@@ -60,6 +61,7 @@ _SHAPES: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
     "nearest": (("plants",), {"layout": "nearest"}),
 }
 _FIELD_NAMES = {"Name": N_("Name"), "stratum": N_("Stratum"), "nationalCadastralReference": N_("Cadastral reference")}
+_FROM_A_PILOT = ("cv_pct", "error_pct", "confidence")
 _ANY_SHAPE = ("row_spacing_m", "plant_spacing_m", "row_bearing_deg", "rotation_deg", "edge_m", "reserve_pct", "seed")
 
 
@@ -73,7 +75,9 @@ def only_planners() -> None:
 @logged_in
 def start() -> ResponseReturnValue:
     if request.method == "POST" and "draw" in request.form:
-        return redirect(url_for("plan.draw", name=request.form.get("name", "")))
+        return redirect(
+            url_for("plan.draw") + "?" + urlencode(request.args.to_dict() | {"name": request.form.get("name", "")})
+        )
     if request.method == "POST":
         with showing_errors():
             return redirect(_address(start_draft(_fresh(request.form.get("name", "")))))
@@ -106,7 +110,7 @@ def redraw(code: str) -> ResponseReturnValue:
 @for_roles(*MANAGERS)
 def again() -> ResponseReturnValue:
     """From the project's own outlines and options, or from other files."""
-    own = [File(*one) for one in strata_layer(state().database, g.project, g.campaign, "strata.gpkg").items()]
+    own = [File(*one) for one in strata_layer(state().standing(g.project, g.campaign).subject, "strata.gpkg").items()]
     values = _as_designed(g.project) | ({} if (files := sent_files()) else {"strata_field": "stratum"})
     return redirect(_address(start_draft(values, files or own)))
 
@@ -170,7 +174,8 @@ def _preview(draft: Draft) -> ResponseReturnValue:
 
 
 def _fresh(name: str) -> dict[str, str]:
-    return _START | {"name": name, "seed": str(secrets.randbelow(1_000_000))}
+    asked = {own: request.args[own] for own in _FROM_A_PILOT if own in request.args}
+    return _START | asked | {"name": name, "seed": str(secrets.randbelow(1_000_000))}
 
 
 def _as_designed(project: Project) -> dict[str, str]:

@@ -13,6 +13,7 @@ from inventory.reports import charts, summaries
 from inventory.reports.blocks import Block, Link
 from inventory.reports.doubts import answer_key, answer_lines
 from inventory.reports.models import forecast_block
+from inventory.reports.timeline import campaigns_block, campaigns_chart
 from inventory.tasks.answering import ask_again, record_answer
 from server.pages.shell import EVERYONE, MANAGERS, Pager, for_roles, link, page
 from server.state import state
@@ -28,6 +29,7 @@ def project() -> ResponseReturnValue:
         return page("results.html", standing=standing)
     result, strata = report.result, summaries.strata_block(report.result)
     equations, pager = summaries.equations_block(result), Pager(len(strata.rows))
+    measured = state().measurements(g.project, g.campaigns) if len(g.campaigns) > 1 else []
     return page(
         "results.html",
         standing=standing,
@@ -46,6 +48,8 @@ def project() -> ResponseReturnValue:
         ),
         forecast=forecast_block(g.project.settings.forecast, result, report.survey),
         chart=charts.strata_chart(result),
+        over_time=campaigns_block(measured) if len(measured) > 1 else None,
+        time_chart=campaigns_chart(measured) if len(measured) > 1 else None,
     )
 
 

@@ -11,7 +11,7 @@ from inventory.base.language import N_, _
 from inventory.store.values import ROLES
 from inventory.tasks import accounts
 from inventory.tasks.campaigns import open_campaign
-from inventory.tasks.modelling import save_forecast
+from inventory.tasks.project_forecast import keep_forecast_file
 from inventory.tasks.projects import change_settings, rename_project
 from server.pages.shell import MANAGERS, for_roles, link, page, showing_errors, typed_number
 from server.state import base_url, state, uploaded
@@ -85,9 +85,7 @@ def _options() -> None:
 
 
 def _forecast() -> None:
-    result = save_forecast(state().database, g.project, uploaded(request.files["file"]))
-    for warning in result.warnings[:5]:
-        flash(warning.message)
+    keep_forecast_file(state().database, g.project, uploaded(request.files["file"]))
 
 
 def _campaign() -> None:

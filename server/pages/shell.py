@@ -15,14 +15,13 @@ from werkzeug.exceptions import HTTPException, ServiceUnavailable
 
 from inventory.base import limits
 from inventory.base.language import LANGUAGES, N_, _, current_language, day, speaking
+from inventory.base.numbers import parse_number
 from inventory.base.problems import problems_of, refusal
 from inventory.base.progress import watching
-from inventory.base.text import as_text
+from inventory.base.text import as_text, shorten
 from inventory.base.wording import in_voice, name_term
 from inventory.catalogue.species import all_species
 from inventory.readers.cells.files import File
-from inventory.readers.columns.values import Style, parse_cell
-from inventory.records.columns import Field
 from inventory.reports.corrections import changes_in_words
 from inventory.store.values import LEADER, MANAGER, ROLES, VERIFIER
 from inventory.tasks.accounts import session_user
@@ -140,15 +139,21 @@ def page(template: str, **context: Any) -> ResponseReturnValue:
     return render_template(template, **context), g.get("status", 200)
 
 
+def needed_number(values: Any, name: str, label: str, low: float = 0, high: float = 1e6) -> float:
+    if (value := typed_number(values, name, low, high)) is None:
+        raise refusal("field_needed", label=label)
+    return value
+
+
 def typed_number(values: Any, name: str, low: float = 0, high: float = 1e6) -> float | None:
     """A number from a form, with a point or a comma; None if blank."""
     text = values.get(name, "")
     if re.fullmatch(r"[1-9][0-9]{0,2}[.,][0-9]{3}", text.strip()) and _decimal_mark() not in text:
         raise refusal("ambiguous_number:typed", value=text.strip(), mark=_decimal_mark())
-    value = parse_cell(
-        text, Field(name, "number", low=low, high=high), "", Style("," if "," in text else ".", grouping=False)
-    )
-    return value if isinstance(value, float) else None
+    value = parse_number(text, "," if "," in text else ".", grouping=False)
+    if value is not None and not low <= value <= high:
+        raise refusal("out_of_range:typed", value=shorten(text.strip()), low=low, high=high)
+    return value
 
 
 @dataclass(frozen=True)

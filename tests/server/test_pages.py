@@ -36,6 +36,9 @@ ALLOWED = {
     "GET own_data.data_file": set(), "GET verify.verify": PEOPLE, "POST verify.verify": PEOPLE,
     "GET plan.draw": {"manager", "outsider"}, "POST plan.draw": {"manager", "outsider"}, "POST plan.again": {"manager"},
     **{f"{how} plan.{view}": set() for how in ("GET", "POST") for view in ("redraw", "preview_again", "redraw_again")},
+    "GET forecast.forecast": READ, "POST forecast.keep": {"manager"}, "GET downloads.dossier": AUDIT,
+    "GET sizing.of_campaign": READ, "GET sizing.of_pilot": set(), "GET cruise.cruise": READ, "POST cruise.cruise": READ,
+    "GET rotation.rotation": PEOPLE, "GET impact.impact": PEOPLE, "POST impact.impact": PEOPLE,
     "GET upload.start": FIELD, "POST upload.start": FIELD,
 }  # fmt: skip
 
