@@ -19,7 +19,7 @@ from inventory.tasks.projects import look_at_project
 from inventory.tasks.reviewing import look_at_record, records_in
 from sampling.errors import DasosError
 from server import schemas
-from server.state import UPLOAD_BYTES, state, status_of, uploaded
+from server.state import state, status_of, uploaded
 
 PREFIX = "/api/v1"
 Json = dict[str, Any]
@@ -38,7 +38,7 @@ def authorise() -> None:
     if bearer.role not in _ROLES.get(request.endpoint or "", ("manager", "verifier")):
         abort(403)
     g.bearer, g.project = bearer, bearer.project
-    request.max_content_length = UPLOAD_BYTES if request.endpoint == "api.upload" else limits.RECORD_BYTES
+    request.max_content_length = limits.UPLOAD_BYTES if request.endpoint == "api.upload" else limits.RECORD_BYTES
 
 
 @blueprint.get("/projects")

@@ -15,6 +15,7 @@ from inventory.store.values import Campaign, Project
 from inventory.tasks.receiving import intake_of
 from inventory.tasks.standing import Standing, measurements_of, standing_mark, standing_of
 from sampling.errors import DasosError
+from server.desktop import Desktop
 
 _STATUS = {
     "database_unavailable": 503,
@@ -29,24 +30,29 @@ _STATUS = {
 
 
 _MOST_KEPT = 4
-UPLOAD_BYTES = 200 * limits.MIB
 
 
 @dataclass
 class State:
     """public_url: the address that clients use, if it is not the one that requests arrive at.
 
-    host: what the server listens on, if known. steps: where each person's long request has got to.
+    host: what the server listens on, if known. desktop: set if it runs as one person's program.
+    steps: where each person's long request has got to.
     """
 
     database: Database
     public_url: str | None = None
     tile_url: str | None = None
     host: str | None = None
+    desktop: Desktop | None = None
     steps: dict[tuple[str, str], str] = field(default_factory=dict)
     _standings: dict[tuple[int, int], tuple[object, Standing]] = field(default_factory=dict)
     _measurements: dict[int, tuple[object, list[Measurement]]] = field(default_factory=dict)
     _intakes: dict[int, tuple[Project, Intake]] = field(default_factory=dict)
+
+    def forget(self) -> None:
+        """After a restore, when a mark that has been seen may stand for other records."""
+        self._standings, self._measurements, self._intakes = {}, {}, {}
 
     def standing(self, project: Project, campaign: Campaign) -> Standing:
         """Kept until a record or a setting changes, so that paging does not compute it again."""
@@ -87,7 +93,7 @@ def status_of(error: DasosError, usual: int) -> int:
     return _STATUS.get(problems_of(error)[0].code, usual)
 
 
-def uploaded(part: FileStorage, most: int = UPLOAD_BYTES) -> File:
+def uploaded(part: FileStorage, most: int = limits.UPLOAD_BYTES) -> File:
     """An uploaded file. Its name is only ever a label."""
     name = "".join(filter(str.isprintable, part.filename or part.name or "")).replace("\\", "/").rpartition("/")[2]
     file = File(name[-200:] or "file", part.read(most + 1))

@@ -6,7 +6,6 @@ import os
 import shlex
 import subprocess
 import sys
-import threading
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,10 +14,9 @@ from uuid import uuid4
 
 import pytest
 from click.testing import CliRunner
-from waitress import wasyncore
-from waitress.server import create_server
 
 from inventory.cli import main
+from server.listening import Listener
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
@@ -102,9 +100,9 @@ def small_project(name="Monte", codes=("A", "B", "C"), *flags):
     return dasos("init", name, "--plots", "design/plots.csv", "--strata", "design/strata.csv", *flags).json
 
 
-def start_server(*flags, port=0):
+def start_server(*flags, port=0, verb="serve"):
     """`dasos serve` in a process of its own, on loopback. Returns the process and what it printed."""
-    command = [sys.executable, "-m", "inventory", "serve", "--port", str(port), "--json", *map(str, flags)]
+    command = [sys.executable, "-m", "inventory", verb, "--port", str(port), "--json", *map(str, flags)]
     with Path("server.log").open("ab") as log:
         process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log)
     with process.stdout:
@@ -116,22 +114,11 @@ def start_server(*flags, port=0):
 @contextmanager
 def serving(app):
     """An application under waitress in this process. Yields its address."""
-    server = create_server(app, host="127.0.0.1", port=0, threads=6)
-    stopping = threading.Event()
-
-    def run():
-        while not stopping.is_set():
-            wasyncore.loop(timeout=0.05, map=server._map, count=1)
-
-    thread = threading.Thread(target=run, daemon=True)
-    thread.start()
+    listener = Listener(app, "127.0.0.1", 0)
     try:
-        yield f"http://127.0.0.1:{server.effective_port}"
+        yield f"http://127.0.0.1:{listener.port}"
     finally:
-        server.task_dispatcher.shutdown()
-        stopping.set()
-        thread.join()
-        wasyncore.close_all(server._map)  # only once nothing else uses the sockets
+        listener.stop()
         if "dasos" in app.extensions:
             app.extensions["dasos"].database.close()
 
@@ -164,7 +151,7 @@ def phone_sends(*xmls):
     """Records through the project's own server. Returns what the phone is told of each."""
     from server import create_app
 
-    url = dasos("crew", "add", f"crew {uuid4().hex[:6]}", "--server", "http://localhost").json["server_url"]
+    url = dasos("crew", "add", f"cuadrilla {uuid4().hex[:6]}", "--server", "http://localhost").json["server_url"]
     app = create_app(os.environ.get("DASOS_DB"))
     with closing(app.extensions["dasos"].database):
         parts = ({"xml_submission_file": (io.BytesIO(xml), "s.xml")} for xml in xmls)

@@ -46,6 +46,11 @@ def user_names(connection: Connection) -> list[str]:
     return list(connection.scalars(select(users.c.name).order_by(users.c.name)))
 
 
+def stored_name(connection: Connection, name: str) -> str:
+    """That of the account, in whatever capitals it was typed; with no such account, the name itself."""
+    return next((own for own in user_names(connection) if own.casefold() == name.casefold()), name)
+
+
 def set_role(connection: Connection, project_id: int, name: str, role: str | None) -> None:
     connection.execute(memberships.delete().filter_by(project_id=project_id, user_name=name))
     if role:
@@ -69,3 +74,8 @@ def link_grants(connection: Connection, token: str) -> dict[str, Any] | None:
     stored = scratch.get(connection, f"link:{hashed(token)}")
     grants = json.loads(stored) if stored else None
     return None if grants == {} and user_names(connection) else grants
+
+
+def administrator_name(connection: Connection) -> str | None:
+    found: str | None = connection.scalar(select(users.c.name).where(users.c.administrator))
+    return found

@@ -80,6 +80,15 @@ class Database:
             with suppress(DataError), self._one_writer, self.connection() as connection:
                 connection.exec_driver_sql("PRAGMA wal_checkpoint(PASSIVE)")
 
+    def replace_with(self, other: "Database", kept: Path) -> None:
+        """Both are SQLite files. What this one holds goes to `kept` first, and no record can arrive in between."""
+        assert self.path and other.path
+        with self._one_writer, closing(sqlite3.connect(self.path, timeout=_WAIT_S)) as own:
+            with closing(sqlite3.connect(kept)) as copy:
+                own.backup(copy)
+            with closing(sqlite3.connect(other.path)) as source:
+                source.backup(own)
+
     def close(self) -> None:
         if self.engine.pool.checkedin():  # type: ignore[attr-defined]
             self.settle()

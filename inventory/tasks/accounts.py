@@ -13,12 +13,14 @@ from inventory.base.problems import refusal
 from inventory.store import scratch
 from inventory.store.accounts import (
     add_user,
+    administrator_name,
     find_user,
     kept_secret,
     link_grants,
     members_of,
     password_hash,
     set_role,
+    stored_name,
     unknown_user,
     update_user,
     user_names,
@@ -29,19 +31,21 @@ from inventory.store.tokens import hashed
 from inventory.store.values import Project, User
 
 LEAST_PASSWORD = 10
-LINK_LASTS = timedelta(days=7)
+LINK_LASTS, ENTRY_LASTS = timedelta(days=7), timedelta(minutes=10)
 WELCOME_PATH = "/welcome"
 # Failed logins allowed for one name, and from one address, before a wait.
 MOST_FAILURES, MOST_FROM_ADDRESS, WAIT = 5, 50, timedelta(minutes=15)
 
 
-def make_link(database: Database, **grants: Any) -> str:
+def make_link(database: Database, lasts: timedelta = LINK_LASTS, /, **grants: Any) -> str:
     """The path of a one-time link: for the first account, for a `role` in a `project`, or to `reset` a password."""
     token = secrets.token_hex(24)
     with database.writing() as connection:
-        if "reset" in grants and not find_user(connection, grants["reset"]):
-            raise unknown_user(connection)
-        scratch.put(connection, f"link:{hashed(token)}", json.dumps(grants).encode(), LINK_LASTS)
+        if "reset" in grants:
+            grants["reset"] = stored_name(connection, grants["reset"])
+            if not find_user(connection, grants["reset"]):
+                raise unknown_user(connection)
+        scratch.put(connection, f"link:{hashed(token)}", json.dumps(grants).encode(), lasts)
     return f"{WELCOME_PATH}/{token}"
 
 
@@ -56,7 +60,7 @@ def look_at_link(database: Database, token: str) -> dict[str, Any] | None:
 
 
 def password_link(database: Database, name: str, server: str) -> str:
-    return checked_url(server) + make_link(database, reset=name.strip().casefold())
+    return checked_url(server) + make_link(database, reset=name.strip())
 
 
 def has_accounts(database: Database) -> bool:
@@ -100,12 +104,12 @@ def use_link(database: Database, token: str, name: str, password: str | None) ->
     changes = {} if password is None else _credentials(password)
     with database.writing() as connection:
         grants = link_grants(connection, token)
-        if grants is None or (password is None and "project" not in grants):
+        if grants is None or "enter" in grants or (password is None and "project" not in grants):
             raise refusal("link_used")
-        name = grants.get("reset") or _login_name(checked_name(name))
+        name = grants.get("reset") or stored_name(connection, checked_name(name))
         if "reset" in grants:
             update_user(connection, name, **changes)
-            scratch.drop(connection, f"login:name:{hashed(name)}")
+            scratch.drop(connection, f"login:name:{hashed(name.casefold())}")
         elif changes:
             if find_user(connection, name):
                 raise refusal("name_taken", name=name)
@@ -120,15 +124,19 @@ def use_link(database: Database, token: str, name: str, password: str | None) ->
 
 def log_in(database: Database, name: str, password: str, address: str) -> User:
     """Attempts are counted before the password is tried, so that many at once gain nothing."""
-    name = _login_name(name)
-    counters = {f"login:name:{hashed(name)}": MOST_FAILURES, f"login:address:{hashed(address)}": MOST_FROM_ADDRESS}
+    name = "".join(filter(str.isprintable, name)).strip()
+    counters = {
+        f"login:name:{hashed(name.casefold())}": MOST_FAILURES,
+        f"login:address:{hashed(address)}": MOST_FROM_ADDRESS,
+    }
     with database.writing() as connection:
         tried = {key: int(scratch.get(connection, key) or 0) for key in counters}
         if any(tried[key] >= most for key, most in counters.items()):
             raise refusal("too_many_logins", minutes=WAIT.seconds // 60)
         for key, count in tried.items():
             scratch.put(connection, key, b"%d" % (count + 1), WAIT)
-        stored, user = (password_hash(connection, name), find_user(connection, name))
+        name = stored_name(connection, name)
+        stored, user = password_hash(connection, name), find_user(connection, name)
     # An unknown name takes as long as a wrong password.
     if not check_password_hash(stored or _decoy(), password) or user is None:
         raise refusal("wrong_login")
@@ -139,8 +147,26 @@ def log_in(database: Database, name: str, password: str, address: str) -> User:
     return user
 
 
-def _login_name(name: str) -> str:
-    return "".join(filter(str.isprintable, name)).strip().casefold()
+def local_user(database: Database, name: str) -> User:
+    """The administrator. If there is none, an account of that name is made, whose password nobody knows."""
+    with database.writing() as connection:
+        if not (own := administrator_name(connection)):
+            add_user(connection, own := name, True, **_credentials(secrets.token_hex(16)))
+        user = find_user(connection, own)
+    assert user
+    return user
+
+
+def entry_link(database: Database, name: str) -> str:
+    """The path of a link that logs in the `local_user`, once and soon."""
+    return make_link(database, ENTRY_LASTS, enter=local_user(database, name).name)
+
+
+def enter_by_link(database: Database, token: str) -> User | None:
+    with database.writing() as connection:
+        name = (link_grants(connection, token) or {}).get("enter")
+        scratch.drop(connection, f"link:{hashed(token)}")
+        return find_user(connection, name) if name else None
 
 
 def _credentials(password: str) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import re
 import shutil
 import tempfile
 from contextlib import closing, suppress
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from itertools import pairwise
 from pathlib import Path
 
@@ -65,6 +65,26 @@ def restore(backup: Path, address: str | None) -> dict[str, int]:
         except OSError as error:
             raise cannot_read(backup, error) from error
         if not is_whole(own):
-            raise refusal("backup_not_whole", Place(str(backup)))
+            raise refusal("backup_not_whole", Place(backup.name))
         with closing(Database(own)) as source, closing(Database(address, create=True)) as target:
             return copy_database(source, target)
+
+
+def backup_bytes(database: Database) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        back_up(database, path := Path(folder) / "backup.sqlite")
+        return path.read_bytes()
+
+
+def go_back_to(database: Database, backup: Path | bytes, backups: Path) -> Path:
+    """Put a backup in place of all that a SQLite database holds. Returns the file in which that was kept."""
+    kept = backups / f"before-restoring-{datetime.now():%Y-%m-%d-%H%M%S-%f}.sqlite"
+    with tempfile.TemporaryDirectory() as folder:
+        sent, whole = Path(folder) / "backup.sqlite", Path(folder) / "whole.sqlite"
+        if isinstance(backup, bytes):
+            sent.write_bytes(backup)
+        restore(backup if isinstance(backup, Path) else sent, str(whole))
+        backups.mkdir(parents=True, exist_ok=True)
+        with closing(Database(whole)) as source:
+            database.replace_with(source, kept)
+    return kept

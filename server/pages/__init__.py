@@ -16,8 +16,8 @@ from server.state import State
 
 _HERE = Path(__file__).parent
 _MODULES = (
-    "accounts", "campaign", "campaigns", "change", "crews", "cruise", "downloads", "forecast", "impact", "own_data",
-    "plan", "results", "review", "rotation", "settings", "sizing", "upload", "verify",
+    "accounts", "campaign", "campaigns", "change", "computer", "crews", "cruise", "downloads", "forecast", "impact",
+    "own_data", "plan", "results", "review", "rotation", "settings", "sizing", "upload", "verify",
 )  # fmt: skip
 
 

@@ -25,12 +25,12 @@ def home() -> ResponseReturnValue:
 def login() -> ResponseReturnValue:
     if request.method == "POST":
         with showing_errors():
-            _enter(
+            enter(
                 accounts.log_in(
                     state().database, request.form["name"], request.form["password"], request.remote_addr or ""
                 )
             )
-            return redirect(_next())
+            return redirect(next_page())
     return page("login.html", has_accounts=accounts.has_accounts(state().database))
 
 
@@ -46,13 +46,16 @@ def logout() -> ResponseReturnValue:
 def welcome(token: str) -> ResponseReturnValue:
     if (grants := accounts.look_at_link(state().database, token)) is None:
         abort(404)
+    if "enter" in grants:
+        enter((state().desktop and accounts.enter_by_link(state().database, token)) or abort(404))
+        return redirect(url_for("accounts.home"))
     project = project_numbered(state().database, grants["project"]) if "project" in grants else None
     only = stored_projects(state().database) if not grants else []
     joins = bool(g.user and project)
     if request.method == "POST":
         with showing_errors():
             name, password = (g.user.name, None) if joins else (request.form.get("name", ""), request.form["password"])
-            _enter(accounts.use_link(state().database, token, name, password))
+            enter(accounts.use_link(state().database, token, name, password))
             first = project or (only[0] if len(only) == 1 else None)
             return redirect(url_for("campaign.overview", project_id=first.id) if first else url_for("accounts.home"))
     return page("welcome.html", grants=grants, invited_to=project, joins=joins, least=accounts.LEAST_PASSWORD)
@@ -62,7 +65,7 @@ def welcome(token: str) -> ResponseReturnValue:
 def language(code: str) -> ResponseReturnValue:
     if code not in LANGUAGES:
         abort(404)
-    response = redirect(_next())
+    response = redirect(next_page())
     response.set_cookie("language", code, max_age=365 * 24 * 3600, samesite="Lax", httponly=True)
     return response
 
@@ -74,13 +77,13 @@ def progress(job: str) -> Response:
     return jsonify(step=state().steps.get((g.user.name, job)))
 
 
-def _enter(user: User) -> None:
+def enter(user: User) -> None:
     session.clear()
     session.update(name=user.name, stamp=user.stamp)
     session.permanent = True
 
 
-def _next() -> str:
+def next_page() -> str:
     """Where to go on to: a path on this server, and nowhere else."""
     path = request.args.get("next", "")
     return request.script_root + (path if re.fullmatch(r"/(?![/\\])[^\x00-\x1f\\]*", path) else "/")

@@ -38,7 +38,8 @@ def revoke() -> ResponseReturnValue:
 
 
 def _page(added: dict[str, str] | None = None) -> ResponseReturnValue:
-    log, server = Log(), request.form.get("server") or state().public_url or reachable_url(base_url(), state().host)
-    warn_if_loopback(server, log)
+    desktop, log = state().desktop, Log()
+    usual = desktop.phones_url if desktop else state().public_url or reachable_url(base_url(), state().host)
+    warn_if_loopback(server := request.form.get("server") or usual or "", log)
     crews = list_tokens(state().database, g.project, crews=True)
     return page("crews.html", crews=crews, added=added, server=server, warnings=log.problems)

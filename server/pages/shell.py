@@ -31,7 +31,7 @@ from inventory.tasks.projects import project_numbered
 from sampling.errors import DasosError
 from server.pages.backgrounds import background_origins, backgrounds
 from server.pages.controls import PAGES
-from server.state import UPLOAD_BYTES, state, status_of, uploaded
+from server.state import state, status_of, uploaded
 
 View = Callable[..., ResponseReturnValue]
 EVERYONE, FIELD, AUDIT, MANAGERS = ROLES, (MANAGER, LEADER), (MANAGER, VERIFIER), (MANAGER,)
@@ -66,7 +66,7 @@ def _begin() -> None:
     if "name" in session:
         g.user = session_user(state().database, session["name"], session.get("stamp"))
     if g.user:
-        request.max_content_length, request.max_form_memory_size = UPLOAD_BYTES, limits.RECORD_BYTES
+        request.max_content_length, request.max_form_memory_size = limits.UPLOAD_BYTES, limits.RECORD_BYTES
         if re.fullmatch("[a-z0-9]{1,20}", job := request.args.get("job", "")):
             steps, key = state().steps, (g.user.name, job)
             g.scope.enter_context(watching(lambda text: steps.update({key: text})))
@@ -224,6 +224,7 @@ HELPERS = {
     "may": _may,
     "typed": typed,
     "clock": _clock,
+    "desktop": lambda: state().desktop,
     "backgrounds": backgrounds,
     "species_choices": _species_choices,
     "changes_in_words": changes_in_words,

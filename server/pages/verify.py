@@ -7,7 +7,7 @@ from inventory.base import limits
 from inventory.base.problems import refusal
 from inventory.tasks.verifying import verify_upload
 from server.pages.shell import logged_in, page, showing_errors
-from server.state import UPLOAD_BYTES, uploaded
+from server.state import uploaded
 
 blueprint = Blueprint("verify", __name__)
 
@@ -22,5 +22,5 @@ def verify() -> ResponseReturnValue:
                 raise refusal("no_file")
             found = verify_upload(uploaded(part), request.form.get("fingerprint", ""))
     return page(
-        "verify.html", found=found, most=UPLOAD_BYTES // limits.MIB, unpacked=limits.UNPACKED_BYTES // limits.MIB
+        "verify.html", found=found, most=limits.UPLOAD_BYTES // limits.MIB, unpacked=limits.UNPACKED_BYTES // limits.MIB
     )
