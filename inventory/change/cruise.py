@@ -17,15 +17,11 @@ from inventory.estimation.frame import measured_plots
 from inventory.estimation.options import Options
 from inventory.estimation.survey import Survey
 from inventory.records.columns import SIZES
+from inventory.records.designed import DESIGN_COLUMNS
 from inventory.records.inventory import Inventory, numbers, texts
 from sampling.arrays import Floats, Ints
 from sampling.estimators import Sample, estimate_mean, t_quantile
 
-# Where a plot is and how it is laid out. Nothing that the first crew observed.
-_DESIGN_COLUMNS = (
-    "plot_id", "stratum", "x", "y", "epsg", "lon", "lat", "area_m2", "radius_m", "length_m", "width_m", "bearing_deg",
-    "nested", "planted_per_ha", "plants", "plant_rows", "inside_fraction", "ring_inside_fractions", "age_years",
-)  # fmt: skip
 LEAST_PLOTS = 2
 
 
@@ -39,7 +35,7 @@ def draw_cruise(inventory: Inventory, n_plots: int | None, share_pct: float, see
     codes = texts(plots, "plot_id")
     order = np.array(sorted(range(len(codes)), key=lambda row: (natural_key(codes[row]), codes[row])))
     drawn = plots.iloc[order[np.sort(np.random.default_rng(seed).permutation(len(order))[:n])]]
-    return drawn[[name for name in _DESIGN_COLUMNS if name in drawn]].assign(plot_status="pending")
+    return drawn[[name for name in DESIGN_COLUMNS if name in drawn]].assign(plot_status="pending")
 
 
 def compare_cruise(original: Inventory, check: Inventory, options: Options, log: Log) -> dict[str, Any]:

@@ -8,6 +8,12 @@ import pandas as pd
 
 from inventory.records.inventory import filled_rows
 
+# Where a plot is and how it is laid out. Nothing that a crew observed.
+DESIGN_COLUMNS = (
+    "plot_id", "stratum", "x", "y", "epsg", "lon", "lat", "area_m2", "radius_m", "length_m", "width_m", "bearing_deg",
+    "nested", "planted_per_ha", "plants", "plant_rows", "inside_fraction", "ring_inside_fractions", "age_years",
+)  # fmt: skip
+
 
 @dataclass(frozen=True, slots=True)
 class DesignedPlot:

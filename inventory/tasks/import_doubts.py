@@ -1,5 +1,6 @@
 """The doubts of an import, weighed on its own records before anything is stored."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from inventory.base.answers import Answer
@@ -9,7 +10,7 @@ from inventory.base.strictness import is_strict
 from inventory.estimation.doubts import unweighed
 from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.screening import screen_trees
-from inventory.readers.inventories.inputs import Inputs
+from inventory.readers.inventories.inputs import Inputs, read_inputs
 from inventory.records.inventory import Inventory, coded
 from inventory.store.assembling import inventory_of
 from inventory.store.batches import Batch, Understanding, read_batch
@@ -28,6 +29,18 @@ class Trial:
         inputs, log = self.inputs.under(answer), Log()
         batch = read_batch(inputs, self.intake.reading_with(inputs.mapping), log, Understanding())
         return self._inventory(batch, log.problems, inputs)
+
+    def with_own_total(self, problems: tuple[Problem, ...]) -> list[Problem]:
+        """The doubt of a file with other strata than the project's says what it would give by its own."""
+        log = Log()
+        with suppress(DataError):
+            if doubt := next((one for one in problems if one.code == "strata_not_imported"), None):
+                own = estimate_in_full(
+                    read_inputs(self.inputs, whole_mapping=False), self.intake.project.settings.options
+                )[0].headline
+                if own.variable == "co2_t" and own.total is not None:
+                    log.doubt("strata_not_imported:weighed", strata=doubt.values["strata"], total=round(own.total, 1))
+        return [next((own for own in log.problems if own.code == one.code), one) for one in problems]
 
     def doubts(self, batch: Batch, problems: tuple[Problem, ...]) -> tuple[Problem, ...]:
         """The same problems with their questions weighed, and the doubts that an estimate of these plots has."""

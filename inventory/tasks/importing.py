@@ -82,6 +82,7 @@ def import_inputs(
         batch = read_batch(inputs, intake, log, report, take_anything)
     except DataError as error:
         raise explained(error, log.problems, trial.read) from None
+    log.settle(trial.with_own_total(log.problems))
     arrivals, questions = batch.arrivals, tuple(problem for problem in log.problems if problem.standing)
     if not take_anything:
         log.settle(trial.doubts(batch, log.problems))

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from flask import Blueprint, Response, abort, flash, redirect, request, url_for
+from flask import Blueprint, Response, abort, flash, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from inventory.base.answers import Choice
@@ -18,6 +18,7 @@ from server.pages.downloads import download
 from server.pages.reading import corrected, reading_shown
 from server.pages.settings import EQUATIONS, chosen_equations
 from server.pages.shell import logged_in, open_draft, page, showing_errors, start_draft, typed_number
+from server.state import state
 
 blueprint = Blueprint("own_data", __name__, url_prefix="/data")
 _MOST_STEPS = 100
@@ -61,6 +62,15 @@ def look(code: str) -> ResponseReturnValue:
 def data_file(code: str, name: str) -> Response:
     draft = open_draft(code)
     return download(name, _latest(draft).report(draft.files).file(name)) if name in FILES else abort(404)
+
+
+@blueprint.post("/<code>/keep")
+@logged_in
+def keep(code: str) -> ResponseReturnValue:
+    draft = open_draft(code)
+    project = _latest(draft).keep(state().database, draft.files, g.user if g.user.may_plan else abort(403))
+    draft.discard()
+    return redirect(url_for("results.project", project_id=project.id))
 
 
 def _latest(draft: Draft) -> Choices:

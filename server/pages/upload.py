@@ -12,9 +12,10 @@ from inventory.base.language import _
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.inventories.inputs import Inputs
 from inventory.tasks.importing import ImportReport, import_inputs
-from inventory.tasks.projects import change_settings
+from inventory.tasks.projects import change_settings, project_numbered
+from inventory.tasks.redrawing import Redrawer
 from server.pages.reading import corrected, reading_shown
-from server.pages.shell import FIELD, for_roles, link, open_draft, page, showing_errors, start_draft
+from server.pages.shell import FIELD, MANAGERS, for_roles, link, open_draft, page, showing_errors, start_draft
 from server.state import state
 
 blueprint = Blueprint("upload", __name__, url_prefix="/projects/<int:project_id>/upload")
@@ -36,6 +37,8 @@ def preview(code: str) -> ResponseReturnValue:
     mapping = shown = Mapping.from_dict(draft.choices)
     if request.method == "POST":
         draft.remember((mapping := corrected(shown, _answered())).to_dict())
+    if "strata" in request.form:
+        _take_strata(Inputs(draft.files, mapping=mapping))
     # Only what has been previewed is imported.
     report = ImportReport(dry_run="import" not in request.form or mapping != shown)
     with showing_errors():
@@ -66,6 +69,15 @@ def preview(code: str) -> ResponseReturnValue:
             return redirect(link("campaign.overview"))
     reading = reading_shown(mapping, report, g.problems)
     return page("upload_preview.html", draft=draft, report=report, reading=reading, of_reading=_is_of_reading)
+
+
+def _take_strata(inputs: Inputs) -> None:
+    if g.role not in MANAGERS:
+        abort(403)
+    reason = _("As in the file {name}", name=inputs.source[0].name)
+    with showing_errors():
+        Redrawer(state().database, g.project, g.campaign.name, g.user.name, reason).update(inputs, {})
+        g.project = project_numbered(state().database, g.project.id)
 
 
 def _is_of_reading(answer: Answer) -> bool:

@@ -10,9 +10,10 @@ from sqlalchemy import event
 
 from inventory.tasks import accounts
 from server import create_app
+from tests.server.browsing import PASSWORD
+from tests.server.clients import crawl, csrf, member, post
 from tests.support import dasos, small_project, submission, write
 
-PASSWORD = "un pinar muy verde"
 EVIL = "<script>alert(1)</script>"
 PUBLIC = {"accounts.login", "accounts.language", "assets.static", "leaflet.static", "api-docs.openapi_json"}
 # For every other route: who may use it. A route that is not listed here fails the test.
@@ -39,6 +40,8 @@ ALLOWED = {
     "GET forecast.forecast": READ, "POST forecast.keep": {"manager"}, "GET downloads.dossier": AUDIT,
     "GET sizing.of_campaign": READ, "GET sizing.of_pilot": set(), "GET cruise.cruise": READ, "POST cruise.cruise": READ,
     "GET rotation.rotation": PEOPLE, "GET impact.impact": PEOPLE, "POST impact.impact": PEOPLE,
+    "GET computer.computer": set(), "GET computer.backup": set(), "POST computer.change": set(),
+    "POST own_data.keep": set(),
     "GET upload.start": FIELD, "POST upload.start": FIELD,
 }  # fmt: skip
 
@@ -48,21 +51,6 @@ def app():
     made = create_app("dasos.sqlite")
     yield made
     made.extensions["dasos"].database.close()
-
-
-def csrf(client):
-    return re.search(r'name="csrf_token" value="([^"]+)', client.get("/login").text)[1]
-
-
-def post(client, url, **fields):
-    return client.post(url, data={"csrf_token": csrf(client), **fields})
-
-
-def member(app, name, **grants):
-    client, link = app.test_client(), accounts.make_link(app.extensions["dasos"].database, **grants)
-    client.set_cookie("language", "en")
-    assert post(client, link, name=name, password=PASSWORD).status_code == 302
-    return client
 
 
 def crew_sends(app, xml, name="north"):
@@ -169,22 +157,6 @@ def test_logging_in_never_leads_to_another_site(app):
     member(app, "first")
     for target in ("//example.org", "https://example.org", "/\\example.org"):
         assert post(app.test_client(), f"/login?next={target}", name="first", password=PASSWORD).location == "/"
-
-
-def crawl(client, most=400):
-    """Every page that the links of a project lead to."""
-    waiting, seen = ["/projects/1"], {}
-    while waiting and len(seen) < most:
-        url = waiting.pop()
-        seen[url] = reply = client.get(url)
-        assert reply.status_code in (200, 302), url
-        links = (
-            [reply.location]
-            if reply.location
-            else re.findall(r'href="(/projects/[^"]+)', reply.text if reply.mimetype == "text/html" else "")
-        )
-        waiting += {link.replace("&amp;", "&") for link in links} - {*seen, *waiting}
-    return seen
 
 
 @pytest.mark.parametrize("language", ["es", "en"])
@@ -312,3 +284,40 @@ def test_an_answer_in_the_preview_is_for_that_file_alone(app):
     post(client, preview, where=["Inventario=2", ""], keep="on", **{"import": "yes"})
     assert dasos("estimate", "--strict").mean("stems") == pytest.approx(25)
     assert "Inventario" not in dasos("project").out
+
+
+def test_a_name_keeps_its_capitals_and_logs_in_with_any(app):
+    assert "María José" in member(app, "María José").get("/").text
+    assert post(app.test_client(), "/login", name="maría JOSÉ", password=PASSWORD).status_code == 302
+    link = accounts.make_link(app.extensions["dasos"].database, project=small_project()["id"], role="verifier")
+    assert post(app.test_client(), link, name="MARÍA JOSÉ", password=PASSWORD).status_code == 422
+
+
+def test_a_file_s_own_strata_are_weighed_and_can_be_taken(app):
+    small_project()
+    source = write(
+        "in",
+        strata="stratum,area_ha\ns,25",
+        plots="plot_id,stratum,area_m2\nA,s,400\nB,s,400\nC,s,400",
+        trees="plot_id,species,dtoc_cm\nA,23,15\nB,23,19",
+    )
+    client, own = member(app, "first"), dasos("estimate", source).figure("co2_t")["total"]
+    preview = post(
+        client, "/projects/1/upload", files=[(path.open("rb"), path.name) for path in source.iterdir()]
+    ).location
+    assert f"by its own strata the file gives {own:.1f} t" in client.get(preview).text
+    assert "by its own strata" not in post(client, preview, strata="yes").text
+    post(client, preview, **{"import": "yes"})
+    assert dasos("estimate", "--strict").figure("co2_t")["total"] == pytest.approx(own)
+
+
+def test_own_files_become_a_project_with_the_same_result(app):
+    client, trees = member(app, "first"), "plot_id,species,dtoc_cm\nA,23,15\nB,23,19\nB,23,12\nC,,"
+    url = post(client, "/data", files=(io.BytesIO(trees.encode()), "trees.csv")).location
+    post(client, url, radius_m="10", area_ha="7", title="El Pinar")
+    assert post(client, f"{url}/keep").location == "/projects/1/results"
+    direct = dasos("estimate", write("in", trees=trees), "--set", "radius_m=10", "--area-ha", 7, "--equations", "auto")
+    assert (dasos("project").json["name"], dasos("estimate").figure("co2_t")) == (
+        "El Pinar",
+        pytest.approx(direct.figure("co2_t")),
+    )
