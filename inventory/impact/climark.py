@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from inventory.base.language import short_number
 from inventory.base.problems import DataError, refusal
 from inventory.base.text import fold, listing
 from inventory.catalogue.files import Row, rows
@@ -46,7 +47,12 @@ def matching(table: str, **wanted: str) -> list[Row]:
 
 
 def not_covered(what: str, value: object, covered: list[str]) -> DataError:
-    return refusal("outside_method", what=what, value=value, covered=listing(dict.fromkeys(covered), 40))
+    return refusal(
+        "outside_method",
+        what=what,
+        value=short_number(value) if isinstance(value, float) else value,
+        covered=listing(dict.fromkeys(covered), 40),
+    )
 
 
 def mix_of(basal_areas: dict[str, float]) -> Mix:

@@ -89,7 +89,7 @@ def value_map(geometries: Geometry, values: Floats, title: str, crs: str) -> str
 def _frame(axes: Axes, crs: str, aspect: float) -> None:
     axes.autoscale_view()
     axes.set_aspect(aspect, adjustable="datalim")
-    axes.set_xlabel(f"{crs}. {_('North is up.')}")
+    axes.set_xlabel(f"{name_term('citation', crs)}. {_('North is up.')}")
     axes.locator_params(nbins=5)
     axes.grid(color="#e5e7eb", linewidth=0.5)
     axes.set_axisbelow(True)

@@ -25,9 +25,14 @@ _GROUPS = (
 _IN_CITATIONS = (
     N_("ECO2FOR ex post report"), N_("ECO2FOR underplanting methodology"), N_("Spanish national forest inventory"),
     N_("and its worked example"), N_("annex Table"), N_("Table"), N_("chapter"), N_("section"), N_("capsule"),
-    N_("after"), N_("and"),
+    N_("after"), N_("and"), N_("UTM zone"),
 )  # fmt: skip
 _VARIABLES = {"age": N_("age"), "crown": N_("crown")}
+_FORMULAS = {
+    "index_age": N_("Age"), "height": N_("Height"), "density": N_("Stems/ha"), "diameter": "Dg", "volume": N_("Volume"),
+    "mean_height": N_("Mean height"), "crown_share": N_("Crown's share"), "basal_area": N_("Basal area"),
+    "survivors": N_("Survival"), "M1": "M1", "M1B": "M1B", "M2": "M2",
+}  # fmt: skip
 _MODELS = {"seedling": N_("seedlings"), "dn-h": N_("from dn and height"), "dn": N_("from dn")}
 COMPONENTS = (
     N_("stem"), N_("stem wood"), N_("stem bark"), N_("stem and thick branches"), N_("thick branches"),
@@ -61,6 +66,8 @@ def term(kind: str, text: str) -> str:
     if kind == "fallback":
         text = re.sub(r"not in ([\w-]+)", lambda found: _("not in {set}", set=_set_label(found[1])), text)
         return _phrases(re.sub(r"\bgroup (?=[A-Z])", _("group") + " ", text), _GROUPS)
+    if kind == "names" and all(name in _FORMULAS for name in text.split(", ")):
+        return ", ".join(_(_FORMULAS[name]) for name in text.split(", "))
     if kind in ("what", "wanted", "sections", "treatment"):  # of a scenario
         return word(text) if kind == "treatment" else re.sub(r"[a-z][a-z0-9_]+", lambda found: word(found[0]), text)
     if kind in _THEIRS:

@@ -1,6 +1,5 @@
 """The part of a form that shows how files were understood, and takes the corrections."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -43,7 +42,7 @@ def reading_shown(mapping: Mapping, seen: ImportReport | Inspection, problems: S
         "file_options": _FILE_OPTIONS,
         "skippable": {"hidden": N_("hidden rows"), "repeats": N_("rows pasted twice")},
         "accepted": {one.code: one.cause for one in seen.warnings if one.standing == "accepted"},
-        "are_paths": any(re.fullmatch(r"\w+/[a-z]\w{2,}", note.header) for note in seen.columns),
+        "is_form": any(not note.file for note in seen.columns),  # the answers outside its repeats are in no sheet
     }
 
 
