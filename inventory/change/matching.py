@@ -7,8 +7,8 @@ import pandas as pd
 
 from inventory.allometry.sizes import stem_groups
 from inventory.records.codes import CodeIndex, code_key
+from inventory.records.distances import metres_between
 from inventory.records.inventory import coded, numbers, texts
-from inventory.records.places import metres_between
 from sampling.arrays import Floats, Ints
 
 

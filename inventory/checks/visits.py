@@ -5,8 +5,9 @@ import pandas as pd
 
 from inventory.base.problems import Log
 from inventory.checks.findings import each
+from inventory.records.distances import metres_between
 from inventory.records.inventory import is_one_of, numbers, texts
-from inventory.records.places import geopoint, metres_between
+from inventory.records.places import geopoint
 
 # A phone under a canopy is often 10 to 20 m off.
 FAR_M = 30

@@ -1,12 +1,7 @@
-"""Where plots are, and how far apart."""
+"""A place as ODK writes it."""
 
 import re
 
-import numpy as np
-
-from sampling.arrays import Floats
-
-METRES_PER_DEGREE = 111_195
 _GEOPOINT = re.compile(r"(-?[0-9]+\.[0-9]+) (-?[0-9]+\.[0-9]+)(?: \S+)?(?: (\S+))?")
 
 
@@ -16,8 +11,3 @@ def geopoint(cell: object) -> tuple[float, float] | None:
     if match and abs(float(match[1])) <= 90 and abs(float(match[2])) <= 180:
         return float(match[2]), float(match[1])
     return None
-
-
-def metres_between(lon1: Floats, lat1: Floats, lon2: Floats, lat2: Floats) -> Floats:
-    """Good for the short distances at which it matters."""
-    return np.asarray(METRES_PER_DEGREE * np.hypot((lon1 - lon2) * np.cos(np.radians(lat1)), lat1 - lat2))

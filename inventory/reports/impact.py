@@ -1,5 +1,6 @@
 """A scenario's assessment in words and tables."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -72,7 +73,8 @@ def _summary(stand: dict[str, Any]) -> list[object]:
 
 
 def _inputs(inputs: dict[str, Any]) -> str:
-    return "; ".join(f"{word(name)}: {word(shown(name, value))}" for name, value in inputs.items())
+    said = "; ".join(f"{word(name)}: {word(shown(name, value))}" for name, value in inputs.items())
+    return re.sub(r"[0-9]+\.[0-9]+(?= (h|l|kg)/)", lambda rate: short_number(float(rate[0])), said)
 
 
 def _details(stand: dict[str, Any]) -> Iterator[Block]:
