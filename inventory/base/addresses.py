@@ -5,8 +5,8 @@ from urllib.parse import urlsplit
 from inventory.base.problems import Log, refusal
 from inventory.base.text import shorten
 
-OPENROSA_PREFIX = "/openrosa"
-PLOT_LIST = "plots.csv"
+OPENROSA_PREFIX, ENTRY_PREFIX = "/openrosa", "/entry"
+PLOT_LIST, EARLIER_LIST = "plots.csv", "earlier.csv"
 
 
 def checked_url(url: str) -> str:
@@ -32,3 +32,7 @@ def warn_if_loopback(url: str, log: Log) -> None:
 
 def crew_url(server: str, token: str) -> str:
     return f"{server}{OPENROSA_PREFIX}/{token}"
+
+
+def entry_url(server: str, token: str) -> str:
+    return f"{server}{ENTRY_PREFIX}/{token}"

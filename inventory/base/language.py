@@ -1,7 +1,7 @@
 """Spanish and English. English texts are the keys of one gettext catalogue, `locale/es.po`."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import datetime
@@ -78,3 +78,15 @@ def day(text: str) -> str:
         return text
     own = datetime.fromisoformat(text).astimezone() if len(text) > 10 else datetime.fromisoformat(text)
     return f"{own:%d/%m/%Y}" if _current.get() == "es" else f"{own:%Y-%m-%d}"
+
+
+Both = tuple[str, str]
+
+
+def in_both(say: Callable[[], str] | str) -> Both:
+    """In Spanish and in English, for a phone. A text keeps its placeholders."""
+    said = []
+    for language in LANGUAGES:
+        with speaking(language):
+            said.append(say() if callable(say) else _(say))
+    return said[0], said[1]

@@ -5,10 +5,8 @@ import numpy as np
 from inventory.base.problems import Log
 from inventory.change.matching import match_tags, numbered, paired_rows, shared_plots
 from inventory.checks.findings import each
+from inventory.records.asks import SHRINKING
 from inventory.records.inventory import Inventory, is_live, numbers, positions, texts
-
-# A loss within both of these is measuring error: an amount, and a share of the earlier size.
-_TOLERANCES = {"dbh_cm": (0.5, 0.03), "dtoc_cm": (0.5, 0.05), "height_m": (0.3, 0.15)}
 
 
 def check_history(before: Inventory, after: Inventory, log: Log) -> None:
@@ -20,7 +18,7 @@ def check_history(before: Inventory, after: Inventory, log: Log) -> None:
     old, new = paired_rows(match_tags(before.trees, first, after.trees, second, by_stem=True))
     was, trees = before.trees.iloc[old], after.trees.iloc[new]
     both_live = is_live(was) & is_live(trees)
-    for column, (amount, share) in _TOLERANCES.items():
+    for column, (amount, share) in SHRINKING.items():
         earlier, later = numbers(was, column), numbers(trees, column)
         for row, at in each(
             trees, both_live & (later > 0) & (earlier - later > np.maximum(amount, share * earlier)), column

@@ -12,6 +12,7 @@ from inventory.estimation.results import Estimate
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import Inventory
 from inventory.records.particulars import Particulars
+from inventory.records.protocol import Protocol
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,7 @@ class Subject:
     closing: Closing | None = None
     particulars: Particulars = field(default_factory=Particulars)
     design: dict[str, Any] | None = None
+    protocol: Protocol = field(default_factory=Protocol)
 
     def estimate(self) -> tuple[Estimate, Survey]:
         """A closed result can move only if a later release corrects something, and that is then a doubt."""

@@ -28,6 +28,7 @@ from inventory.records.inventory import (
     texts,
 )
 from inventory.records.plot_kinds.kind import M2_PER_HA, Tally
+from inventory.records.protocol import question_name
 from sampling.arrays import Floats, Mask
 
 STANDARD = ("stems", "basal_area_m2", "agb_t", "bgb_t", "biomass_t", "carbon_t", "co2_t", "survival")
@@ -158,6 +159,8 @@ def find_column(table: pd.DataFrame, name: str) -> str | None:
     if name in table:
         return name
     found = [str(column) for column in table if header_key(name) in spellings(str(column), paths=True)]
+    if not found and question_name(name) in table:
+        return question_name(name)
     return found[0] if len(found) == 1 else None
 
 
@@ -186,7 +189,7 @@ def numeric_column(table: pd.DataFrame, column: str, log: Log) -> Floats:
 
 def without_variables(problems: Iterable[Problem], options: Options) -> Iterator[Problem]:
     """A column that is estimated, or is a predictor, is not an unread one."""
-    named = {header_key(name) for name in (*options.columns, *options.predictors)}
+    named = {key(name) for name in (*options.columns, *options.predictors) for key in (header_key, question_name)}
 
     def is_named(header: object) -> bool:
         return not named.isdisjoint(spellings(str(header), paths=True))

@@ -3,6 +3,7 @@
 from inventory.base.language import N_, _, day, number, short_number
 from inventory.base.wording import name_term
 from inventory.records.places import geopoint
+from inventory.records.protocol import QUESTION_PREFIX
 
 TOTAL_CO2 = "total_co2_t"  # what a list of trees is judged by, having no hectares
 _VARIABLES = {
@@ -35,6 +36,9 @@ _COLUMNS = {
     "temperature_c": N_("Temperature (°C)"), "martonne": N_("De Martonne's index"),
     "site_index": N_("Site index"), "at_age": N_("Age at that height"), "zone": N_("Zone"),
     "metres_off": N_("Distance from the centre (m)"), "designed_point": N_("Designed centre"),
+    "degrees_off": N_("Bearing to the centre (°)"), "recorded_as": N_("Recorded as"),
+    "any_new": N_("Are there new trees?"), "last_tag": N_("Highest earlier number"),
+    "remeasured": N_("Remeasured"), "confirmed": N_("Checked in the field"),
     "extra_stems": N_("Extra stems"), "photo": N_("Photo"), "reserve_order": N_("Order in reserve"),
 }  # fmt: skip
 _UNITS = {
@@ -80,6 +84,8 @@ def variable_decimals(variable: str, mean: float | None = None) -> int:
 
 def column_label(name: str) -> str:
     """One of our columns, in any of its units. A column that we do not know keeps its own name."""
+    if name.startswith(QUESTION_PREFIX):
+        return name_term("question", name)
     stem, _gap, unit = name.rpartition("_")
     if name in _COLUMNS or stem not in _COLUMNS or unit not in _UNITS:
         return _(_COLUMNS[name]) if name in _COLUMNS else name

@@ -11,6 +11,7 @@ from inventory.base.text import fold
 from inventory.estimation.options import Options, options_from_settings, options_settings
 from inventory.readers.columns.mapping import Mapping
 from inventory.records.particulars import Particulars
+from inventory.records.protocol import Protocol
 
 MANAGER, LEADER, VERIFIER = ROLES = (N_("manager"), N_("leader"), N_("verifier"))
 CREW = "crew"
@@ -33,6 +34,7 @@ class Settings:
     design: the record that `dasos design` wrote. forecast: the stands of a saved one.
     remote: where the last pull came from, and `remote_mapping` how it was read.
     form_id: that of its phone form, once its name no longer gives it. archived: it is left out of lists.
+    check_cruises: the numbers of the campaigns that check another, and so stay blind.
     revision: grows when a campaign changes, so that whoever holds the project knows it to be out of date.
     """
 
@@ -45,6 +47,8 @@ class Settings:
     remote: Remote | None = None
     remote_mapping: Mapping = field(default_factory=Mapping)
     particulars: Particulars = field(default_factory=Particulars)
+    protocol: Protocol = field(default_factory=Protocol)
+    check_cruises: list[int] | None = None
     simulated: bool = False
     form_id: str | None = None
     archived: bool | None = None
@@ -54,6 +58,7 @@ class Settings:
         pull = self.remote and {"remote": vars(self.remote), "mapping": self.remote_mapping.to_dict()}
         parts = {"mapping": self.mapping.to_dict(), "pull": pull} | {name: getattr(self, name) for name in _PLAIN}
         parts["particulars"] = vars(self.particulars) if self.particulars != Particulars() else None
+        parts["protocol"] = self.protocol.to_dict() if self.protocol != Protocol() else None
         return json.dumps(
             options_settings(self.options) | {name: own for name, own in parts.items() if own is not None}
         )
@@ -68,11 +73,22 @@ class Settings:
             remote=Remote(**pull["remote"]) if pull else None,
             remote_mapping=Mapping.from_dict(pull.get("mapping", {})),
             particulars=Particulars(**data.get("particulars", {})),
+            protocol=Protocol.from_dict(data.get("protocol", {})),
             **{name: data[name] for name in _PLAIN if name in data},
         )
 
 
-_PLAIN = ("species", "target_error_pct", "design", "forecast", "simulated", "form_id", "archived", "revision")
+_PLAIN = (
+    "species",
+    "target_error_pct",
+    "design",
+    "forecast",
+    "simulated",
+    "form_id",
+    "archived",
+    "revision",
+    "check_cruises",
+)
 
 
 @dataclass(frozen=True)
@@ -91,6 +107,10 @@ class Project:
     def form_id(self) -> str:
         name = re.sub("[^a-z0-9]+", "_", fold(self.name)).strip("_")[:40]
         return self.settings.form_id or f"dasos_{self.id}_{name}".rstrip("_")
+
+    def monitoring(self, campaigns: list["Campaign"]) -> list["Campaign"]:
+        """Those that are not check cruises."""
+        return [one for one in campaigns if one.number not in (self.settings.check_cruises or ())]
 
     def with_settings(self, **changes: Any) -> "Project":
         return replace(self, stored=replace(self.settings, **changes).to_json())

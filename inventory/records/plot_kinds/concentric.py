@@ -105,6 +105,7 @@ CONCENTRIC = PlotKind(
     instructions=_instructions,
     check=_check,
     lengths=lambda plot: list(parse_rings(plot.nested or "").radii_m),
+    needs_dn=lambda plot: parse_rings(plot.nested or "").dbh_from_cm[0] > 0,
     by_tree=True,
     taped=True,
 )

@@ -47,6 +47,7 @@ class PlotKind:
     covers_m2: the ground that each plot takes from the population.
     formula: `stands_for` of one plot as a spreadsheet formula, with `{column}` for the cells of its plot or tree.
     instructions: how a crew lays it out. lengths: the level distances that it tapes, if `taped`.
+    needs_dn: whether a tree with no dn cannot be counted.
     sloped: whether a slope changes its area. check: what to say of the plots of this kind.
     """
 
@@ -58,6 +59,7 @@ class PlotKind:
     instructions: Callable[[DesignedPlot], str]
     check: Callable[[Tally, Mask, Log], None] = lambda tally, own, log: None
     lengths: Callable[[DesignedPlot], list[float]] = lambda plot: []
+    needs_dn: Callable[[DesignedPlot], bool] = lambda plot: False
     planned_by: tuple[str, ...] = ()
     by_tree: bool = False
     taped: bool = False
