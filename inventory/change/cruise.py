@@ -43,6 +43,8 @@ def compare_cruise(original: Inventory, check: Inventory, options: Options, log:
     options = replace(options, rule=None, fpc=False, variance="simple")
     (result, first), (again_result, second) = (estimate_in_full(inventory, options) for inventory in (original, check))
     log.extend(result.doubts + again_result.doubts)
+    if "remeasured" in check.trees:
+        log.doubt("cruise_not_blind")
     rows, again = shared_plots(first.frame.plots, second.frame.plots)
     if not len(rows):
         raise refusal("no_shared_plots:cruise")

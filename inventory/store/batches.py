@@ -1,11 +1,12 @@
 """The records that some files hold for a project, read and checked but not yet stored."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from pathlib import PurePosixPath
 
 from inventory.base.answers import Answer
 from inventory.base.problems import Log
-from inventory.readers.cells.files import unpack
+from inventory.readers.cells.files import File, pictures_in, unpack
 from inventory.readers.columns.binding import report_unused_mapping
 from inventory.readers.columns.conditions import conditions_of
 from inventory.readers.columns.typed import ColumnNote
@@ -44,6 +45,7 @@ class Batch:
     arrivals: list[Arrival]
     other_units: list[Answer]
     typed_in: TableImport | None = None
+    photos: dict[str, list[File]] = field(default_factory=dict)  # by the key of their record
 
 
 def read_batch(inputs: Inputs, intake: Intake, log: Log, seen: Understanding, take_anything: bool = False) -> Batch:
@@ -54,7 +56,7 @@ def read_batch(inputs: Inputs, intake: Intake, log: Log, seen: Understanding, ta
         records = chosen_records(contents.records, inputs.mapping, set(), log)
         arrivals = _from_records(records, inputs, intake, seen, log, take_anything)
         log.stop_on_errors()
-        return Batch(arrivals, other_units(intake.reader.assumed))
+        return Batch(arrivals, other_units(intake.reader.assumed), photos=_photos(records, inputs))
     # The project's own mapping serves many files, so this one need not have all the columns that it names.
     reader = TableReader(inputs.mapping, log, used=set(own.columns), applied=set(conditions_of(own)))
     seen.columns = reader.understood
@@ -87,3 +89,19 @@ def _from_records(
             report_unused_mapping(intake.mapping, used, log)
         question_records(*visit_tables(visits), intake.reader.headers(), intake.reader.assumed, intake.mapping, log)
     return arrivals
+
+
+def _photos(records: list[Record], inputs: Inputs) -> dict[str, list[File]]:
+    """Those that raw submissions name, and that lie beside them in an archive."""
+    beside = {
+        PurePosixPath(file.name): file
+        for source in inputs.source
+        if any(one.is_xml for one in records)
+        for file in pictures_in(source)
+    }
+    found: dict[str, list[File]] = defaultdict(list)
+    for record in records if beside else ():
+        folder = PurePosixPath(record.root.at.file or "").parent
+        own = ((str(name), beside.get(folder / str(name))) for name in sorted(record.root.texts, key=str))
+        found[record.key] += [File(name, file.data) for name, file in own if file]
+    return found

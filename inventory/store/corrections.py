@@ -6,9 +6,11 @@ from dataclasses import dataclass, field, replace
 
 from inventory.base.places import Place
 from inventory.base.problems import DataError, Problem, refusal
+from inventory.base.text import as_text, listing
 from inventory.readers.columns.values import Style, Value, parse_cell
 from inventory.records.columns import FIELDS, Field, Table
 from inventory.records.headers import target
+from inventory.records.protocol import Question
 from inventory.store.content import Row
 from inventory.store.vetting import Vetter
 
@@ -31,12 +33,17 @@ class Correction:
 
     def set(self, row: int | None, column: str, text: str) -> None:
         """Of a tree, or with no row of the plot. A blank text clears it, and one such as `*0.1` multiplies it."""
-        name, at = correctable(column, "plots" if row is None else "trees"), () if row is None else (row,)
-        owner = self.plot if row is None else self._tree(row)
+        asked = self.vetter.project.settings.protocol.question(column)
+        asked = asked if asked and (asked.of == "plot") == (row is None) else None
+        name = asked.name if asked else correctable(column, "plots" if row is None else "trees")
+        at, owner = ((), self.plot) if row is None else ((row,), self._tree(row))
         try:
-            value = (
-                scaled(name, owner.get(name), text) if text.startswith("*") else typed_value(self.vetter, column, text)
-            )
+            if asked:
+                value = _answer(asked, text)
+            elif text.startswith("*"):
+                value = scaled(name, owner.get(name), text)
+            else:
+                value = typed_value(self.vetter, column, text)
         except DataError as error:
             raise DataError(replace(one, place=Place(rows=at, column=name)) for one in error.problems) from None
         if value is None:
@@ -115,6 +122,17 @@ def scaled(name: str, value: Value, text: str) -> Value:
     if isinstance(value, str) or not isinstance(factor, float):
         raise refusal("cannot_correct", name=name)
     return None if value is None else parse_cell(round(value * factor, 10), target(name).field, "", Style())
+
+
+def _answer(question: Question, text: str) -> Value:
+    """As text, like every answer that is not one of our columns."""
+    if question.kind == "number":
+        low, high = (far if end is None else end for end, far in ((question.least, -1e30), (question.most, 1e30)))
+        value = parse_cell(text, Field(question.label, "number", low=low, high=high), "", _style(text))
+        return None if value is None else as_text(value)
+    if question.kind == "photo" or (question.choices and text and text not in question.choices):
+        raise refusal("bad_answer", label=question.label, choices=listing(question.choices, 20) or "–")
+    return text or None
 
 
 def _style(text: str) -> Style:

@@ -54,7 +54,7 @@ class Intake:
         visit, log = self.reader.read(record), Log()
         vetter = self.vetters.get(str(visit.plot.get("campaign", "")), self.last)
         reading = vetter.read(visit, sender)
-        if sender and record.form.startswith("dasos_") and record.form != self.project.form_id:
+        if (sender or record.from_page) and record.form.startswith("dasos_") and record.form != self.project.form_id:
             log.error("other_project", form=record.form[:100])
         arrival = Arrival(
             record.key or f"content:{reading.content.digest}",

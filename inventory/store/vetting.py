@@ -172,13 +172,20 @@ class Vetter:
         with log.catching():
             alone = inventory_of(replace(self.setup, plots=[design]), [content_of(plot, trees)], [""], Inputs(), log)
             prepare(alone, replace(options, merge_strata=(), fpc=False), log)
-        errors = [one for one in log.errors if one.code not in _NOT_THE_RECORDS]
+        errors = [one for one in log.errors if one.code not in _NOT_THE_RECORDS or self._lacks_answers(one, trees)]
         if not errors:
             self._estimable |= kinds
         return tuple(
             replace(one, values={**one.values, OF_OPTIONS: "yes"}, place=replace(one.place, file=None))
             for one in errors
         )
+
+    def _lacks_answers(self, problem: Problem, trees: list[Row]) -> bool:
+        """As an older form does, of a question whose answers the project adds up."""
+        settings, name = self.project.settings, str(problem.values.get("name"))
+        asked = settings.protocol.question(name) if problem.code == "unknown_column" else None
+        is_summed = asked and asked.of == "tree" and name not in settings.options.mean
+        return bool(is_summed) and any(tree.get("status", "live") == "live" for tree in trees)
 
     @cached_property
     def rows(self) -> dict[str, Row]:

@@ -20,7 +20,7 @@ from inventory.store.database import Database
 from inventory.store.imports import Import, files_of, imports_of, keep_import
 from inventory.store.intake import Intake
 from inventory.store.ledger import ACCEPTED, HELD, REJECTED, Arrival, History, Ledger
-from inventory.store.originals import keep_submission
+from inventory.store.originals import keep_attachment, keep_submission
 from inventory.store.values import Project
 from inventory.store.withdrawals import withdraw_deleted, withdraw_misread
 from inventory.tasks.import_doubts import Trial
@@ -126,6 +126,10 @@ def import_inputs(
                 keep_import(connection, project.id, made)
         if not report.dry_run:
             ledger.flush()
+            for key, photos in batch.photos.items():
+                history = ledger.histories[made.records[key][0]]
+                for photo in photos:
+                    keep_attachment(connection, project.id, history.current["submission"], photo, history.row["number"])
         report.records = {key: ledger.histories[number] for key, (number, _digest) in made.records.items()}
     if held := report.plots[HELD]:
         log.warn("records_held", plots=listing(held))

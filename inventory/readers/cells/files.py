@@ -91,6 +91,17 @@ def unpack(file: File) -> list[File]:
     return [File(m.filename, read_member(archive, m, file)) for m in archive.infolist() if is_data_file(m.filename)]
 
 
+def pictures_in(file: File) -> list[File]:
+    if not file.data.startswith(b"PK\x03\x04"):
+        return []
+    archive, kinds = open_archive(file), (".jpg", ".jpeg", ".png", ".heic", ".webp")
+    return [
+        File(m.filename, read_member(archive, m, file))
+        for m in archive.infolist()
+        if m.filename.lower().endswith(kinds)
+    ]
+
+
 def is_workbook(file: File) -> bool:
     if file.data.startswith(b"PK\x03\x04"):
         return bool({"[Content_Types].xml", "content.xml"} & set(open_archive(file).namelist()))

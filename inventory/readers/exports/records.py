@@ -18,6 +18,10 @@ class Node:
     answers: dict[str, Cell] = field(default_factory=dict)
     repeats: dict[str, list["Node"]] = field(default_factory=dict)
 
+    @property
+    def texts(self) -> set[Cell]:
+        return set(self.answers.values()).union(*(row.texts for rows in self.repeats.values() for row in rows))
+
     def to_dict(self) -> dict[str, Any]:
         """The content alone, with no blanks and no places."""
         answers = {path: value for path, value in self.answers.items() if value != ""}
@@ -30,6 +34,7 @@ class Record:
 
     edits: how often the server says that it was edited. is_xml: it is a raw submission and not part of an export.
     form: the form that its XML names. version: the one that it was filled on, if an export may have cut it to another.
+    from_page: it was entered in the entry page, which may save it while it is still `unfinished`.
     """
 
     key: str
@@ -43,6 +48,8 @@ class Record:
     is_xml: bool = False
     form: str = ""
     version: str = ""
+    from_page: bool = False
+    unfinished: bool = False
 
 
 def uuid_key(text: object) -> str:

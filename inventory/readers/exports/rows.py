@@ -17,6 +17,7 @@ from inventory.readers.columns.binding import Binding, bind, constants_of, repor
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.columns.typed import ColumnNote
 from inventory.readers.columns.values import Style, Value, parse_cell
+from inventory.readers.exports.own_form import as_measured_now, is_remeasured, without_our_group
 from inventory.readers.exports.records import Node, Record
 from inventory.records.codes import join_codes
 from inventory.records.columns import FIELDS, KEYS, SIZES, Table
@@ -99,10 +100,16 @@ class RecordReader:
                 plot["gps"] = fix
         if record.crew:
             plot.setdefault("crew", record.crew)
+        if record.unfinished:
+            log.error("unfinished_record", root.at)
         if "plot_id" not in plot:
             log.error("record_without_plot", root.at)
         trees: list[tuple[Row, list[Row], Node]] = []
-        found = [name for name, nodes in root.repeats.items() if self._trees(nodes, name, trees, log)]
+        for name, nodes in root.repeats.items():
+            if is_remeasured(name):
+                self._trees(as_measured_now(nodes), name, trees, log)
+        others = ((name, nodes) for name, nodes in root.repeats.items() if not is_remeasured(name))
+        found = [name for name, nodes in others if self._trees(nodes, name, trees, log)]
         if len(found) > 1:
             for name in found:
                 if not self.mapping.repeat(name):
@@ -232,7 +239,9 @@ class RecordReader:
                 if binding.field.units and not binding.unit
             }
             self.understood |= {(name, header): ours for header, ours in names.items()}
-        leaves = {header: header.strip().rpartition("/")[2] for header, ours in names.items() if not ours}
+        leaves = {
+            header: without_our_group(header.strip().rpartition("/")[2]) for header, ours in names.items() if not ours
+        }
         extras = {header: leaf for header, leaf in leaves.items() if leaf not in _RESERVED and not leaf.startswith("_")}
         schema = Schema.from_dict(answers)(unknown=EXCLUDE)
         return _Layout(bound, schema, extras, constants_of(mapping, "trees", log) if entry else {}, log.problems)

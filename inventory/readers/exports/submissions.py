@@ -13,12 +13,26 @@ from inventory.base.problems import DataError, Log, refusal
 from inventory.base.text import shorten
 from inventory.readers.cells.files import File, too_large
 from inventory.readers.columns.mapping import Mapping
+from inventory.readers.exports.own_form import EARLIER_STEMS, EARLIER_TREES
 from inventory.readers.exports.records import Node, Record
 from inventory.records.columns import SIZES
 from inventory.records.headers import header_key, table_headers
 
 _TREE_FIELDS = {"species", "tree_id", *SIZES}
-_USUAL_REPEATS = {"tree", "trees", "arbol", "arboles", "pie", "pies", "stem", "stems", "fuste", "fustes"}
+_USUAL_REPEATS = {
+    "tree",
+    "trees",
+    "arbol",
+    "arboles",
+    "pie",
+    "pies",
+    "stem",
+    "stems",
+    "fuste",
+    "fustes",
+    EARLIER_TREES,
+    EARLIER_STEMS,
+}
 
 
 def parse_xml(file: File) -> Element:
@@ -84,8 +98,16 @@ def _record(file: File, root: Element, repeats: set[str]) -> Record:
     instance = str(node.answers.get("meta/instanceID") or root.get("instanceID") or "")[: limits.TEXT_LENGTH]
     instance = instance or f"sha256:{file.sha256}"
     replaces = str(node.answers.get("meta/deprecatedID", ""))[: limits.TEXT_LENGTH]
-
-    return Record(instance, node, instance, replaces, is_xml=True, form=root.get("id", ""))
+    return Record(
+        instance,
+        node,
+        instance,
+        replaces,
+        is_xml=True,
+        form=root.get("id", ""),
+        from_page=root.get("entered") == "page",
+        unfinished=root.get("unfinished") == "yes",
+    )
 
 
 def _gather(element: Element, prefix: str, node: Node, repeats: set[str]) -> None:

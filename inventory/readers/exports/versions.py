@@ -8,10 +8,13 @@ from inventory.base.text import listing
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.exports.records import Record
 from inventory.readers.exports.rows import Visit
+from inventory.records.columns import FIELDS
+from inventory.records.protocol import QUESTION_PREFIX
 
 # What no biomass is right without. A later version may well add other questions.
 _VITAL = {"diameter": {"dbh_cm", "dtoc_cm"}, "height_m": {"height_m"}, "species": {"species"}}
 _OWN_TREE_FIELDS = {"status", "species", "dtoc_cm", "dbh_cm", "height_m"}
+_OF_ANY_PROTOCOL = {*FIELDS["trees"], "extra_stems", "recorded_as", "shape_note", "collar_note", "height_note"}
 
 
 def check_versions(visits: list[tuple[Record, Visit]], mapping: Mapping, log: Log) -> None:
@@ -53,5 +56,6 @@ def _renamed_in_own_form(visits: list[tuple[Record, Visit]]) -> set[str]:
     rows = (row for record, _visit in visits if record.version for own in record.root.repeats.values() for row in own)
     for row in rows:
         if fields := {path[10:] for path in row.answers if path.startswith("this_tree")}:
-            return _OWN_TREE_FIELDS - fields
+            foreign = any(not name.startswith(QUESTION_PREFIX) for name in fields - _OF_ANY_PROTOCOL)
+            return _OWN_TREE_FIELDS - fields if foreign else set()  # otherwise its protocol leaves them out
     return set()

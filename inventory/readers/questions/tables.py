@@ -17,9 +17,13 @@ from inventory.readers.questions.unread import Unread
 from inventory.readers.tables.reader import TableReader
 from inventory.records.columns import Table
 from inventory.records.headers import header_key
+from inventory.records.protocol import QUESTION_PREFIX
 
 # What dasos's own form adds.
-_OF_OUR_FORM = re.compile(r"(^|-)(extra_stems|stems_count|metres_off|plants_wanted|(level|tape)_[0-9]+)$")
+_OF_OUR_FORM = re.compile(
+    r"(^|-)(extra_stems|(earlier_)?(stems|trees)_count|metres_off|degrees_off|plants_wanted|(level|tape)_[0-9]+"
+    r"|recorded_as|remeasured|any_new|last_tag|confirmed)$"
+)
 
 
 def question_table(frame: pd.DataFrame, table: Table, flat: bool, reader: TableReader) -> None:
@@ -56,6 +60,8 @@ def question_records(
 ) -> None:
     """The same for the tables made from an export."""
     ignored = {*map(header_key, mapping.ignored)}
+    if "campaign" in visits and "plot_status" in visits:  # our form, whose other questions are the protocol's
+        ignored |= {header_key(str(one)) for one in (*visits, *trees) if str(one).startswith(QUESTION_PREFIX)}
     unread = [
         [
             str(one)
