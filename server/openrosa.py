@@ -7,12 +7,12 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 from flask import Blueprint, Response, abort, g, request
 from werkzeug.exceptions import HTTPException
 
-from inventory.base.addresses import OPENROSA_PREFIX, PLOT_LIST, crew_url
-from inventory.base.language import LANGUAGES, N_, _, speaking
+from inventory.base.addresses import EARLIER_LIST, OPENROSA_PREFIX, PLOT_LIST, crew_url
+from inventory.base.language import N_, _, in_both
 from inventory.base.problems import problems_of
 from inventory.readers.cells.files import File
 from inventory.store.values import CREW
-from inventory.tasks.field import bearer_of, phone_form
+from inventory.tasks.field import bearer_of, kit_for, phone_form
 from inventory.tasks.receiving import receive
 from sampling.errors import DasosError
 from server.state import base_url, state, status_of, uploaded
@@ -68,17 +68,20 @@ def xform() -> Response:
 
 @blueprint.get("/manifest")
 def manifest() -> Response:
-    entry = {
-        "filename": PLOT_LIST,
-        "hash": _md5(phone_form(state().database, g.project).plot_list),
-        "downloadUrl": f"{crew_url(base_url(), g.token)}/{PLOT_LIST}",
-    }
-    return _listing("manifest", "http://openrosa.org/xforms/xformsManifest", "mediaFile", [entry])
+    base, lists = crew_url(base_url(), g.token), phone_form(state().database, g.project).lists
+    entries = [{"filename": name, "hash": _md5(data), "downloadUrl": f"{base}/{name}"} for name, data in lists.items()]
+    return _listing("manifest", "http://openrosa.org/xforms/xformsManifest", "mediaFile", entries)
 
 
 @blueprint.get(f"/{PLOT_LIST}")
-def plot_list() -> Response:
-    return Response(phone_form(state().database, g.project).plot_list, mimetype="text/csv")
+@blueprint.get(f"/{EARLIER_LIST}", defaults={"name": EARLIER_LIST})
+def plot_list(name: str = PLOT_LIST) -> Response:
+    return Response(phone_form(state().database, g.project).lists.get(name) or abort(404), mimetype="text/csv")
+
+
+@blueprint.get("/entry.json")
+def kit() -> dict[str, Any]:
+    return kit_for(state().database, g.project, g.crew)
 
 
 @blueprint.route("/submission", methods=["HEAD", "POST"])
@@ -117,11 +120,7 @@ def _md5(data: bytes) -> str:
 
 
 def _in_both_languages(text: str, **values: object) -> str:
-    said = []
-    for language in LANGUAGES:
-        with speaking(language):
-            said.append(_(text, **values))
-    return " / ".join(said)
+    return " / ".join(in_both(lambda: _(text, **values)))
 
 
 def _listing(root: str, namespace: str, item: str, entries: list[dict[str, str]]) -> Response:

@@ -24,6 +24,7 @@ from inventory.store.campaigns import (
 from inventory.store.database import Database
 from inventory.store.imports import Import
 from inventory.store.loading import load_campaign
+from inventory.store.projects import project_by_id, update_settings
 from inventory.store.queries import change_mark
 from inventory.store.trail import trail_files
 from inventory.store.values import Campaign, Project
@@ -68,10 +69,10 @@ def stored_subject(
         )
 
     def previous() -> Inventory | None:
-        if chosen.number == 1:
+        if not (earlier := project.monitoring(campaigns[: chosen.number - 1])):
             return None
         with database.reading() as connection:
-            return load_campaign(connection, project, campaigns[chosen.number - 2]).inventory()
+            return load_campaign(connection, project, earlier[-1]).inventory()
 
     def bundle() -> bytes:
         with database.reading() as connection:
@@ -96,6 +97,7 @@ def stored_subject(
         closing,
         settings.particulars,
         settings.design,
+        settings.protocol,
     )
 
 
@@ -104,9 +106,12 @@ def _says_anything(given: Inputs, but_for: tuple[str, ...]) -> bool:
     return bool(given.files or given.area_ha or given.mapping != Mapping(accept=but_for))
 
 
-def open_campaign(database: Database, project: Project, name: str) -> None:
+def open_campaign(database: Database, project: Project, name: str, check_cruise: bool = False) -> None:
     with database.writing(project.id) as connection:
-        add_campaign(connection, project, name)
+        number = add_campaign(connection, project, name).number
+        if check_cruise:
+            blind = project_by_id(connection, project.id).settings.check_cruises or []
+            update_settings(connection, project, check_cruises=[*blind, number])
 
 
 def campaigns_with(database: Database, project: Project, name: str | None) -> tuple[list[Campaign], Campaign]:

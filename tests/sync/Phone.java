@@ -1,6 +1,6 @@
 // A stand-in for ODK Collect: JavaRosa, its form engine, behind the requests that Collect makes.
 // Usage: java -cp ODK_Validate.jar Phone.java BASE_URL < script
-// Each line of the script is tab-separated: new | add PATH | text PATH V | number PATH V | whole PATH V |
+// Each line of the script is tab-separated: new | add PATH | remove PATH | text PATH V | number PATH V | whole PATH V |
 // gps PATH LAT LON | show PATH | relevant PATH | walk | send. What a step answers is printed, one line each.
 import java.io.*;
 import java.lang.reflect.Proxy;
@@ -35,23 +35,34 @@ public class Phone {
         return found.group(1);
     }
 
-    /** Fetch a list, and save the file that it points to after checking its hash. */
-    static String download(String listUrl, String file) throws Exception {
+    /** Fetch a list, and save each file that it points to after checking its hash. */
+    static String download(String listUrl) throws Exception {
         String list = new String(call(to(listUrl), 200).body(), StandardCharsets.UTF_8);
-        byte[] bytes = call(to(tag(list, "downloadUrl")), 200).body();
-        String hash = String.format("md5:%032x", new BigInteger(1, MessageDigest.getInstance("MD5").digest(bytes)));
-        if (!hash.equals(tag(list, "hash"))) throw new IOException("wrong hash for " + file);
-        Files.write(Path.of(file), bytes);
+        for (String entry : list.split("</mediaFile>")) {
+            if (!entry.contains("<hash>")) continue;
+            String url = tag(entry, "downloadUrl");
+            byte[] bytes = call(to(url), 200).body();
+            String hash = String.format("md5:%032x", new BigInteger(1, MessageDigest.getInstance("MD5").digest(bytes)));
+            if (!hash.equals(tag(entry, "hash"))) throw new IOException("wrong hash for " + url);
+            Files.write(Path.of(lastPart(url)), bytes);
+        }
         return list;
     }
 
-    static void findMediaHere() {
-        Reference list = (Reference) Proxy.newProxyInstance(
+    static String lastPart(String url) {
+        return url.substring(url.lastIndexOf('/') + 1);
+    }
+
+    static Object fileHere(String url) {
+        return Proxy.newProxyInstance(
             Phone.class.getClassLoader(), new Class<?>[] {Reference.class},
-            (self, method, arguments) -> method.getName().equals("doesBinaryExist") ? true : new File("plots.csv").getAbsolutePath());
+            (self, method, arguments) -> method.getName().equals("doesBinaryExist") ? true : new File(lastPart(url)).getAbsolutePath());
+    }
+
+    static void findMediaHere() {
         ReferenceManager.instance().addReferenceFactory((ReferenceFactory) Proxy.newProxyInstance(
             Phone.class.getClassLoader(), new Class<?>[] {ReferenceFactory.class},
-            (self, method, arguments) -> method.getName().equals("derive") ? list : true));
+            (self, method, arguments) -> method.getName().equals("derive") ? fileHere((String) arguments[0]) : true));
     }
 
     static Object send(Scenario form, String base) throws Exception {
@@ -71,7 +82,7 @@ public class Phone {
 
     public static void main(String[] arguments) throws Exception {
         String base = arguments[0];
-        download(tag(download(base + "/formList", "form.xml"), "manifestUrl"), "plots.csv");
+        download(tag(download(base + "/formList"), "manifestUrl"));
         findMediaHere();
         Scenario form = null;
         for (String line : new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8)).lines().toList()) {
@@ -80,6 +91,7 @@ public class Phone {
             switch (step[0]) {
                 case "new" -> form = Scenario.init(new File("form.xml"));
                 case "add" -> form.createNewRepeat(step[1]);
+                case "remove" -> form.removeRepeat(step[1]);
                 case "text" -> said = form.answer(step[1], step[2]);
                 case "number" -> said = form.answer(step[1], Double.parseDouble(step[2]));
                 case "whole" -> said = form.answer(step[1], Integer.parseInt(step[2]));

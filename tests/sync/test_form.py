@@ -1,25 +1,20 @@
 """The phone form, under the validator and the engine that ODK itself uses."""
 
-import csv
-import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
-import pyxform
 from pytest import approx
+from python_calamine import CalamineWorkbook
 from pyxform.xls2xform import convert
 
 from inventory.catalogue.species import resolve_species
 from inventory.readers.columns.values import Style, parse_cell
 from inventory.records.columns import FIELDS
 from inventory.records.headers import header_key, table_headers
-from inventory.sync.form import _species
 from server import create_app
-from tests.support import ROOT, dasos, serving, write
+from tests.support import dasos, serving, write
+from tests.sync.phone import fill_in, needs_java, new_tree
 
-JAR = Path(pyxform.__file__).parent / "validators/odk_validate/bin/ODK_Validate.jar"
-needs_java = pytest.mark.skipif(not shutil.which("javac"), reason="the form engine needs a Java development kit")
 KINDS = {
     "circle": ("radius_m,lon,lat", "10,-4,41", "tape_1"),
     "rectangle": ("length_m,width_m,lon,lat", "20,8,-4,41", "tape_2"),
@@ -58,10 +53,12 @@ def test_the_version_changes_whenever_the_form_must_be_published_again_and_never
 
 @pytest.mark.parametrize("language", ["label::Español (es)", "label::English (en)"])
 def test_an_export_with_labels_needs_no_mapping(language):
-    sheets = {
-        name: list(csv.DictReader((ROOT / f"form_definitions/{name}.csv").read_text("utf-8").splitlines()))
-        for name in ("survey", "choices")
-    }
+    init(*KINDS["nearest"][:2])
+    dasos("protocol", "--positions")
+    dasos("form")
+    book = CalamineWorkbook.from_path("form/form.xlsx")
+    tables = {name: book.get_sheet_by_name(name).to_python() for name in ("survey", "choices")}
+    sheets = {name: [dict(zip(head, row, strict=True)) for row in rows] for name, (head, *rows) in tables.items()}
     checked = 0
     for table in ("plots", "trees"):
         for row in sheets["survey"]:
@@ -74,19 +71,20 @@ def test_an_export_with_labels_needs_no_mapping(language):
         "yes_no": FIELDS["plots"]["slope_corrected"],
         "status": FIELDS["trees"]["status"],
     }
-    for row in sheets["choices"]:
+    for row in (row for row in sheets["choices"] if row["list_name"] in fields):
         assert len({parse_cell(row[key], fields[row["list_name"]], "", Style()) for key in ("name", language)}) == 1
-    for row in _species([]):
+    for row in (row for row in sheets["choices"] if row["list_name"] == "species"):
         assert resolve_species(row[language]) == resolve_species(row["name"])
 
 
 @needs_java
 def test_javarosa_downloads_fills_and_sends_and_the_estimate_equals_that_from_tables():
     init(*KINDS["circle"][:2], "--species", "Pinus pinea,encina")
-    tree = "/data/trees[{}]/this_tree[1]/{}".format
+    tree = new_tree
     script = [
         ("new", None), ("text /data/plot_id 007", "OK"),
         ("gps /data/arrival/gps 41.0009 -4", None), ("show /data/arrival/metres_off", "100"),
+        ("show /data/arrival/degrees_off", "180"),
         ("number /data/arrival/slope_pct 40", "OK"), ("show /data/laying_out/tape_1", "10.77"),
         ("text /data/laying_out/slope_corrected no", "OK"),
         ("send", "invalid"),  # a live tree with no size
@@ -107,12 +105,7 @@ def test_javarosa_downloads_fills_and_sends_and_the_estimate_equals_that_from_ta
     ]  # fmt: skip
     with serving(create_app("dasos.sqlite")) as url:
         base = dasos("crew", "add", "Norte", "--server", url).json["server_url"]
-        steps = "\n".join(step.replace(" ", "\t") for step, _ in script)
-        phone = subprocess.run(
-            ["java", "-cp", JAR, ROOT / "tests/sync/Phone.java", base], input=steps, capture_output=True, text=True
-        )
-    said = [line[2:] for line in phone.stdout.splitlines() if line.startswith("> ")]
-    assert said == [answer or "ok" for _, answer in script], phone.stderr
+        fill_in(base, script)
     write(
         "tables",
         plots="plot_id,radius_m,slope_pct,slope_corrected\n007,10,40,no\n008,10,,",
