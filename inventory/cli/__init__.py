@@ -19,6 +19,7 @@ _COMMANDS = {
     "init": "storing",
     "project": "storing",
     "campaign": "campaigns",
+    "protocol": "protocols",
     "form": "field",
     "crew": "field",
     "token": "field",

@@ -26,9 +26,10 @@ def campaign() -> None:
 
 @campaign.command("add")
 @click.argument("name")
+@click.option("--check-cruise", is_flag=True, help="It checks another, so its crews are not shown the earlier trees.")
 @project_flags
 @replies
-def add(name: str, **flags: Any) -> Reply:
+def add(name: str, check_cruise: bool, **flags: Any) -> Reply:
     """Open a new campaign, like the one before. Phones take it up with their next update.
 
     \b
@@ -37,7 +38,7 @@ def add(name: str, **flags: Any) -> Reply:
     from inventory.tasks.campaigns import open_campaign
 
     database, stored = open_project(flags)
-    open_campaign(database, stored, name)
+    open_campaign(database, stored, name, check_cruise)
     return describe(database, stored)
 
 

@@ -16,22 +16,25 @@ from inventory.cli.requests import open_database, open_project
 
 @click.command()
 @click.option("--out", type=PATH, default="form", show_default=True, help="The folder to write to.")
+@click.option("--paper", is_flag=True, help="Also write the field sheets, with any earlier trees, and the workbook.")
 @project_flags
 @replies
-def form(out: Path, **flags: Any) -> Reply:
-    """Write the project's phone form as XLSForm and XForm, with its list of plots.
+def form(out: Path, paper: bool, **flags: Any) -> Reply:
+    """Write the project's phone form as XLSForm and XForm, with its lists.
 
-    For ODK Central or KoboToolbox, upload form.xlsx and attach plots.csv. `dasos serve` needs neither.
+    For ODK Central or KoboToolbox, upload form.xlsx and attach the CSV files. `dasos serve` needs neither.
 
     \b
     dasos form --out form
     """
+    from inventory.tasks.downloads import write_paper
     from inventory.tasks.field import write_form
 
     database, project = open_project(flags)
     if (out / "strata.csv").exists():
         raise click.UsageError("That folder holds a design or an inventory, whose plots.csv would be replaced.")
     made, files = write_form(database, project, out)
+    files += write_paper(database, project, out) if paper else []
     return Reply({"form_id": made.id, "version": made.version, "files": files}, lambda: say("\n".join(files)))
 
 
@@ -43,11 +46,12 @@ def crew() -> None:
 @crew.command("add")
 @click.argument("name")
 @click.option("--server", required=True, metavar="URL", help="The address at which the phones reach `dasos serve`.")
-@click.option("--out", type=PATH, help="Also save the code as a PNG picture.")
+@click.option("--out", type=PATH, help="Also save the code for Collect as a PNG picture.")
+@click.option("--entry-out", type=PATH, help="And that of the entry page, for any phone's browser.")
 @project_flags
 @replies
-def add_crew(name: str, server: str, out: Path | None, **flags: Any) -> Reply:
-    """Add a crew and show the QR code for its phones. The code cannot be shown again.
+def add_crew(name: str, server: str, out: Path | None, entry_out: Path | None, **flags: Any) -> Reply:
+    """Add a crew and show the QR codes for its phones. They cannot be shown again.
 
     \b
     dasos crew add Norte --server http://192.168.1.20:8080
@@ -55,14 +59,21 @@ def add_crew(name: str, server: str, out: Path | None, **flags: Any) -> Reply:
     from inventory.tasks.field import add_crew
 
     warn_if_loopback(checked_url(server), log := Log())
-    code = add_crew(*open_project(flags), name, server, out)
+    code = add_crew(*open_project(flags), name, server, out, entry_out)
 
     def show() -> None:
         click.echo(code_as_text(code.picture))
         say(_("Scan this with ODK Collect or KoboCollect. Whoever has it can send records, so keep it private."))
         say(code.url)
+        click.echo(code_as_text(code.entry_picture))
+        say(_("Or scan this with the camera of any phone, to enter the plots in its browser."))
+        say(code.entry_url)
 
-    return Reply({"crew": name, "server_url": code.url, "qr_payload": code.payload}, show, log.problems)
+    return Reply(
+        {"crew": name, "server_url": code.url, "entry_url": code.entry_url, "qr_payload": code.payload},
+        show,
+        log.problems,
+    )
 
 
 @click.group()

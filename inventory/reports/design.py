@@ -12,6 +12,8 @@ from inventory.estimation.subject import Subject
 from inventory.planning.coordinates import crs_name
 from inventory.planning.design import Design
 from inventory.readers.cells.files import File
+from inventory.records.designed import designed_plots
+from inventory.records.fieldwork import Fieldwork
 from inventory.records.inventory import numbers, texts
 from inventory.reports.field_sheets import field_sheets
 from inventory.reports.maps import plot_map
@@ -48,7 +50,7 @@ def design_files(design: Design, inputs: Sequence[File], reading: dict[str, obje
         **gis_files("strata.shp", {"strata": layers["strata"]}, epsg),
         **gps_files(points),
         "map.svg": drawing.encode(),
-        "field_sheets.html": field_sheets(points, drawing),
+        "field_sheets.html": field_sheets(Fieldwork(designed_plots(points)), drawing),
     }
 
 

@@ -2,11 +2,9 @@
 
 from collections.abc import Sequence
 
-import pandas as pd
-
 from inventory.base.wording import in_voice
 from inventory.planning.tape import tape_table
-from inventory.records.designed import designed_plots
+from inventory.records.fieldwork import Fieldwork
 from inventory.records.plot_kinds import kind_of
 from inventory.records.plot_kinds.nearest import NEAREST
 from inventory.reports.pages import PRINTED, render
@@ -18,9 +16,9 @@ def tape_page(lengths_m: Sequence[float]) -> bytes:
 
 
 @in_voice(PRINTED)
-def field_sheets(plots: pd.DataFrame, map_svg: str | None, title: str = "") -> bytes:
-    """An index with the map and the tape table, then a page for each plot."""
-    laid_out = [(plot, kind_of(plot)) for plot in designed_plots(plots)]
+def field_sheets(work: Fieldwork, map_svg: str | None, title: str = "") -> bytes:
+    """An index with the map and the tape table, then a page for each plot, with its earlier trees."""
+    laid_out = [(plot, kind_of(plot)) for plot in work.plots]
     sheets = [
         {"plot": plot, "how": kind.instructions(plot), "nearest": kind is NEAREST, "lengths": kind.lengths(plot)}
         for plot, kind in laid_out
@@ -30,6 +28,7 @@ def field_sheets(plots: pd.DataFrame, map_svg: str | None, title: str = "") -> b
         "field_sheets.html",
         title=title,
         sheets=sheets,
+        work=work,
         map=map_svg,
         lengths=lengths,
         tape=tape_table(lengths),

@@ -5,6 +5,7 @@ import re
 from inventory.base.language import N_, _, current_language
 from inventory.records.inventory import ALL_PLOTS
 from inventory.records.labels import TERMS, column_label, variable_label
+from inventory.records.protocol import QUESTION_PREFIX
 from inventory.reports.impact_words import word
 
 SETS = {
@@ -70,6 +71,8 @@ def term(kind: str, text: str) -> str:
         return ", ".join(_(_FORMULAS[name]) for name in text.split(", "))
     if kind in ("what", "wanted", "sections", "treatment"):  # of a scenario
         return word(text) if kind == "treatment" else re.sub(r"[a-z][a-z0-9_]+", lambda found: word(found[0]), text)
+    if kind == "question":
+        return text.removeprefix(QUESTION_PREFIX).replace("_", " ").capitalize()
     if kind in _THEIRS:
         return text
     if kind in ("sets", "equations"):

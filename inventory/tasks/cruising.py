@@ -11,6 +11,8 @@ from inventory.change.cruise import compare_cruise, draw_cruise
 from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.subject import Subject
 from inventory.readers.inventories.inputs import Inputs, read_inputs
+from inventory.records.designed import designed_plots
+from inventory.records.fieldwork import Fieldwork
 from inventory.records.inventory import Inventory, filled_rows
 from inventory.reports.field_sheets import field_sheets
 from inventory.reports.template import make_template
@@ -28,7 +30,10 @@ def _drawn(
     seed = secrets.randbelow(1_000_000) if seed is None else seed
     plots = draw_cruise(subject.inventory, n_plots, share_pct, seed)
     record = {"seed": seed, "n_plots": len(plots), "plots": plots["plot_id"].tolist()}
-    files = {"cruise.json": json_bytes(record), "field_sheets.html": field_sheets(plots, None, subject.title)}
+    files = {
+        "cruise.json": json_bytes(record),
+        "field_sheets.html": field_sheets(Fieldwork(designed_plots(plots), subject.protocol), None, subject.title),
+    }
     return (
         record,
         Inventory(subject.inventory.strata, plots, plots[[]]),
@@ -52,7 +57,14 @@ def cruise_archive(subject: Subject, n_plots: int | None, share_pct: float, seed
     """With a workbook to type the sheets into."""
     _record, blank, files = _drawn(subject, n_plots, share_pct, seed)
     strata = [row for row in filled_rows(blank.strata) if row["stratum"] in set(blank.plots["stratum"])]
-    return zip_bytes(files | {"cruise.xlsx": make_template(strata, filled_rows(blank.plots))})
+    return zip_bytes(
+        files
+        | {
+            "cruise.xlsx": make_template(
+                strata, filled_rows(blank.plots), Fieldwork(designed_plots(blank.plots), subject.protocol)
+            )
+        }
+    )
 
 
 def judge_cruise(request: Request, original: str, second: str, log: Log) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from inventory.readers.columns.mapping import Mapping
 from inventory.readers.inventories.inputs import read_inputs
 from inventory.readers.others.designs import design_inputs, load_design
 from inventory.readers.others.equations import load_equations
+from inventory.records.fieldwork import Fieldwork
 from inventory.records.inventory import filled_rows
 from inventory.reports.template import make_template
 from inventory.writers.files import write_file
@@ -35,10 +36,13 @@ def list_models(species: str, sets: Sequence[str] | None, out: Path | None) -> d
 def write_template(target: Path, design: Path | None, species: Sequence[str], language: str) -> None:
     if target.exists():
         raise refusal("file_exists", Place(str(target)))
-    tables = []
+    strata, plots = [], []
     if design:
         inventory = read_inputs(design_inputs(load_design(design), Mapping()))
         Log(inventory.problems).stop_on_errors()
-        tables = [filled_rows(inventory.strata), filled_rows(inventory.plots)]
+        strata, plots = filled_rows(inventory.strata), filled_rows(inventory.plots)
     with speaking(language):
-        write_file(target, make_template(*tables, species=[resolve_species(name).name for name in species]))
+        write_file(
+            target,
+            make_template(strata, plots, Fieldwork((), species=[resolve_species(name).name for name in species])),
+        )
