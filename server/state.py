@@ -68,7 +68,7 @@ class State:
         """Kept like a standing, but for every project, as they are small."""
         mark = standing_mark(self.database, project)
         if (kept := self._measurements.get(project.id)) is None or kept[0] != mark:
-            found = measurements_of((one, self.standing(project, one)) for one in campaigns)
+            found = measurements_of((one, self.standing(project, one)) for one in project.monitoring(campaigns))
             kept = self._measurements[project.id] = mark, found
         return kept[1]
 

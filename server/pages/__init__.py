@@ -17,7 +17,7 @@ from server.state import State
 _HERE = Path(__file__).parent
 _MODULES = (
     "accounts", "campaign", "campaigns", "change", "computer", "crews", "cruise", "downloads", "forecast", "impact",
-    "own_data", "plan", "results", "review", "rotation", "settings", "sizing", "upload", "verify",
+    "own_data", "plan", "protocol", "results", "review", "rotation", "settings", "sizing", "upload", "verify",
 )  # fmt: skip
 
 

@@ -41,7 +41,7 @@ def change() -> ResponseReturnValue:
     with showing_errors():
         match form["part"]:
             case "add":
-                open_campaign(database, g.project, form["name"])
+                open_campaign(database, g.project, form["name"], "check_cruise" in form)
                 return redirect(url_for(".campaigns", project_id=g.project.id))
             case "close":
                 close_campaign(database, g.project, name, g.user.name, form.getlist("accept"))

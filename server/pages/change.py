@@ -34,7 +34,10 @@ def change_file(name: str) -> Response:
 
 
 def _asked() -> dict[str, Any]:
-    since = request.args.get("since") or g.campaigns[max(g.campaign.number - 2, 0)].name
+    since = (
+        request.args.get("since")
+        or (g.project.monitoring(g.campaigns[: g.campaign.number - 1]) or g.campaigns[:1])[-1].name
+    )
     return {"since": since, "accept": request.args.getlist("accept")} | {
         name: "yes" for name in _SWITCHES if name in request.args
     }

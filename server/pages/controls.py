@@ -1,5 +1,7 @@
 """What the pages call the options that a remedy may name."""
 
+from flask import g, has_request_context
+
 from inventory.base.language import N_, _
 from inventory.base.wording import Voice
 from inventory.reports.terms import term
@@ -69,4 +71,12 @@ def _as_control(option: str, example: str) -> str:
     return f"“{_(label)}” ({_(page)}{': ' + shown if shown else ''})"
 
 
-PAGES, OWN_DATA = (Voice(namer, term, commands=False) for namer in (_as_control, _as_control_here))
+def _term(kind: str, text: str) -> str:
+    """A question is known by its wording, which the project has."""
+    asked = (
+        kind == "question" and has_request_context() and g.get("project") and g.project.settings.protocol.question(text)
+    )
+    return str(asked.label) if asked else term(kind, text)
+
+
+PAGES, OWN_DATA = (Voice(namer, _term, commands=False) for namer in (_as_control, _as_control_here))

@@ -25,7 +25,8 @@ def crews() -> ResponseReturnValue:
 def add() -> ResponseReturnValue:
     with showing_errors():
         code = add_crew(state().database, g.project, name := request.form["name"], request.form["server"])
-        return _page(added={"name": name, "url": code.url, "code": code.picture.svg_data_uri(scale=5, light="#fff")})
+        app, entry = (one.svg_data_uri(scale=5, light="#fff") for one in (code.picture, code.entry_picture))
+        return _page(added={"name": name, "url": code.url, "code": app, "entry_url": code.entry_url, "entry": entry})
     return _page()
 
 

@@ -8,6 +8,7 @@ from flask import Blueprint, abort, flash, g, redirect, request
 from flask.typing import ResponseReturnValue
 
 from inventory.base.language import _
+from inventory.records.asks import plot_asks
 from inventory.reports.charts import height_chart
 from inventory.reports.trail import record_trees, tree_block
 from inventory.tasks.findings import close_findings
@@ -80,7 +81,7 @@ def record(number: int) -> ResponseReturnValue:
         chart=height_chart(pd.DataFrame(detail["trees"]), standing.subject.inventory.trees),
         findings=findings[:PAGE_SIZE],
         rivals=[one for one in rivals if one["record"] != number and one["state"] != "rejected"],
-        columns=_PLOT_COLUMNS,
+        columns=[*_PLOT_COLUMNS, *(one.name for one in plot_asks(g.project.settings.protocol) if one.kind != "photo")],
         table=table,
         marks=table.marks([*g.problems, *findings]),
         new_rows=new_rows(table.columns),

@@ -36,7 +36,7 @@ from server.state import state, status_of, uploaded
 View = Callable[..., ResponseReturnValue]
 EVERYONE, FIELD, AUDIT, MANAGERS = ROLES, (MANAGER, LEADER), (MANAGER, VERIFIER), (MANAGER,)
 PAGE_SIZE = 100
-_NOT_PAGES = ("openrosa", "api", "api-docs", "assets", "leaflet")
+_NOT_PAGES = ("openrosa", "entry", "api", "api-docs", "assets", "leaflet")
 _PLAIN_WORDS = {
     400: N_(
         "The form could not be read, perhaps because it was open for too long. Go back, reload the page and try again."
@@ -74,7 +74,9 @@ def _begin() -> None:
 
 
 def _secure(response: Response) -> Response:
-    if response.mimetype == "text/html" and "Content-Disposition" not in response.headers:
+    if response.mimetype == "text/html" and not {"Content-Disposition", "Content-Security-Policy"} & {
+        *response.headers.keys()
+    }:
         origin = "".join(f" {one}" for one in background_origins())
         response.headers["Content-Security-Policy"] = (
             f"default-src 'self'; img-src 'self' data:{origin}; object-src 'none'; base-uri 'none'; "

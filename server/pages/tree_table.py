@@ -1,10 +1,11 @@
 """A record's trees as a table of fields, and what was changed in it."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from flask import request
+from flask import g, request
 
 from inventory.base.language import _
 from inventory.base.problems import Log, Problem
@@ -34,7 +35,8 @@ class TreeTable:
     def columns(self) -> list[str]:
         present = {*_ALWAYS, "dtoc_cm", "dbh_cm", "height_m", *(name for tree in self.trees for name in tree)}
         present |= {one.place.column or "" for one in self.problems if one.place.rows}
-        return [name for name in FIELDS["trees"] if name in present and name != "plot_id"]
+        asked = [one.name for one in g.project.settings.protocol.questions if one.of == "tree" and one.kind != "photo"]
+        return [name for name in FIELDS["trees"] if name in present and name != "plot_id"] + asked
 
     def text(self, row: int, column: str) -> str:
         value = self.trees[row - 1].get(column)
@@ -43,6 +45,9 @@ class TreeTable:
             return next((str(one.values["value"]) for one in own if "value" in one.values and not one.place.file), "")
         if column == "species":
             return name_term("species", plain_name(value))
+        if (asked := g.project.settings.protocol.question(column)) and asked.kind == "number":
+            with suppress(ValueError):
+                return typed(float(value))
         return _(value) if column == "status" else value if isinstance(value, str) else typed(value)
 
     def marks(self, others: Iterable[Problem]) -> dict[tuple[int, str], Problem]:

@@ -159,3 +159,26 @@ def test_a_renamed_and_archived_project_still_takes_the_forms_on_its_phones():
     small_project("Otro")
     assert dasos("project").json["name"] == "Otro"
     assert dasos("project", "--rename", "Monte Alto", status=1).codes == ["name_taken"]
+
+
+def test_the_protocol_is_set_in_its_page_and_its_answers_are_reviewed_by_their_wording(page, server):
+    first_account(page, server)
+    small_project()
+    page.goto(f"{server['url']}/language/es?next=/projects/1/protocol")
+    for name in ("dtoc (cm)", "Diámetro de copa (m)"):
+        page.get_by_label(name).uncheck()
+    page.get_by_label("Especies propias").fill("Clon 7 = pino piñonero")
+    press(page, "Guardar")
+    page.get_by_role("textbox", name="Pregunta").fill("Defoliación")
+    page.get_by_label("Sobre").select_option("tree")
+    page.get_by_label("Máximo").fill("99,5")
+    press(page, "Añadir la pregunta")
+    look(page, "protocol")
+    made = dasos("protocol").json
+    assert (made["sizes"], made["species"]) == (["dbh_cm", "height_m"], {"Clon 7": "Pinus pinea"})
+    assert made["questions"] == [
+        {"label": "Defoliación", "of": "tree", "kind": "number", "choices": [], "required": False, "most": 99.5}
+    ]
+    phone_sends(submission("A", 5).replace(b"<dbh_cm/>", b"<q_defoliacion>12.5</q_defoliacion>"))
+    page.goto(f"{server['url']}/projects/1/records/1")
+    expect(page.get_by_label("Defoliación, fila 1")).to_have_value("12,5")
