@@ -16,11 +16,11 @@ from inventory.base import limits
 from inventory.base.addresses import OPENROSA_PREFIX, checked_url
 from inventory.store.database import Database
 from inventory.version import __version__
-from server import api, openrosa, schemas
+from server import api, entry, openrosa, schemas
 from server.pages import add_pages, shell
 from server.state import State
 
-_SECRET_IN_PATH = re.compile(r"(/openrosa/|/welcome/)[^/\s]+")
+_SECRET_IN_PATH = re.compile(r"(/openrosa/|/welcome/|/entry/(?:manifest/)?)[^/\s]+")
 
 
 def create_app(
@@ -47,6 +47,7 @@ def create_app(
         },
     )
     app.register_blueprint(openrosa.blueprint)
+    app.register_blueprint(entry.blueprint)
     _Api(app).register_blueprint(api.blueprint)
     app.register_error_handler(HTTPException, _failed)
     app.after_request(_guard)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from inventory.base.addresses import OPENROSA_PREFIX
+from inventory.base.addresses import ENTRY_PREFIX, OPENROSA_PREFIX
 from inventory.base.choices import DEFAULT_DATABASE
 from inventory.writers.files import cannot_write, json_bytes, write_file
 from server.listening import Listener
@@ -82,7 +82,7 @@ class Desktop:
 
 def _for_crews_alone(app: WSGIApplication) -> WSGIApplication:
     def guarded(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        if environ["PATH_INFO"].startswith(f"{OPENROSA_PREFIX}/"):
+        if environ["PATH_INFO"].startswith((f"{OPENROSA_PREFIX}/", f"{ENTRY_PREFIX}/")):
             return app(environ, start_response)
         start_response("404 Not Found", [("Content-Type", "text/plain")])
         return [b"dasos"]
