@@ -16,6 +16,8 @@ from tests.support import dasos, small_project, submission, write
 
 EVIL = "<script>alert(1)</script>"
 PUBLIC = {"accounts.login", "accounts.language", "assets.static", "leaflet.static", "api-docs.openapi_json"}
+# The entry page holds nothing of any project.
+PUBLIC |= {"entry.page", "entry.file", "entry.worker", "entry.manifest"}
 # For every other route: who may use it. A route that is not listed here fails the test.
 READ, FIELD, AUDIT = {"manager", "leader", "verifier"}, {"manager", "leader"}, {"manager", "verifier"}
 PEOPLE = READ | {"outsider"}
@@ -41,7 +43,7 @@ ALLOWED = {
     "GET sizing.of_campaign": READ, "GET sizing.of_pilot": set(), "GET cruise.cruise": READ, "POST cruise.cruise": READ,
     "GET rotation.rotation": PEOPLE, "GET impact.impact": PEOPLE, "POST impact.impact": PEOPLE,
     "GET computer.computer": set(), "GET computer.backup": set(), "POST computer.change": set(),
-    "POST own_data.keep": set(),
+    "POST own_data.keep": set(), "GET protocol.protocol": READ, "POST protocol.change": {"manager"},
     "GET upload.start": FIELD, "POST upload.start": FIELD,
 }  # fmt: skip
 
