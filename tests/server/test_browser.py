@@ -56,7 +56,7 @@ def test_from_the_first_account_to_a_bundle_that_verifies(server, page, http):
     follow(page, "Crews")
     page.get_by_label("Crew name").fill("Norte")
     press(page, "Add and show its code")
-    expect(page.get_by_alt_text("QR code")).to_be_visible()
+    expect(page.get_by_alt_text("QR code", exact=True)).to_be_visible()
     look(page, "crews")
     crew = page.locator("#crew-url").inner_text()
     photo = page.screenshot(type="jpeg", clip={"x": 0, "y": 0, "width": 300, "height": 200})
