@@ -14,17 +14,23 @@ from inventory.catalogue.files import Row, cite, rows
 from inventory.catalogue.formula import Formula, parse_formula
 from inventory.catalogue.species import Species
 
-BUILT_IN = ("plantation", "ruiz-peinado", "montero", "iefc", "galicia-oak")
+SPANISH = ("plantation", "ruiz-peinado", "montero", "iefc", "galicia-oak")
+TROPICAL = ("chave-2014", "chave-2005-dry", "chave-2005-moist", "chave-2005-wet")
+BUILT_IN = (*SPANISH, *TROPICAL)
+ANY_SPECIES = "*"
 SET_NAMES = (*BUILT_IN, "auto", "none")  # any other name is the path of a file
 # What `auto` stands for, in young stands and in adult ones.
 YOUNG_SETS, ADULT_SETS = ("plantation", "ruiz-peinado", "montero"), ("ruiz-peinado", "montero", "plantation")
 
-# Diameters at 1.30 m and at the root collar (cm), total height (m), and crown projection area (m²).
-VARIABLES = ("dn", "dtoc", "h", "crown")
+# Diameters at 1.30 m and at the root collar (cm), total height (m), crown projection area (m²), wood density (g/cm³).
+VARIABLES = ("dn", "dtoc", "h", "crown", "wd")
 COLUMNS = (
     "species", "model", "component", "part", "formula", "dbh_min_cm", "dbh_max_cm", "r2", "carbon_fraction",
     "evidence", "citation",
 )  # fmt: skip
+# A calibration's file keeps its felled trees, in rows of this `part`.
+WEIGHED = "weighed"
+WEIGHED_COLUMNS = ("species", "model", "dtoc_cm", "dbh_cm", "height_m", "crown_area_m2", "wood_density", "weighed_kg")
 
 
 @dataclass(frozen=True)
@@ -81,6 +87,11 @@ class Equation:
         return min((float(row["r2"]) for row in self.rows if row["r2"] and row["part"] == "above"), default=None)
 
     @property
+    def base(self) -> str:
+        """The id of the catalogue's equation that it calibrates, if any."""
+        return self.rows[0].get("calibrates", "")
+
+    @property
     def evidence(self) -> set[str]:
         return {row["evidence"] for row in self.rows} - {""}
 
@@ -97,11 +108,21 @@ class Equation:
 
 @dataclass(frozen=True, eq=False)
 class EquationSet:
-    """Equations by taxon, in order of preference. `species` holds those that a user's file adds to the catalogue."""
+    """Equations by taxon, in order of preference. `species` holds those that a user's file adds to the catalogue.
+
+    weighed: the felled trees that a calibration rests on. by_range: a tree takes the equation whose range holds it.
+    """
 
     name: str
     rows: tuple[Row, ...]
     species: Mapping[str, Species] = field(default_factory=dict)
+    weighed: tuple[Row, ...] = ()
+    by_range: bool = True
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it covers any name."""
+        return ANY_SPECIES in self.by_taxon
 
     @cached_property
     def by_taxon(self) -> dict[str, list[Equation]]:

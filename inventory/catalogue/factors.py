@@ -57,7 +57,7 @@ def root_ratio(species: Species) -> Factor | None:
 
 
 def group_root_ratio(species: Species) -> Factor | None:
-    return _borrow("root_ratios", (species.root_group, *species.group_taxa), "formula", species)
+    return _borrow("root_ratios", (species.root_group, *species.group_taxa, "Undefined mixture"), "formula", species)
 
 
 def carbon_fraction(species: Species) -> Factor | None:

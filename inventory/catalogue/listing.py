@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from inventory.catalogue.equations import Equation, EquationSet
+from inventory.catalogue.equations import ANY_SPECIES, Equation, EquationSet
 from inventory.catalogue.factors import carbon_fraction, conversion, root_ratio
 from inventory.catalogue.files import cite, rows
 from inventory.catalogue.species import Species, all_species
@@ -53,7 +53,7 @@ def select_equations(sets: Sequence[EquationSet], species: Species | None) -> li
     """Everything in some sets, or what they hold for one species, with its group's equations where it has none."""
     if species is None:
         return [equation for one in sets for own in one.by_taxon.values() for equation in own]
-    return [equation for one in sets for equation in one.first_of(species.lineage + species.group_taxa)]
+    return [equation for one in sets for equation in one.first_of((*species.lineage, *species.group_taxa, ANY_SPECIES))]
 
 
 def describe_catalogue(equations: Sequence[Equation], species: Species | None) -> dict[str, Any]:

@@ -96,7 +96,14 @@ def candidates(name: str) -> tuple[str, ...]:
     both = re.fullmatch(r"(.+) \((.+)\)", text)  # as the phone form lists them: Pinus pinea (pino piñonero)
     if both and (agreed := scientific.get(_key(both[1]), set()) & common.get(_key(both[2]), set())):
         return tuple(agreed)
-    return tuple(sorted(scientific.get(key) or common.get(key) or scientific.get(f"{key}_spp") or _parse(text)))
+    ranked = scientific.get(f"{key}_spp") or scientific.get("_subsp_".join(key.rsplit("_", 1)))
+    return tuple(sorted(scientific.get(key) or common.get(key) or ranked or _parse(text)))
+
+
+def variant_code(name: str) -> str | None:
+    """A code of three digits with no entry of its own, such as 846. The volume equations may tell it apart."""
+    is_code = re.fullmatch("[1-9][0-9][0-9]", name)
+    return name if is_code and all(one.ifn_code != int(name) for one in all_species().values()) else None
 
 
 def _unresolved(name: str, found: tuple[str, ...], at: Place) -> DataError:
@@ -105,7 +112,7 @@ def _unresolved(name: str, found: tuple[str, ...], at: Place) -> DataError:
     scientific, common = _index()
     known = common | scientific
     key = _key(name[:200])
-    close = [] if key.isdigit() else get_close_matches(key, known, n=3, cutoff=0.72)
+    close = [] if key.isdigit() else get_close_matches(key, known, n=3, cutoff=0.8)
     close += [other for other in known if key and other.startswith(f"{key}_")]
     options = list(dict.fromkeys(species for other in close for species in sorted(known[other])))
     return refusal(
@@ -144,7 +151,7 @@ def _parse(text: str) -> set[str]:
     scientific = _index()[0]
     for length in (3, 2, 1):
         epithet, rest = "_".join(words[:length]), words[length:]
-        if len(words) < length or not _only_authors_and_ranks(rest, text):
+        if len(words) < length or not (_only_authors_and_ranks(rest, text) or _is_trinomial(genus, epithet, rest)):
             continue
         found: set[str] = set()
         for key, species in scientific.items():
@@ -154,6 +161,15 @@ def _parse(text: str) -> set[str]:
         if found and genus:
             return found
     return set()
+
+
+def _is_trinomial(genus: str, epithet: str, rest: list[str]) -> bool:
+    """Whether one more word is a subspecies with no rank before it, and not a second species or a remark."""
+    scientific = _index()[0]
+    if len(rest) != 1 or "_" in epithet:
+        return False
+    is_latin = re.search("(ensis|ense|ic(a|um|us)|an(a|um|us)|at(a|um|us)|ii|oides|foli(a|um)|alis)$", rest[0])
+    return bool(is_latin and f"{genus}_{rest[0]}" not in scientific)
 
 
 def _only_authors_and_ranks(words: list[str], text: str) -> bool:

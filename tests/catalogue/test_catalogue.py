@@ -11,10 +11,12 @@ from inventory.allometry.flags import Flag
 from inventory.allometry.routes import Route
 from inventory.allometry.sizes import Feed
 from inventory.allometry.weigh import weigh
+from inventory.catalogue import wood
 from inventory.catalogue.equations import BUILT_IN, VARIABLES, built_in_set
 from inventory.catalogue.files import DATA, rows
 from inventory.catalogue.formula import parse_formula
 from inventory.catalogue.species import all_species, resolve_species
+from inventory.catalogue.volumes import ifn3_table
 from inventory.estimation.options import Options
 from inventory.estimation.tree_list import weigh_list
 from inventory.records.inventory import Inventory
@@ -60,12 +62,13 @@ def test_a_doubtful_name_is_never_guessed(name, code, suggestion):
 
 def test_every_row_cites_a_known_publication_and_names_known_species():
     keys = {row["key"] for row in rows("publications")}
+    assert {wood.CITATION, ifn3_table(47).rows[0]["citation"]} <= keys  # these large tables have one source each
     for path in DATA.rglob("*.csv"):
         name = path.relative_to(DATA).with_suffix("").as_posix()
-        for row in rows(name) if name != "publications" else ():
+        for row in rows(name) if name not in ("publications", "wood_density", "ifn3_volume") else ():
             assert row["citation"].partition(":")[0] in keys, name
             if "species" in row and name != "root_ratios":
-                assert set(row["species"].split("|")) <= set(all_species()), name
+                assert set(row["species"].split("|")) <= {*all_species(), "*"}, name
 
 
 def test_the_plantation_set_is_complete():
@@ -86,13 +89,16 @@ def test_montero_agrees_with_the_multipliers_of_the_reference_transcription():
 
 @pytest.mark.parametrize("name", BUILT_IN[1:])
 def test_no_adult_equation_is_negative_or_falling_without_a_flag(name):
-    for taxon, (equation,) in built_in_set(name).by_taxon.items():
+    for taxon, equation in ((taxon, one) for taxon, own in built_in_set(name).by_taxon.items() for one in own):
         low, high = equation.dbh_range_cm
         dn = np.geomspace(max(low, 5), min(high, 80), 400)
         for height in (np.full(400, 4.0), np.full(400, 30.0), 1.3 + 0.5 * dn):
-            values = {"dn": dn, "h": height, "dtoc": dn * np.nan, "crown": dn * np.nan}
+            values = {"dn": dn, "h": height, "dtoc": dn * np.nan, "crown": dn * np.nan, "wd": np.full(400, 0.6)}
             result = weigh(
-                Route(equation, Flag(0)), all_species()[taxon], Feed(values, np.ones(400), dn < 0), np.full(400, 20.0)
+                Route(equation, Flag(0)),
+                all_species()[taxon.replace("*", "Other broadleaves")],
+                Feed(values, np.ones(400), dn < 0),
+                np.full(400, 20.0),
             )
             negative = np.any([component.formula(values) < 0 for component in equation.components], axis=0)
             flagged = result.flags & int(Flag.FALLING_EQUATION | Flag.COMPONENT_CLAMPED) != 0
