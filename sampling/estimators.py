@@ -29,6 +29,8 @@ class Sample:
     clusters: each unit's cluster, counted from 0 with no gaps, where units were drawn in groups.
     fractions: the sampled share of each stratum, to apply the finite-population correction.
     neighbours: pairs of adjacent units (or clusters) within strata, for the neighbour-difference variance.
+    nearest: for the local variance, a row for each unit (or cluster), of itself and its nearest; -1 pads a short row.
+    candidates: with it, for each stratum, the size of a first sample that the units were drawn from; infinite if none.
     shares: each unit's weight within its stratum, averaging 1, where strata were collapsed for the variance. The mean
     keeps those weights, and the variance takes one spread for all the units of the collapsed stratum.
     """
@@ -39,6 +41,8 @@ class Sample:
     fractions: Floats | None = None
     neighbours: Ints | None = None
     shares: Floats | None = None
+    nearest: Ints | None = None
+    candidates: Floats | None = None
 
     @cached_property
     def draw_strata(self) -> Ints:
@@ -124,9 +128,15 @@ def _stratum_variances(residuals: Floats, sample: Sample) -> Floats:
     if sample.clusters is not None:
         residuals = group_sums(residuals, sample.clusters, len(strata))
     draws = np.where(sample.draws > 1, sample.draws, np.nan)[:, None]
-    if sample.neighbours is None:
-        spread = group_sums(residuals**2, strata, n_strata) / (draws - 1)
-    else:
+    spread = group_sums(residuals**2, strata, n_strata) / (draws - 1)
+    if sample.nearest is not None:  # Grafström and Schelin 2014
+        sizes = (sample.nearest >= 0).sum(axis=1)[:, None]
+        means = np.where(sample.nearest[..., None] >= 0, residuals[sample.nearest], 0).sum(axis=1) / sizes
+        local = group_sums((residuals - means) ** 2 * sizes / np.maximum(sizes - 1, 1), strata, n_strata) / draws
+        # Balancing does nothing about the error of a first sample.
+        first = 0 if sample.candidates is None else draws / sample.candidates[:, None]
+        spread = local + first * np.maximum(spread - local, 0)
+    elif sample.neighbours is not None:
         first, second = sample.neighbours.T
         pairs = np.maximum(np.bincount(strata[first], minlength=n_strata), 1)[:, None]
         spread = group_sums((residuals[first] - residuals[second]) ** 2, strata[first], n_strata) / (2 * pairs)

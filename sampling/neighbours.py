@@ -29,3 +29,18 @@ def nearest_pairs(points: Floats, strata: Ints) -> Ints:
         near = (found != own) & (distances <= _SLACK * distances[:, [1]])
         pairs.append(np.column_stack([members[own[near]], members[found[near]]]))
     return np.unique(np.sort(np.concatenate(pairs), axis=1), axis=0)
+
+
+def nearest_groups(points: Floats, strata: Ints, size: int = 4) -> Ints:
+    """For each unit, a row with itself and its nearest in the same stratum, padded with -1."""
+    from scipy.spatial import KDTree
+
+    groups = np.full((len(points), size), -1)
+    for stratum in np.unique(strata):
+        members = np.flatnonzero(strata == stratum)
+        count = min(size, len(members))
+        found = KDTree(points[members]).query(points[members], k=list(range(1, count + 1)))[1]
+        own = np.arange(len(members))
+        found[(found != own[:, None]).all(axis=1), -1] = own[(found != own[:, None]).all(axis=1)]  # among its equals
+        groups[members, :count] = members[found]
+    return groups

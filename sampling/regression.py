@@ -32,6 +32,7 @@ class Regression:
     r2: Floats
     df: int
     extrapolates: bool
+    residuals: Floats
 
 
 def regression_estimate(values: Floats, field: Phase, large: Phase, exhaustive: bool = False) -> Regression:
@@ -50,10 +51,10 @@ def regression_estimate(values: Floats, field: Phase, large: Phase, exhaustive: 
     slopes = solver @ y
     residuals, target = y - z @ slopes, np.average(z_large, axis=0, weights=sizes_large)
     variance = (target @ solver) ** 2 @ residuals**2
-    if not exhaustive:
+    if not exhaustive and len(z_large) > 1:
         spread = ((z_large - target) @ slopes) * (sizes_large / sizes_large.mean())[:, None]
         variance = variance + (spread**2).sum(axis=0) / (len(z_large) * (len(z_large) - 1))
     with np.errstate(divide="ignore", invalid="ignore"):
         r2 = 1 - (sizes @ residuals**2) / (sizes @ (y - np.average(y, axis=0, weights=sizes)) ** 2)
     outside = bool(((target < z.min(axis=0) - 1e-9) | (target > z.max(axis=0) + 1e-9)).any())
-    return Regression(target @ slopes, variance, r2, len(z) - z.shape[1], outside)
+    return Regression(target @ slopes, variance, r2, len(z) - z.shape[1], outside, residuals)

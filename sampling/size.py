@@ -17,12 +17,18 @@ MOST_UNITS = 10_000_000
 
 @dataclass(frozen=True)
 class Population:
-    """What is expected of each stratum: its share of the area, its standard deviation, and the cost of one unit."""
+    """What is expected of each stratum: its share of the area, its standard deviation, and the cost of one unit.
+
+    df_share: the degrees of freedom that its variance is estimated with, as a share of the usual.
+    pilot_units: how many units the standard deviations come from, where their own error is to be allowed for.
+    """
 
     weights: Floats
     sds: Floats
     costs: Floats
     mean: float
+    df_share: float = 1.0
+    pilot_units: float = math.inf
 
     def shares(self, allocation: str) -> Floats:
         """`proportional` to area; `neyman`, to area times spread; or `cost`, which also favours cheap units."""
@@ -51,7 +57,8 @@ class Population:
         """Satterthwaite's."""
         parts = (self.weights * self.sds) ** 2 / units
         spread = float((parts**2 / np.maximum(units - 1, 1)).sum())
-        return float(parts.sum()) ** 2 / spread if spread else math.inf
+        own = float(parts.sum()) ** 2 / spread if spread else math.inf
+        return self.df_share / (1 / own + 1 / self.pilot_units) if spread else own
 
 
 def allocate(n: int, shares: Floats, least: Ints | int = LEAST_PER_STRATUM) -> Ints:
