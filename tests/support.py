@@ -162,3 +162,16 @@ def phone_sends(*xmls):
 
 def states(*flags):
     return [(one["plot_id"], one["state"]) for one in dasos("records", *flags).json["records"]]
+
+
+def expected_table(name, **reading):
+    import pandas as pd
+
+    return pd.read_csv(shared(f"inventories/expected/{name}.csv"), **reading)
+
+
+def expected_values(name, case):
+    """The quantities of one case, from a table that another program computed."""
+    table = expected_table(name)
+    assert (table.case == case).any()
+    return dict(table[table.case == case][["quantity", "value"]].to_numpy())

@@ -7,17 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from inventory.allometry.density import LEVELS, Densities, wood_densities
 from inventory.allometry.flags import QUESTIONED, Flag, flag_codes
 from inventory.allometry.heights import HeightCurve, impute_heights
 from inventory.allometry.routes import Route
 from inventory.allometry.sets import routes_for
 from inventory.allometry.sizes import Feed, Sizes, inputs_for, read_sizes, whole_trees
 from inventory.allometry.weigh import weigh
+from inventory.base.answers import answer
+from inventory.base.language import N_
 from inventory.base.problems import MOST_ERRORS, Log
 from inventory.base.text import fold, listing
-from inventory.catalogue.equations import EquationSet
+from inventory.catalogue.equations import ANY_SPECIES, EquationSet
 from inventory.catalogue.factors import CO2_PER_CARBON
-from inventory.catalogue.species import Species, resolve_species
+from inventory.catalogue.species import Species, candidates, resolve_species
 from inventory.records.inventory import categorical, coded, is_live, is_sound, numbers, place
 from sampling.arrays import Floats, Ints, Mask
 
@@ -27,6 +30,7 @@ class TreeBiomass:
     """One entry per row of the trees table, for a single tree. Dead and missing trees weigh 0 and have no route.
 
     route: an index into `routes`, or -1. curve: an index into `curves` where the height was imputed, or -1.
+    densities, root_ratio: where an equation takes the wood's, and where roots go by the stand.
     """
 
     agb_kg: Floats
@@ -38,6 +42,8 @@ class TreeBiomass:
     sizes: Sizes
     curve: Ints
     curves: list[HeightCurve]
+    densities: Densities | None = None
+    root_ratio: Floats | None = None
 
     def species_of(self, index: Ints) -> str:
         return listing(sorted({self.routes[one][0].name for one in np.flatnonzero(np.bincount(self.route[index]))}), 5)
@@ -50,12 +56,17 @@ class TreeBiomass:
         routes = [route for _, route in self.routes]
         converted = self.flags & int(Flag.DTOC_CONVERTED | Flag.DBH_CONVERTED) != 0
         flag_index, flag_sets = pd.factorize(self.flags)
+        wood = self.densities and {
+            "wood_density": self.densities.g_cm3,
+            "density_level": categorical(self.densities.level, LEVELS),
+        }
         return pd.DataFrame(
             {
                 "equation": categorical(self.route, [route.equation.id for route in routes]),
                 "conversion": categorical(np.where(converted, self.route, -1), [_conversion(r) for r in routes]),
                 "fallback": categorical(self.route, [route.fallback or None for route in routes]),
                 "imputed_height_m": np.where(self.curve >= 0, self.sizes.h, np.nan),
+                **(wood or {}),
                 "agb_kg": self.agb_kg,
                 "bgb_kg": self.bgb_kg,
                 "carbon_kg": self.carbon_kg,
@@ -69,10 +80,9 @@ class TreeBiomass:
         used: dict[tuple[str, str], dict[str, Any]] = {}
         for (species, route), count in zip(self.routes, counts, strict=True):
             equation = route.equation
-            entry = {"species": species.name, "equation": equation.id, "formula": equation.formula_text(), "n_trees": 0}
-            used.setdefault((species.name, equation.id), entry | {"citation": equation.citation})["n_trees"] += int(
-                count
-            )
+            name = ANY_SPECIES if equation.taxon == ANY_SPECIES else species.name
+            entry = {"species": name, "equation": equation.id, "formula": equation.formula_text(), "n_trees": 0}
+            used.setdefault((name, equation.id), entry | {"citation": equation.citation})["n_trees"] += int(count)
         return [used[key] for key in sorted(used)]
 
 
@@ -84,12 +94,15 @@ def tree_biomass(
     age_years: Floats,
     model: str | None = None,
     fit_heights: bool = False,
+    height_curve: str | None = None,
+    stand_roots: bool = False,
+    allow_no_equation: bool = False,
     corrected_crowns: bool = False,
     others: tuple[Mask, Sequence[EquationSet]] | None = None,
 ) -> TreeBiomass:
     """Weigh each live tree by the first route that fits it. A tree that none fits is an error in `log`, and NaN.
 
-    `others` are some trees, with the sets that they take instead.
+    `others` are some trees, with the sets that they take instead. `stand_roots`: no tree takes its species' ratio.
     """
     live = is_live(trees)
     sizes, zeros = read_sizes(trees, live)
@@ -98,8 +111,17 @@ def tree_biomass(
     curves: list[HeightCurve] = []
     if fit_heights:
         by_name = {species.name: index for species, index in members.items()}
-        heights, curves, curve = impute_heights(sizes, by_name, numbers(trees, "height_m"), log)
+        if members and any(one.is_open for one in sets):  # too many species for each to have its own
+            by_name, height_curve = {ANY_SPECIES: np.concatenate([*members.values()])}, height_curve or "best"
+        heights, curves, curve = impute_heights(sizes, by_name, numbers(trees, "height_m"), height_curve, log)
         sizes = replace(sizes, h=heights)
+    densities = None
+    if any("wd" in row["formula"] for one in sets for row in one.rows):
+        wanted = np.zeros(len(trees), dtype=bool)
+        for species, index in members.items():
+            wanted[index] = any("wd" in route.equation.variables for route in routes_for(species, sets, model))
+        densities = wood_densities(trees, wanted, log)
+        sizes = replace(sizes, wd=densities.g_cm3)
 
     agb, bgb, carbon = (np.where(live, np.nan, 0.0) for _ in range(3))
     route_of = np.full(len(trees), -1, dtype=np.int16)
@@ -109,6 +131,10 @@ def tree_biomass(
         with log.catching():
             open_routes = routes_for(species, own_sets, model)
             open_routes = [route.with_corrected_crown() if corrected_crowns else route for route in open_routes]
+            if allow_no_equation and not open_routes:
+                agb[index], bgb[index], carbon[index], flags[index] = 0, 0, 0, Flag.LEFT_OUT
+                continue
+            open_routes = [route.with_stand_roots() if stand_roots else route for route in open_routes]
             for route, taken, inputs in _assign(open_routes, sizes, index):
                 weights = weigh(route, species, inputs, age_years[taken])
                 agb[taken], bgb[taken], carbon[taken] = weights.agb_kg, weights.bgb_kg, weights.carbon_kg
@@ -124,7 +150,7 @@ def tree_biomass(
         (Flag.SEVERAL_STEMS, sizes.tree >= 0),
     ):
         np.bitwise_or(flags, int(flag), out=flags, where=where & (route_of >= 0))
-    mass = TreeBiomass(agb, bgb, carbon, route_of, flags, routes, sizes, curve, curves)
+    mass = TreeBiomass(agb, bgb, carbon, route_of, flags, routes, sizes, curve, curves, densities)
     for flag in Flag(int(np.bitwise_or.reduce(flags))) & ~QUESTIONED:
         marked = np.flatnonzero(flags & int(flag))
         log.warn(flag_codes(flag)[0], place(trees, marked), species=mass.species_of(marked))
@@ -143,6 +169,7 @@ def species_members(trees: pd.DataFrame, index: Ints, sets: Sequence[EquationSet
     codes, names = coded(trees, "species")
     order = index[np.argsort(codes[index], kind="stable")]
     groups = np.split(order, np.cumsum(np.bincount(codes[index].astype(np.intp) + 1, minlength=len(names) + 1))[:-1])
+    opened = next((one for one in sets if one.is_open), None)
     if len(groups[0]):
         log.error("missing_species", place(trees, groups[0], "species"))
     added = {fold(name): species for one in sets for name, species in one.species.items()}
@@ -150,6 +177,8 @@ def species_members(trees: pd.DataFrame, index: Ints, sets: Sequence[EquationSet
     for name, rows in sorted(zip(names, groups[1:], strict=True), key=lambda pair: pair[0]):
         if len(rows) and len(log.errors) < MOST_ERRORS:
             with log.catching():
+                if opened and fold(name) not in added and not candidates(name):
+                    added[fold(name)] = replace(opened.species.get(ANY_SPECIES, Species("")), name=name)
                 species = added.get(fold(name)) or resolve_species(name, place(trees, rows, "species"))
                 members[species] = np.concatenate([members[species], rows]) if species in members else rows
     return members
@@ -192,7 +221,13 @@ def _report_unweighed(
     if needs:
         log.error("missing_measurement", at, species=species.name, sets=names, needs=listing(needs), first=sets[0].name)
     else:
-        log.error("no_equation", at, species=species.name, sets=names)
+        log.error(
+            "no_equation",
+            at,
+            answer(N_("Leave them out of the biomass"), ("allow_no_equation", "")),
+            species=species.name,
+            sets=names,
+        )
 
 
 def _conversion(route: Route) -> str | None:

@@ -27,10 +27,13 @@ class Flag(IntFlag):
     GROUP_CARBON_FRACTION = auto()
     HEIGHT_MODEL = auto()
     CROWN_CORRECTED = auto()
+    ZERO_BIOMASS = auto()
+    STAND_ROOT_RATIO = auto()
+    LEFT_OUT = auto()
 
 
 # These may make a result provisional, so they are reported by whoever knows what the trees weigh in it.
-QUESTIONED = Flag.BEYOND_YOUNG_STANDS | Flag.CROWN_MODEL | Flag.HEIGHT_MODEL
+QUESTIONED = Flag.BEYOND_YOUNG_STANDS | Flag.CROWN_MODEL | Flag.HEIGHT_MODEL | Flag.ZERO_BIOMASS | Flag.LEFT_OUT
 
 
 def flag_codes(bits: int) -> list[str]:

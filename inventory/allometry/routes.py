@@ -3,8 +3,10 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from inventory.allometry.flags import POOR_R2, Flag
-from inventory.catalogue.equations import Equation, EquationSet
+from inventory.catalogue.equations import ANY_SPECIES, TROPICAL, Equation, EquationSet
 from inventory.catalogue.factors import Conversion
 from inventory.catalogue.species import Species
 from sampling.arrays import Floats, Mask
@@ -42,6 +44,9 @@ class Route:
         flags = self.flags & ~Flag.CROWN_MODEL | Flag.CROWN_CORRECTED
         return replace(self, flags=flags, crown_factor=self.crown_correction)
 
+    def with_stand_roots(self) -> "Route":
+        return self if self.equation.part("below") else replace(self, flags=self.flags | Flag.STAND_ROOT_RATIO)
+
     @property
     def fallback(self) -> str:
         """What was used in place of the first choice, in a few stable words."""
@@ -53,7 +58,7 @@ class Route:
 
 def route_of(equation: Equation, species: Species) -> Route:
     flags = Flag(0)
-    if equation.taxon not in species.lineage:
+    if equation.taxon not in (*species.lineage, ANY_SPECIES):
         flags |= Flag.GROUP_EQUATION
     if equation.r2 is not None and equation.r2 < POOR_R2:
         flags |= Flag.POOR_FIT
@@ -61,14 +66,31 @@ def route_of(equation: Equation, species: Species) -> Route:
         flags |= Flag.ONE_SOURCE
     if "inferred" in equation.evidence:
         flags |= Flag.INFERRED_COEFFICIENT
+    if equation.set_name in TROPICAL:
+        flags |= Flag.STAND_ROOT_RATIO
     low, high = equation.dbh_range_cm
     return Route(equation, flags, limits={Flag.OUTSIDE_RANGE: lambda tree: (tree["dn"] < low) | (tree["dn"] > high)})
 
 
 def in_file_order(species: Species, equations: EquationSet, model: str | None) -> list[Route]:
-    """The species' own equations as the set lists them, or else its group's."""
-    own = equations.first_of(species.lineage) or equations.first_of(species.group_taxa)
-    return [route_of(equation, species) for equation in own]
+    """The species' own equations in the set's order, or else its group's. Those whose range holds a tree go first."""
+    own = equations.first_of((*species.lineage, *species.group_taxa, ANY_SPECIES))
+    routes, ranges = [route_of(equation, species) for equation in own], [equation.dbh_range_cm for equation in own]
+    if len(set(ranges)) < 2 or not equations.by_range:
+        return routes
+
+    def is_nearest(low: float, high: float) -> Guard:
+        """Whether no other range is nearer the tree."""
+
+        def guard(tree: Mapping[str, Floats]) -> Mask:
+            gaps = [
+                np.maximum(np.maximum(own[0] - tree["dn"], tree["dn"] - own[1]), 0) for own in [(low, high), *ranges]
+            ]
+            return np.asarray(~(gaps[0] > np.min(gaps, axis=0)))
+
+        return guard
+
+    return [*(replace(route, when=is_nearest(*own)) for route, own in zip(routes, ranges, strict=True)), *routes]
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ class Sizes:
     """One entry per row of the trees table, NaN where not measured.
 
     tree: for a stem of a tree with several, a number shared by those stems; -1 for all other rows.
+    wd: the wood density, once it is known.
     """
 
     dn: Floats
@@ -22,9 +23,11 @@ class Sizes:
     h: Floats
     crown: Floats
     tree: Ints
+    wd: Floats | None = None
 
     def take(self, index: Ints) -> "Sizes":
-        return Sizes(self.dn[index], self.dtoc[index], self.h[index], self.crown[index], self.tree[index])
+        wd = None if self.wd is None else self.wd[index]
+        return Sizes(self.dn[index], self.dtoc[index], self.h[index], self.crown[index], self.tree[index], wd)
 
 
 def stem_groups(trees: pd.DataFrame) -> Ints:
@@ -88,11 +91,8 @@ def inputs_for(route: Route, sizes: Sizes) -> Feed:
         by_collar = total > 0
         share = np.where(by_collar, squares / np.where(by_collar, total, 1), 1 / _tree_sum(share, tree))
         dtoc, h, crown = np.where(by_collar, np.sqrt(total), np.nan), _tree_max(h, tree), _tree_max(crown, tree)
-    return Feed(
-        {"dn": dn, "dtoc": dtoc, "h": h, "crown": crown * route.crown_factor if route.crown_factor != 1 else crown},
-        share,
-        converted,
-    )
+    values = {"dn": dn, "dtoc": dtoc, "h": h, "crown": crown * route.crown_factor if route.crown_factor != 1 else crown}
+    return Feed(values if sizes.wd is None else values | {"wd": sizes.wd}, share, converted)
 
 
 def whole_trees(fits: Mask, tree: Ints) -> Mask:

@@ -8,7 +8,7 @@ from inventory.allometry.flags import POOR_R2, Flag
 from inventory.allometry.routes import Route
 from inventory.allometry.sizes import Feed
 from inventory.base.problems import refusal
-from inventory.catalogue.equations import Component
+from inventory.catalogue.equations import BUILT_IN, Component
 from inventory.catalogue.factors import carbon_fraction, group_root_ratio, root_ratio
 from inventory.catalogue.species import Species
 from sampling.arrays import Floats, Ints, Mask
@@ -24,7 +24,16 @@ class Weights:
     flags: Ints
 
 
+def root_fraction(route: Route, species: Species) -> float:
+    """The carbon in roots that come from a ratio."""
+    above, usual = route.equation.part("above"), carbon_fraction(species)
+    if (own := above[0].carbon_fraction if len(above) == 1 else None) is None and usual is None:
+        raise refusal("no_root_or_carbon_factor", species=species.name)
+    return own or (usual.value() if usual else 0.0)
+
+
 def weigh(route: Route, species: Species, inputs: Feed, age_years: Floats) -> Weights:
+    """Roots that go by the stand are left to `with_stand_roots`."""
     equation, values = route.equation, inputs.values
     flags = np.full(len(age_years), int(route.flags), dtype=np.int32)
 
@@ -50,7 +59,7 @@ def weigh(route: Route, species: Species, inputs: Feed, age_years: Floats) -> We
             kg = np.maximum(kg, 0)
             total += kg
             carbon += kg * fraction_of(component)
-    if not equation.part("below"):
+    if not equation.part("below") and Flag.STAND_ROOT_RATIO not in route.flags:
         ratio = root_ratio(species)
         if ratio is None:
             raise refusal("no_root_or_carbon_factor", species=species.name)
@@ -69,6 +78,8 @@ def weigh(route: Route, species: Species, inputs: Feed, age_years: Floats) -> We
         mark(Flag.POOR_FIT, inputs.converted & (route.conversion.r2 < POOR_R2))
     for flag, is_beyond in route.limits.items():
         mark(flag, is_beyond(values | {"age": age_years}))
+    if equation.set_name not in BUILT_IN:
+        mark(Flag.ZERO_BIOMASS, mass["above"] == 0)
     mark(Flag.FALLING_EQUATION, _falls(equation.part("above"), values, mass["above"]))
     return Weights(mass["above"] * inputs.share, mass["below"] * inputs.share, carbon * inputs.share, flags)
 
