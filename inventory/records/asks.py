@@ -19,7 +19,7 @@ YEARLY_GROWTH = {"dbh_cm": 3, "dtoc_cm": 4, "height_m": 3}
 
 @dataclass(frozen=True)
 class Ask:
-    """One answer. `kind` is a question's, or `whole`. It is asked of trees with one of the `statuses`.
+    """One answer. `kind` is a question's, `whole` or `yes_no`. It is asked of trees with one of the `statuses`.
 
     required: of live trees, or visited plots. unless: the columns that excuse it, if any has a value.
     every: it is required on every so many trees, whatever else they have. `text` is its label, if not one of ours.
@@ -61,6 +61,8 @@ _POSITIONS = (
     Ask("distance_m", least=0, most=500, statuses=_ANY, required=True, hint=N_("Level, from the centre.")),
     Ask("azimuth_deg", least=0, most=360, statuses=_ANY, required=True, hint=N_("From the centre, in degrees.")),
 )
+_TWICE = Ask("walkthrough", "yes_no", hint=N_("Only near an edge: is the point as far again beyond it outside?"))
+WITHIN = N_("It is in if it stands within {metres} m.")
 ODD_HEIGHT = N_("An odd height for that diameter. Check it; go on if it is right.")
 ODD_COLLAR = N_("The dn is larger than the dtoc. Check both.")
 ODD_GROWTH = N_("It has shrunk, or grown more than is usual. Check the tag and measure it again.")
@@ -68,7 +70,7 @@ TAG_TAKEN = N_("Another tree of this plot has that number.")
 IT_IS_RIGHT = N_("Checked: it is right")
 
 
-def tree_asks(protocol: Protocol, needs_dn: bool = False) -> list[Ask]:
+def tree_asks(protocol: Protocol, needs_dn: bool = False, by_angle: bool = False) -> list[Ask]:
     """After a tree's number, status and species. `needs_dn`: the dn says whether it is in the plot at all."""
     sizes = {one.name: vars(one) for one in _SIZES if one.name in protocol.sizes or (needs_dn and one.name == "dbh_cm")}
     *others, last = [name for name in sizes if name != "crown_diameter_m"] or sizes
@@ -78,7 +80,7 @@ def tree_asks(protocol: Protocol, needs_dn: bool = False) -> list[Ask]:
     if protocol.height_every > 1:
         sizes["height_m"] = sizes["height_m"] | {"every": protocol.height_every}
     own = [_asking(one) for one in protocol.questions if one.of == "tree"]
-    return [*_POSITIONS * protocol.positions, *(Ask(**one) for one in sizes.values()), *own]
+    return [*_POSITIONS * protocol.positions, *(Ask(**one) for one in sizes.values()), *[_TWICE] * by_angle, *own]
 
 
 def plot_asks(protocol: Protocol) -> list[Ask]:

@@ -120,6 +120,9 @@ PLOTS = (
     Field("inside_fraction", "number", "fraccion_dentro fraccion_interior", high=1, positive=True),
     Field("ring_inside_fractions", "fractions", high=1, positive=True),
     Field("nested", "code"),
+    Field(
+        "baf", "number", "fab baf_m2_ha fab_m2_ha basal_area_factor factor_area_basimetrica", high=200, positive=True
+    ),
     Field("plants", "number", high=10_000),
     Field("plant_rows", "number", high=2),
     Field("bearing_deg", "number", "", _ANGLE, high=360),
@@ -148,6 +151,8 @@ PLOTS = (
     Field("x", "number", "x_m utm_x x_utm coord_x coordenada_x easting", low=-math.inf),
     Field("y", "number", "y_m utm_y y_utm coord_y coordenada_y northing", low=-math.inf),
     Field("epsg", "code"),
+    Field("balanced_on", "code"),
+    Field("drawn_from", "number", high=1e9, positive=True),
     Field("crew", "code", "cuadrilla equipo brigada team"),
     Field("gps", "geopoint", "centre center centro plot_centre plot_center plot_gps location ubicacion"),
     Field("stratum_area_ha", "number", _STRATUM_AREA, _scales(_M2, "ha"), high=1e9, positive=True),
@@ -200,6 +205,11 @@ TREES = (
     Field("subplot_area_m2", "number", "superficie_subparcela", _scales(_M2, "m2"), high=1e6, positive=True),
     Field("distance_m", "number", "distancia dist", _M, high=1000),
     Field("azimuth_deg", "number", "azimut acimut rumbo bearing", _ANGLE, high=360),
+    Field("walkthrough", "choice", "cuenta_doble counts_twice", choices=_choices(yes=YES, no=NO)),
+    Field("form", "code", "forma_cubicacion", weak="forma"),
+    # Its range is checked where it is used, so that a column in kg/m³ stops nothing else.
+    Field("wood_density", "number", "wood_density_g_cm3 densidad_madera densidad_madera_g_cm3", high=2000),
+    Field("weighed_kg", "number", "pesado", {"kg": float, "g": lambda grams: grams / 1000}, high=1e6),
     _AGE,
 )
 FIELDS: dict[Table, dict[str, Field]] = {

@@ -12,6 +12,7 @@ from inventory.records.inventory import filled_rows
 DESIGN_COLUMNS = (
     "plot_id", "stratum", "x", "y", "epsg", "lon", "lat", "area_m2", "radius_m", "length_m", "width_m", "bearing_deg",
     "nested", "planted_per_ha", "plants", "plant_rows", "inside_fraction", "ring_inside_fractions", "age_years",
+    "baf", "balanced_on", "drawn_from",
 )  # fmt: skip
 
 
@@ -34,6 +35,7 @@ class DesignedPlot:
     width_m: float | None = None
     bearing_deg: float | None = None
     nested: str | None = None
+    baf: float | None = None
     planted_per_ha: float | None = None
     plants: float | None = None
     plant_rows: float | None = None

@@ -29,7 +29,8 @@ class EarlierTree:
     @property
     def species(self) -> str:
         """As the crew chose it."""
-        return str(self.row.get("recorded_as") or self.row.get("species", ""))
+        own = str(self.row.get("recorded_as", ""))
+        return own if own and not own[0].isdigit() else str(self.row.get("species", ""))
 
     def size(self, name: str) -> float | None:
         return (self.row.get(name) or None) if self.status == "live" else None

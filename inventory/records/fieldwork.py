@@ -9,6 +9,7 @@ from inventory.records.designed import DesignedPlot
 from inventory.records.earlier import EarlierVisit
 from inventory.records.inventory import ALL_PLOTS
 from inventory.records.plot_kinds import kind_of
+from inventory.records.plot_kinds.angle import ANGLE
 from inventory.records.protocol import Protocol
 
 
@@ -24,7 +25,12 @@ class Fieldwork:
 
     @cached_property
     def tree_asks(self) -> list[Ask]:
-        return tree_asks(self.protocol, any(kind_of(plot).needs_dn(plot) for plot in self.plots))
+        return tree_asks(self.protocol, any(kind_of(plot).needs_dn(plot) for plot in self.plots), bool(self.factors))
+
+    @cached_property
+    def factors(self) -> list[float]:
+        """Of its angle counts."""
+        return sorted({plot.baf for plot in self.plots if plot.baf and kind_of(plot) is ANGLE})
 
     @property
     def plot_asks(self) -> list[Ask]:

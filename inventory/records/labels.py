@@ -15,6 +15,18 @@ _VARIABLES = {
     "carbon_t": (N_("Carbon"), "t C", 2),
     "co2_t": ("CO₂", "t CO₂", 2),
     "survival": (N_("Survival"), "", 3),
+    "volume_m3": (N_("Volume"), "m³", 2),
+    "volume_under_bark_m3": (N_("Volume under bark"), "m³", 2),
+    "mean_height_m": (N_("Mean height"), "m", 2),
+    "lorey_height_m": (N_("Lorey's height"), "m", 2),
+    "dominant_height_m": (N_("Dominant height, of the 100 thickest"), "m", 2),
+    "top_height_m": (N_("Dominant height, of the 100 tallest"), "m", 2),
+    "mean_dtoc_cm": (N_("Mean dtoc"), "cm", 2),
+    "mean_diameter_cm": (N_("Mean diameter"), "cm", 2),
+    "quadratic_diameter_cm": (N_("Quadratic mean diameter"), "cm", 2),
+    "dominant_diameter_cm": (N_("Dominant diameter"), "cm", 2),
+    "hart_becking_pct": (N_("Hart-Becking index, triangular spacing"), "%", 1),
+    "hart_square_pct": (N_("Hart index, square spacing"), "%", 1),
 }
 # By name without the unit.
 _COLUMNS = {
@@ -37,6 +49,9 @@ _COLUMNS = {
     "site_index": N_("Site index"), "at_age": N_("Age at that height"), "zone": N_("Zone"),
     "metres_off": N_("Distance from the centre (m)"), "designed_point": N_("Designed centre"),
     "degrees_off": N_("Bearing to the centre (°)"), "recorded_as": N_("Recorded as"),
+    "baf": N_("Basal area factor"), "walkthrough": N_("Counts twice"),
+    "form": N_("Form"), "wood_density": N_("Wood density (g/cm³)"), "weighed": N_("Weighed"),
+    "balanced_on": N_("Balanced on"), "drawn_from": N_("Drawn from"), "limit": N_("Limiting distance"),
     "any_new": N_("Are there new trees?"), "last_tag": N_("Highest earlier number"),
     "remeasured": N_("Remeasured"), "confirmed": N_("Checked in the field"),
     "extra_stems": N_("Extra stems"), "photo": N_("Photo"), "reserve_order": N_("Order in reserve"),
@@ -44,7 +59,7 @@ _COLUMNS = {
 _UNITS = {
     "mm": "mm", "cm": "cm", "m": "m", "in": N_("inches"), "ft": N_("feet"), "m2": "m²", "ha": "ha", "ares": N_("ares"),
     "ac": "acres", "pct": "%", "fraction": N_("0 to 1"), "deg": "°", "grad": N_("grads"), "years": N_("years"),
-    "months": N_("months"),
+    "months": N_("months"), "kg": "kg", "g": "g",
 }  # fmt: skip
 # Values that stay in English in JSON and are translated where people read them.
 TERMS = (
@@ -96,7 +111,7 @@ def shown(column: str, value: object) -> str:
     """A recorded value with the decimals that it has."""
     if isinstance(value, float):
         return short_number(value)
-    if value is None or column in ("status", "plot_status", "slope_corrected"):
+    if value is None or column in ("status", "plot_status", "slope_corrected", "walkthrough"):
         return _(str(value or ""))
     if column in ("gps", "designed_point") and (point := geopoint(value)):
         return f"{number(point[1], 6)}; {number(point[0], 6)}"

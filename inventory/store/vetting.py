@@ -10,8 +10,8 @@ from inventory.allometry.routes import BREAST_HEIGHT_M
 from inventory.base.places import Place
 from inventory.base.problems import Log, Problem
 from inventory.base.text import fold
-from inventory.catalogue.equations import EquationSet
-from inventory.catalogue.species import candidates, resolve_species
+from inventory.catalogue.equations import EquationSet, equation_sets
+from inventory.catalogue.species import candidates, resolve_species, variant_code
 from inventory.estimation.survey import prepare
 from inventory.readers.columns.binding import constants_of
 from inventory.readers.columns.mapping import Mapping
@@ -79,7 +79,8 @@ class Vetter:
     def _is_known(self) -> Callable[[str], bool]:
         sets = self.project.settings.options.equations
         added = {fold(name) for one in sets if isinstance(one, EquationSet) for name in one.species}
-        return lambda name: sets == ("none",) or len(candidates(name)) == 1 or fold(name) in added
+        takes_any = sets == ("none",) or any(one.is_open for one in equation_sets(sets))
+        return lambda name: takes_any or len(candidates(name)) == 1 or fold(name) in added
 
     def designed_code(self, code: str) -> str:
         return code if code in self.rows else self._codes.match(code) or code
@@ -99,6 +100,8 @@ class Vetter:
         names = {name: self.mapping.species_name(name) for name in set(written)}
         for tree in trees:
             if "species" in tree:
+                if not self.mapping.literal and (code := variant_code(tree["species"])):
+                    tree.setdefault("recorded_as", code)
                 tree["species"] = names[tree["species"]]
         placed = {(one.code, repr(one.values)) for one in visit.unread}
         others = (one for one in visit.problems if (one.code, repr(one.values)) not in placed)
@@ -161,13 +164,22 @@ class Vetter:
             design["stratum"],
         )
         kinds = {
-            (of_plot, tree.get("species"), tree.get("status"), tuple(tree), tree.get("height_m", 9) < BREAST_HEIGHT_M)
+            (
+                of_plot,
+                tree.get("species"),
+                tree.get("status"),
+                tree.get("form"),
+                tuple(tree),
+                tree.get("height_m", 9) < BREAST_HEIGHT_M,
+            )
             for tree in trees or [{}]
         }
         if kinds <= self._estimable or any("faulty" in tree for tree in trees):
             return ()
         options, log = self.project.settings.options, Log()
-        if options.fit_heights:  # the curve comes from the other records
+        if any("wd" in row["formula"] for one in equation_sets(options.equations) for row in one.rows):
+            trees = [{"wood_density": 0.6} | tree for tree in trees]  # the other records may give one
+        if options.fits_heights:  # the curve comes from the other records
             trees = [{"height_m": 5.0} | tree if "dbh_cm" in tree or "dtoc_cm" in tree else tree for tree in trees]
         with log.catching():
             alone = inventory_of(replace(self.setup, plots=[design]), [content_of(plot, trees)], [""], Inputs(), log)

@@ -29,7 +29,17 @@ from sampling.slope import CORRECT_FROM_PCT
 
 _MOST_INSTRUCTIONS = 20
 # The values that instructions quote. Of an area or a density, they depend only on there being one.
-_SHAPE = ("nested", "radius_m", "length_m", "width_m", "bearing_deg", "plants", "plant_rows", "last_tree_distance_m")
+_SHAPE = (
+    "nested",
+    "baf",
+    "radius_m",
+    "length_m",
+    "width_m",
+    "bearing_deg",
+    "plants",
+    "plant_rows",
+    "last_tree_distance_m",
+)
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,7 @@ def entry_kit(setup: Setup, work: Fieldwork, crew: str) -> dict[str, Any]:
             "taped": kind.taped,
             "lengths": kind.lengths(plot),
             "edge": plot.crosses_limit,
+            "baf": plot.baf,
             "plants": plot.plants,
             "nearest": kind is NEAREST,
             "earlier": earlier.get(plot.plot_id, []),

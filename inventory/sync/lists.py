@@ -46,6 +46,7 @@ def layouts(work: Fieldwork, instructions_of: list[int]) -> list[Row]:
         row |= {f"label::{language}": "-" for language in LANGUAGE_NAMES}
         row |= {"plants": f"{plot.plants:g}" if plot.plants is not None else "", "edge": "yes" * plot.crosses_limit}
         row |= {f"level_{n}": f"{length:g}" for n, length in enumerate(kind_of(plot).lengths(plot), 1)}
+        row |= {"baf": f"{plot.baf:g}" if plot.baf else ""} if work.factors else {}
         if work.earlier:
             visit = work.earlier.get(plot.plot_id)
             tags = [tree.tag for tree in visit.trees] if visit else []

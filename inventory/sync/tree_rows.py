@@ -13,6 +13,7 @@ from inventory.records.asks import (
     SHRINKING,
     TAG_TAKEN,
     USUAL_HEIGHTS,
+    WITHIN,
     YEARLY_GROWTH,
     Ask,
 )
@@ -26,7 +27,7 @@ PLOT = "instance('layouts')/root/item[name=${plot_id}]"
 _MEASURED = "${plot_status} = 'measured'"
 _POSITION = ("distance_m", "azimuth_deg")
 _EARLIER = f"number(coalesce({PLOT}/earlier, 0))"
-_TYPES = {"number": "decimal", "whole": "integer", "text": "text", "photo": "image"}
+_TYPES = {"number": "decimal", "whole": "integer", "text": "text", "photo": "image", "yes_no": "select_one yes_no"}
 _STEM_HINTS = {"dtoc_cm": N_("Only if it leaves the ground on its own.")}
 
 
@@ -134,6 +135,12 @@ class _Tree:
         ]
         if odd:
             yield _warning(f"{self.prefix}shape_note", ODD_HEIGHT, " or ".join(odd))
+        if self.work.factors:
+            dbh, baf = self["dbh_cm"], f"{PLOT}/baf"
+            limit = f"if({dbh} > 0 and {baf} != '', round({dbh} div (2 * sqrt({baf})), 2), '')"
+            yield row("calculate", f"{self.prefix}limit_m", calculation=limit)
+            label = in_both(lambda: _(WITHIN, metres=self["limit_m"]))
+            yield row("note", f"{self.prefix}limit_note", label=label, relevant=f"{self['limit_m']} != ''")
         if {"dbh_cm", "dtoc_cm"} <= names:
             yield _warning(f"{self.prefix}collar_note", ODD_COLLAR, f"{self['dbh_cm']} > {self['dtoc_cm']}")
 

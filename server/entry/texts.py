@@ -84,6 +84,7 @@ _TEXTS = {
     "oddHeight": asks.ODD_HEIGHT,
     "oddCollar": asks.ODD_COLLAR,
     "oddGrowth": asks.ODD_GROWTH,
+    "within": asks.WITHIN,
     "tagTaken": asks.TAG_TAKEN,
     "itIsRight": asks.IT_IS_RIGHT,
 }

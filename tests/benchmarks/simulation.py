@@ -96,8 +96,17 @@ def scattered():
     return Stand(OUTLINE, Region(OUTLINE).random_points(12_000, rng), 11 * rng.lognormal(0, 0.18, 12_000))
 
 
+def by_angle(stand, centre, baf):
+    """With a gauge that does not correct for the slope."""
+    near = np.array(stand.index.query_ball_point(centre, np.nanmax(stand.dbh_cm) / 2 / baf**0.5), dtype=int)
+    taped = (stand.xy[near] - centre) * [np.hypot(1, stand.slope_pct(centre) / 100), 1]
+    return near[np.hypot(*taped.T) <= stand.dbh_cm[near] / 2 / baf**0.5]
+
+
 def crew(stand, region, centre, options):
     """The trees that a crew records at a point, and the distance to the farthest. It never stretches a plot."""
+    if options.baf:
+        return by_angle(stand, centre, options.baf), np.nan
     reach = max((shape.span_m for shape in options.shapes), default=60)
     near = (
         np.array(stand.index.query_ball_point(centre, reach), dtype=int)
@@ -140,7 +149,10 @@ def one_draw(stand, options, seed, **estimating):
     plot_ids = np.repeat(plots.plot_id.to_numpy(), list(map(len, found)))
     trees = pd.DataFrame({"plot_id": plot_ids, "dbh_cm": dbh, "status": np.where(dbh > 0, "live", "missing")})
     plots = plots.assign(plot_status="measured", last_tree_distance_m=last)
-    if options.shapes:
+    if options.baf:
+        beyond = 2 * seen.xy[np.concatenate(found)] - np.repeat(centres, list(map(len, found)), axis=0)
+        trees["walkthrough"] = np.where(shapely.contains_xy(stand.outline, *beyond.T), "no", "yes")
+    if options.shapes or options.baf:
         plots = plots.assign(slope_pct=[stand.slope_pct(centre) for centre in centres], slope_corrected="no")
     return estimate(Inventory(design.strata, plots, trees), Options(equations=("none",), confidence=0.9, **estimating))
 
@@ -167,6 +179,14 @@ def plans_met(layout, assurance, draws):
 
 # Stand, layout, design options and estimate options.
 UNBIASED = [
+    (longleaf, "grid, angle counts of factor 2", {"n_plots": 36, "baf": 2}, {}),
+    (rows, "grid, angle counts of factor 1", {"n_plots": 36, "baf": 1}, {}),
+    (
+        longleaf,
+        "balanced, local variance",
+        {"layout": "balanced", "n_plots": 36, "radius_m": 10},
+        {"variance": "local"},
+    ),
     (longleaf, "grid, 10 m circles", {"n_plots": 36, "radius_m": 10}, {}),
     (longleaf, "grid by spacing, turned", {"spacing_m": 33, "rotation_deg": 20, "radius_m": 10}, {}),
     (longleaf, "random, 10 m circles", {"layout": "random", "n_plots": 36, "radius_m": 10}, {}),

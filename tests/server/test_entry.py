@@ -309,3 +309,20 @@ def test_under_plain_http_it_says_what_will_not_work_and_still_sends(url, playwr
     phone.finish()
     phone.sees("No queda nada por enviar")
     assert (states(), phone.faults) == ([("A", "accepted")], [])
+
+
+def test_an_angle_count_tells_the_limiting_distance_and_takes_a_tree_twice(url, phone):
+    write("design", plots="plot_id,stratum,baf\nA,s,4\nB,s,4", strata="stratum,area_ha\ns,10")
+    dasos("init", "Monte", "--plots", "design/plots.csv", "--strata", "design/strata.csv", "--species", "Pinus pinea")
+    dasos("protocol", "--sizes", "dn,height")
+    phone.page.goto(entry_url(url))
+    phone.begin("A")
+    phone.type(30)
+    phone.sees("7,50 m")
+    phone.type(9)
+    phone.page.locator(".row:not(.heads)").first.locator("> *").last.tap()
+    picture(phone, "angle")
+    phone.tap("Sí")
+    phone.finish()
+    phone.sees("No queda nada por enviar")
+    assert dasos("estimate", "--equations", "none").mean("basal_area_m2") == approx(8)

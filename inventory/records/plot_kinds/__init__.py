@@ -5,6 +5,7 @@ import pandas as pd
 
 from inventory.base.language import N_
 from inventory.records.designed import DesignedPlot
+from inventory.records.plot_kinds.angle import ANGLE
 from inventory.records.plot_kinds.concentric import CONCENTRIC
 from inventory.records.plot_kinds.fixed import FIXED
 from inventory.records.plot_kinds.kind import PlotKind
@@ -23,7 +24,7 @@ EXPANDED = PlotKind(
     taped=True,
     sloped=False,
 )
-KINDS = (CONCENTRIC, FIXED, POSITIONS, NEAREST, EXPANDED)
+KINDS = (CONCENTRIC, FIXED, ANGLE, POSITIONS, NEAREST, EXPANDED)
 
 
 def kinds_of(plots: pd.DataFrame) -> Ints:

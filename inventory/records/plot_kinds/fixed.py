@@ -47,6 +47,8 @@ def _instructions(plot: DesignedPlot) -> str:
 
 
 def _check(tally: Tally, own: Mask, log: Log) -> None:
+    if (both := own & (numbers(tally.plots, "baf") > 0) & ~tally.expanded).any():
+        log.doubt("factor_and_size", place(tally.plots, both, "baf"))
     if "distance_m" in tally.trees:
         radius = np.where(own, numbers(tally.plots, "radius_m"), np.nan)
         if (beyond := numbers(tally.trees, "distance_m") > radius[tally.plot_of]).any():

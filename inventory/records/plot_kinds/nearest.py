@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from inventory.base.answers import answer
 from inventory.base.language import N_, _
 from inventory.base.problems import Log
 from inventory.records.inventory import numbers, place
@@ -23,7 +24,8 @@ def _formula(tally: Tally, plot: int) -> str:
 
 def _check(tally: Tally, own: Mask, log: Log) -> None:
     if (own := own & ~tally.expanded).any():
-        log.warn("nearest_plants_bias", place(tally.plots, own))
+        other = answer(N_("They stand in rows: Prodan's estimator"), ("nearest_estimator", "prodan"))
+        log.caution("nearest_plants_bias", tally.nearest_estimator == "eberhardt", place(tally.plots, own), other)
     if (alone := own & (tally.plants > 0) & (tally.plants < 2)).any():
         log.error("too_few_nearest", place(tally.plots, alone))
 

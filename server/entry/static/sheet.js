@@ -26,7 +26,7 @@ export class Sheet {
     const own = isStem(row) ? [] : ["tree_id", "species"].filter((name) => !filled(row.values[name]));
     const asked = asksOf(this.rules, row, this.treeOf(row)).filter((ask) => {
       const required = isRequired(this.rules, row, ask);
-      if (ask.kind === "photo" || ask.every) return required;
+      if (ask.kind === "photo" || ask.kind === "yes_no" || ask.every) return required;
       return !(row.was?.[ask.name] && !(ask.name in this.rules.growth));
     });
     return [...own, ...asked.map((ask) => ask.name)];

@@ -27,7 +27,7 @@ export function table(sheet, nameOf, pick) {
     if (name === "tree_id") return isStem(row) ? "↳" : value;
     if (name === "species") return isStem(row) ? t("stem") : row.values.status === "live" ? nameOf(value).replace(/ \(.*/, "").replace(/^(\p{Lu})\p{Ll}+ (?=\p{Ll})/u, "$1. ") : t(row.values.status);
     if (!filled(value)) return row.was?.[name] && el("span", { className: "was" }, `(${decimal(row.was[name])})`);
-    return kind === "photo" ? "✓" : kind === "number" ? decimal(value) : value;
+    return kind === "photo" ? "✓" : kind === "yes_no" ? t(value) : kind === "number" ? decimal(value) : value;
   }
 
   function draw(key) {

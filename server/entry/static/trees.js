@@ -1,5 +1,5 @@
 // The screen for trees: the table, and under it a pad that fits the cell. The phone's own keyboard stays shut.
-import { labelOf, rowWarnings } from "./checks.js";
+import { labelOf, number, rowWarnings } from "./checks.js";
 import { choices, photoControl } from "./controls.js";
 import { button, decimal, el, fill, language, plain, said, t } from "./dom.js";
 import { table } from "./table.js";
@@ -77,6 +77,7 @@ export function treesScreen(sheet, species, cursor) {
     const made = {
       species: speciesPicker,
       choice: () => choices(ask().choices.map((one) => [one, one]), sheet.value, chosen, "list"),
+      yes_no: () => choices(["yes", "no"].map((one) => [one, t(one)]), sheet.value, (value) => act(() => sheet.set(name, value))),
       photo: () => photoControl(visit, [sheet.value].filter(Boolean), photoTaken),
       text: () => el("input", { value: sheet.value, maxLength: 200, "aria-label": labelOf(rules, name), onkeydown, oninput: ({ target }) => act(() => sheet.set(name, target.value.trim())) }),
     }[kind()];
@@ -87,7 +88,8 @@ export function treesScreen(sheet, species, cursor) {
     const { row, name } = sheet;
     const tree = sheet.treeOf(row);
     const title = `${t("tree_id")} ${tree.values.tree_id}${isStem(row) ? ` · ${t("stem")}` : ""} · ${labelOf(rules, name)}`;
-    const about = tree.was ? tree.was[language] : ask() && said(ask().hint);
+    const limit = visit.plot.baf && number(row.values.dbh_cm) / (2 * Math.sqrt(visit.plot.baf));
+    const about = [limit > 0 && t("within", { metres: decimal(limit.toFixed(2)) }), tree.was ? tree.was[language] : ask() && said(ask().hint)].filter(Boolean).join(" ");
     fill(told, el("p", {}, title, alerts.length === 0 && about && el("small", {}, ` — ${about}`)), alerts.map((text) => el("p", { className: "wrong" }, `⚠ ${text}`)));
     const statuses = ["live", "dead", "missing"].filter((status) => status !== tree.values.status || tree.was?.status === status && status !== "live");
     const confirm = () => act(() => { sheet.set(`checked_${name}`, sheet.value); return sheet.next(); });
