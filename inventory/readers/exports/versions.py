@@ -14,7 +14,16 @@ from inventory.records.protocol import QUESTION_PREFIX
 # What no biomass is right without. A later version may well add other questions.
 _VITAL = {"diameter": {"dbh_cm", "dtoc_cm"}, "height_m": {"height_m"}, "species": {"species"}}
 _OWN_TREE_FIELDS = {"status", "species", "dtoc_cm", "dbh_cm", "height_m"}
-_OF_ANY_PROTOCOL = {*FIELDS["trees"], "extra_stems", "recorded_as", "shape_note", "collar_note", "height_note"}
+_OF_ANY_PROTOCOL = {
+    *FIELDS["trees"],
+    "extra_stems",
+    "recorded_as",
+    "shape_note",
+    "collar_note",
+    "height_note",
+    "limit_m",
+    "limit_note",
+}
 
 
 def check_versions(visits: list[tuple[Record, Visit]], mapping: Mapping, log: Log) -> None:

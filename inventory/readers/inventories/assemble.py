@@ -10,7 +10,8 @@ from inventory.base.answers import answer
 from inventory.base.language import N_
 from inventory.base.places import NOWHERE, Place
 from inventory.base.problems import Log
-from inventory.base.text import listing
+from inventory.base.text import fold, listing
+from inventory.catalogue.species import candidates, variant_code
 from inventory.readers.columns.binding import constants_of
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.questions.blanks import question_empty_plots
@@ -84,7 +85,21 @@ def name_species(trees: pd.DataFrame, mapping: Mapping) -> pd.DataFrame:
     if "species" not in trees:
         return trees
     codes, names = coded(trees, "species")
-    return trees.assign(species=categorical(codes, [mapping.species_name(name) for name in names]))
+    genus = next((str(one) for one in trees if fold(str(one)) in ("genus", "genero")), "")
+    if genus and not mapping.literal:
+        pairs = zip(map(str, texts(trees, genus)), texts(trees, "species"), strict=True)
+        codes, distinct = pd.factorize(pd.Series(list(pairs), dtype=object))
+        names = [_with_genus(first, second, mapping) for first, second in distinct]
+    named = trees.assign(species=categorical(codes, [mapping.species_name(name) or None for name in names]))
+    if mapping.literal or "recorded_as" in trees or not any(variants := list(map(variant_code, names))):
+        return named
+    return named.assign(recorded_as=categorical(codes, variants))
+
+
+def _with_genus(genus: str, name: str, mapping: Mapping) -> str:
+    """A table may give the epithet alone, beside a column for the genus."""
+    is_whole = fold(name).startswith(f"{fold(genus)}_") or " " in name or candidates(mapping.species_name(name))
+    return name if is_whole or fold(name) == fold(genus) else f"{genus} {name}".strip()
 
 
 def with_constants(

@@ -22,7 +22,7 @@ from inventory.readers.tables.summaries import without_summaries
 from inventory.records.columns import FIELDS, SIZES, Table
 from inventory.records.headers import TABLE_NAMES, header_key, table_named
 
-_PLOT_SIZES = {"area_m2", "radius_m", "length_m", "last_tree_distance_m", "planted_per_ha"}
+_PLOT_SIZES = {"baf", "area_m2", "radius_m", "length_m", "last_tree_distance_m", "planted_per_ha"}
 
 
 def mentions_table(title: str) -> bool:

@@ -1,5 +1,6 @@
 """Trees alone, for `dasos biomass`: they need no plots. In a GIS layer, a polygon is the tree's crown."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from inventory.base.answers import Answer
+from inventory.readers.cells.files import File
 from inventory.readers.cells.opening import is_layer, read_features
 from inventory.readers.columns.binding import header_test
 from inventory.readers.columns.mapping import Mapping
@@ -19,7 +21,7 @@ from inventory.records.inventory import ROW, Inventory, plot_numbers, positions,
 
 @dataclass(frozen=True)
 class _TreeList:
-    path: str | Path
+    path: str | Path | Sequence[File]
     mapping: Mapping
     epsg: int | None
 
@@ -27,14 +29,16 @@ class _TreeList:
         return read_tree_list(self.path, self.mapping | Mapping.of(answer.choices), self.epsg)
 
 
-def read_tree_list(path: str | Path, mapping: Mapping, epsg: int | None = None) -> Inventory:
+def read_tree_list(path: str | Path | Sequence[File], mapping: Mapping, epsg: int | None = None) -> Inventory:
     """An inventory of which only the trees matter. They have their plots' ages and strata, where there are any."""
     reader = reader_for(mapping)
     log = reader.log
-    features = read_features(path, header_test(mapping), log, epsg) if is_layer(path) else None
-    contents = (
-        Contents({"trees": [features.sheet]}) if features else read_contents(load_source(path, mapping), mapping, log)
-    )
+    features = None
+    if isinstance(path, str | Path) and is_layer(path):
+        features = read_features(path, header_test(mapping), log, epsg)
+        contents = Contents({"trees": [features.sheet]})
+    else:
+        contents = read_contents(load_source(path, mapping) if isinstance(path, str | Path) else path, mapping, log)
     if contents.records is not None or len(contents.sheets) > 1:
         whole = assemble(read_tables(Inputs(mapping=mapping), contents, reader), mapping, None, log)
         trees, ages = whole.trees, plot_numbers(whole, "age_years")

@@ -6,9 +6,10 @@ from inventory.base.problems import Log
 from inventory.readers.cells.files import File
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.columns.small_tables import read_small_table
-from inventory.records.columns import FIELDS
+from inventory.records.columns import FIELDS, Field
 
 
 def read_auxiliary(file: File, mapping: Mapping) -> pd.DataFrame:
     fields = tuple(FIELDS["plots"][name] for name in ("plot_id", "stratum", "cluster"))
+    fields += tuple(Field(name, "code") for name in ("x", "y", "lon", "lat"))  # for a map, and never an error
     return read_small_table(file, fields, (), mapping, Log())

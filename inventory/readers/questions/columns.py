@@ -106,7 +106,7 @@ def question_plots(plots: pd.DataFrame, unread: Iterable[str], log: Log) -> None
                 column.header.suggests(hint)
                 and not column.header.suggests("harmless")
                 and "total" not in column.header.stem
-                and not {"radius_m", "area_m2", "length_m"} & set(plots)
+                and not {"radius_m", "area_m2", "length_m", "baf"} & set(plots)
             ):
                 unit = column.header.unit if column.header.unit in FIELDS["plots"][name].units else ""
                 log.guess("plot_size_unread", column.at, answer(N_("It is the plot's size"), column.mapped(name, unit)))

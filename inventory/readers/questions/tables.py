@@ -22,7 +22,7 @@ from inventory.records.protocol import QUESTION_PREFIX
 # What dasos's own form adds.
 _OF_OUR_FORM = re.compile(
     r"(^|-)(extra_stems|(earlier_)?(stems|trees)_count|metres_off|degrees_off|plants_wanted|(level|tape)_[0-9]+"
-    r"|recorded_as|remeasured|any_new|last_tag|confirmed)$"
+    r"|recorded_as|remeasured|any_new|limit_m|last_tag|confirmed)$"
 )
 
 
