@@ -20,7 +20,7 @@ from inventory.records.plot_kinds.positions import POSITIONS
 from sampling.arrays import Ints, Mask
 
 _OF_THE_SIZE = (
-    "area_m2", "radius_m", "length_m", "width_m", "slope_pct", "slope_corrected", "inside_fraction",
+    "baf", "area_m2", "radius_m", "length_m", "width_m", "slope_pct", "slope_corrected", "inside_fraction",
     "ring_inside_fractions", "nested", "planted_per_ha",
 )  # fmt: skip
 _SAME = 1e-4

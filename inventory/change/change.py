@@ -14,6 +14,7 @@ from inventory.change.components import components
 from inventory.change.independent import Measured, independent_change
 from inventory.change.losses import LOST_AREA, Losses
 from inventory.change.matching import metres_apart, shared_plots
+from inventory.estimation.budget import error_budget
 from inventory.estimation.doubts import Outcome, explained, weighed
 from inventory.estimation.estimate import estimate_as_read
 from inventory.estimation.frame import check_frame
@@ -26,11 +27,19 @@ from inventory.estimation.survey import Survey
 from inventory.estimation.weighing import Group
 from inventory.records.inventory import Inventory, plot_years, texts
 from sampling.arrays import Floats
-from sampling.estimators import estimate_mean, join_domains, linearise_ratio
+from sampling.estimators import estimate_mean, join_domains
 
 # Two plots of one code that lie farther apart than this are two different plots.
 SAME_PLOT_M = 100
-_OF_THE_EQUATIONS = ("equations", "model", "fit_heights", "corrected_crowns", "light_factors")
+_OF_THE_EQUATIONS = (
+    "equations",
+    "model",
+    "fit_heights",
+    "height_curve",
+    "root_zone",
+    "corrected_crowns",
+    "light_factors",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +95,7 @@ def _change(before: Inventory, after: Inventory, options: Options, paired: bool 
     if options.auxiliary is not None:
         raise refusal("change_with_auxiliary")
     log, as_given = Log(), (before, after)
-    earlier, later = _measured(before, after, replace(options, rule=None))
+    earlier, later = _measured(before, after, replace(options, rule=None, total_error=False, small_areas=None))
     pairs, lost = _pairs(earlier[1], later[1], paired, log), dict[str, float]()
     if paired is None:
         paired = len(pairs.first) > 0 and 2 * len(pairs.first) >= min(
@@ -103,7 +112,7 @@ def _change(before: Inventory, after: Inventory, options: Options, paired: bool 
             not math.isclose(earlier[0].area_ha or 0, later[0].area_ha or 0, rel_tol=0.001),
         )
     if before is not as_given[0] or after is not as_given[1]:
-        earlier, later = _measured(before, after, replace(options, rule=None))
+        earlier, later = _measured(before, after, replace(options, rule=None, total_error=False, small_areas=None))
         pairs = _pairs(
             earlier[1],
             later[1],
@@ -127,7 +136,20 @@ def _change(before: Inventory, after: Inventory, options: Options, paired: bool 
         figures, sections = independent_change(earlier, later, options, years, log)
     n_plots = len(pairs.first) if paired else earlier[0].n_plots + later[0].n_plots
     result = Estimate(options.confidence, later[0].area_ha, n_plots, method, tuple(figures), log.problems, sections)
+    if options.total_error:
+        sections["uncertainty"] = error_budget(result.headline, _weights(pairs, bool(paired), lost), options.confidence)
     return Change(result, earlier, later, pairs if paired else None, losses)
+
+
+def _weights(pairs: Pairs, paired: bool, lost: dict[str, float]) -> list[tuple[Survey, Floats]]:
+    """What each plot of each date adds to the change. Lost area is taken to have held what its stratum did."""
+    old, new = pairs.old.frame, pairs.new.frame
+    if not paired:
+        return [(pairs.old, -old.plot_weights), (pairs.new, new.plot_weights)]
+    before, after = np.zeros(len(old.plots)), np.zeros(len(new.plots))
+    before[pairs.first] = after[pairs.second] = new.take(pairs.second).plot_weights
+    gone = np.array([lost.get(name, 0.0) for name in old.strata]) / np.maximum(old.sample.units, 1)
+    return [(pairs.old, -before - (gone[old.stratum] / new.area_ha if lost else 0)), (pairs.new, after)]
 
 
 def _pairs(old: Survey, new: Survey, paired: bool | None, log: Log) -> Pairs:
@@ -225,10 +247,11 @@ def _paired(
         elif options.rule and name == headline:
             sections["deduction"] = deduction_of(name, own, gains[kept, 0], log)
     if old.has_trees and new.has_trees:
-        for (name, *was), (_name, *now) in zip(old.ratios(), new.ratios(), strict=True):
+        earlier_ratios = dict(old.ratios())
+        for name, now in ((name, own) for name, own in new.ratios() if name in earlier_ratios):
             then, since = (
-                linearise_ratio(top[rows, 0], bottom[rows, 0], sample)
-                for (top, bottom), rows in ((was, first), (now, second))
+                own.first_column(rows).linearised(sample)
+                for own, rows in ((earlier_ratios[name], first), (now, second))
             )
             gain = join_domains(estimate_mean(since[0] - then[0], sample), estimate_mean(since[1] - then[1], sample))
             figures += figures_of(name, gain, [], frame, has_total=False)

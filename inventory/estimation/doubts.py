@@ -21,8 +21,9 @@ class Outcome:
     def judged_by(self, problem: Problem) -> list[str]:
         """With no biomass, the number of stems counts as much as the headline does."""
         headline = next(iter(self.figures))
-        if (own := str(problem.values.get("variable"))) in self.figures:
-            return [own]
+        named = str(problem.values.get("variable"))
+        if own := [name for name in (named, *named.split(",")) if name in self.figures]:
+            return own[:1] if named in self.figures else own
         return [headline] if headline == "co2_t" or "stems" not in self.figures else [headline, "stems"]
 
 

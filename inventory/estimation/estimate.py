@@ -1,24 +1,30 @@
 """The one function behind the command line, the API, the pages, the report and `verify`."""
 
 from collections.abc import Collection
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from inventory.allometry.density import LEVELS
 from inventory.base.answers import Answer
 from inventory.base.language import _
 from inventory.base.numbers import finite
 from inventory.base.problems import DataError, Log
 from inventory.base.progress import step
+from inventory.catalogue.volumes import VOLUME_COLUMNS
+from inventory.estimation.budget import error_budget
 from inventory.estimation.doubts import Outcome, explained, weighed
 from inventory.estimation.estimators import estimator_for
-from inventory.estimation.frame import check_frame
+from inventory.estimation.frame import Frame, check_frame
 from inventory.estimation.options import Options
 from inventory.estimation.plausibility import question_stand
 from inventory.estimation.results import Estimate, Figure, figures_of
 from inventory.estimation.rules import deduction, deduction_of
 from inventory.estimation.sections import Sections
+from inventory.estimation.small_areas import small_areas
+from inventory.estimation.stand import main_diameter
+from inventory.estimation.stand_table import left_out, stand_table
 from inventory.estimation.survey import Survey, prepare
 from inventory.estimation.variables import without_variables
 from inventory.estimation.weighing import Group
@@ -26,7 +32,7 @@ from inventory.records.inventory import Inventory, is_one_of, numbers
 from inventory.records.plot_kinds import KINDS
 from inventory.records.plot_kinds.nearest import NEAREST
 from inventory.version import __version__
-from sampling.estimators import estimate_ratio
+from sampling.arrays import Floats
 
 
 def estimate_in_full(inventory: Inventory, options: Options) -> tuple[Estimate, Survey]:
@@ -59,6 +65,16 @@ def estimate_as_read(inventory: Inventory, options: Options, adult: Collection[G
     )
     headline = result.headline
     sections = by_variable[headline.variable]
+    if survey.stand_variables:
+        sections["stand_table"] = stand_table(
+            survey, lambda name, values: _of(survey, frame, name, values, log)[0], log
+        )
+    if options.allow_no_equation and (without := left_out(survey, log)):
+        sections["left_out"] = without
+    if options.small_areas:
+        sections["small_areas"] = small_areas(headline.variable, *survey.plot_values(headline.variable), log)
+    if options.total_error:
+        sections["uncertainty"] = error_budget(headline, [(survey, frame.plot_weights)], options.confidence)
     if options.light_factors and survey.biomass:
         plain = estimate_as_read(inventory, replace(options, light_factors=False, rule=None), adult)[0].headline
         sections["light_factors"] = {"with": headline.to_row(), "without": plain.to_row()}
@@ -71,18 +87,20 @@ def estimate_as_read(inventory: Inventory, options: Options, adult: Collection[G
     return replace(result, warnings=log.problems, sections=sections), survey
 
 
+def _of(survey: Survey, frame: Frame, name: str, values: Floats, log: Log) -> tuple[list[Figure], Sections]:
+    found = estimator_for(frame.options).estimate(frame, name, values, log)
+    return figures_of(name, found.means, survey.species, frame, found.dfs), found.sections
+
+
 def _figures(survey: Survey, log: Log) -> tuple[list[Figure], dict[str, Sections]]:
     """All the figures, and what the estimator has to add for each variable."""
-    frame, estimator = survey.frame, estimator_for(survey.frame.options)
-    figures: list[Figure] = []
-    sections = {}
+    frame, figures, sections = survey.frame, list[Figure](), {}
     for name, all_values in survey.variables():
         own, values = survey.known(name, all_values)
-        found = estimator.estimate(own, name, values, log)
-        figures += figures_of(name, found.means, survey.species, own, found.dfs)
-        sections[name] = found.sections
-    for name, top, bottom in survey.ratios():
-        figures += figures_of(name, estimate_ratio(top, bottom, frame.sample), survey.species, frame, has_total=False)
+        found, sections[name] = _of(survey, own, name, values, log)
+        figures += found
+    for name, quotient in survey.ratios():
+        figures += figures_of(name, quotient.estimate(frame.sample), survey.species, frame, has_total=False)
     if any(figure.variable == "survival" and (figure.mean or 0) > 1 + 1e-9 for figure in figures):
         log.warn("survival_above_one")
     return figures, sections
@@ -116,13 +134,32 @@ def describe_method(survey: Survey) -> dict[str, Any]:
         }
     if means := [one.name for one in survey.requested if one.averaged]:
         method["means_per_tree"] = means
+    if survey.heights and survey.stand_variables:
+        method |= {
+            "stand_variables": list(survey.stand_variables),
+            "stand_diameter": main_diameter(survey.heights.sizes)[0],
+        }
+    if survey.volume:
+        counts = np.bincount(survey.volume.equation + 1, minlength=len(survey.volume.equations) + 1)[1:].tolist()
+        used = zip(survey.volume.equations, counts, strict=True)
+        method |= {"volume": options.to_dict()["volume"], "province": options.province}
+        method["volume_equations"] = [
+            {name: row[name] for name in VOLUME_COLUMNS} | {"species": species, "n_trees": n}
+            for (species, row), n in used
+        ]
+    if survey.heights:
+        method["height_curves"] = [curve.to_dict() for curve in survey.heights.curves]
     if survey.biomass:
         method |= {
             "equations": options.to_dict()["equations"],
             "model": options.model,
             "equations_used": survey.biomass.equations_used(),
-            "height_curves": [asdict(curve) for curve in survey.biomass.curves],
         }
         method |= {"equations_chosen": survey.set_choices} if survey.set_choices else {}
         method |= {"corrected_crowns": True} if options.corrected_crowns else {}
+        method |= {"root_zone": options.root_zone} if survey.biomass.root_ratio is not None else {}
+        if wood := survey.biomass.densities:
+            method["density_levels"] = {
+                name: n for at, name in enumerate(LEVELS) if (n := int((wood.level == at).sum()))
+            }
     return method

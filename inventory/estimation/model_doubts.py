@@ -12,7 +12,8 @@ from inventory.allometry.sets import routes_for
 from inventory.base.answers import Answer, answer
 from inventory.base.language import N_
 from inventory.base.problems import Log
-from inventory.catalogue.equations import ADULT_SETS, equation_sets
+from inventory.catalogue.equations import ADULT_SETS, TROPICAL, equation_sets
+from inventory.catalogue.species import all_species
 from inventory.estimation.options import Options
 from inventory.estimation.weighing import Stock
 from inventory.records.inventory import place
@@ -39,6 +40,16 @@ class ModelDoubts:
             self._crowns()
         if Flag.HEIGHT_MODEL in present:
             self._heights_alone()
+        if Flag.ZERO_BIOMASS in present:
+            zero = self._flagged(Flag.ZERO_BIOMASS)
+            self.log.doubt(
+                "zero_biomass", place(self.stock.trees, zero), species=self.mass.species_of(np.flatnonzero(zero))
+            )
+        if self.mass.densities:
+            spanish = self.mass.by_route(
+                lambda species, route: species.name in all_species() and route.equation.set_name in TROPICAL
+            )
+            self._caution("spanish_names", spanish & (self.mass.densities.level > 0), _LEAST_SHARE)
         self._heights_missing()
 
     @cached_property
@@ -91,15 +102,18 @@ class ModelDoubts:
         """Trees that took a model without height, where others of their species took one with it."""
         mass, sizes = self.mass, self.mass.sizes
         if not (lacking := np.isnan(sizes.h) & (mass.route >= 0)).any() or lacking.all():
-            return
+            return None
         fuller = {species for species, route in mass.routes if {"h"} < route.equation.variables}
+        if any(route.equation.set_name in TROPICAL for _species, route in mass.routes):  # one curve serves them all
+            curve = answer(N_("With heights from a curve fitted to the others"), ("fit_heights", ""))
+            return self._caution("weaker_equation", lacking & bool(fuller), _LEAST_SHARE, curve)
         which = lacking & mass.by_route(lambda species, _route: species in fuller) & ((sizes.dn > 0) | (sizes.dtoc > 0))
         fitted = np.zeros(len(which), dtype=bool)
-        for species in () if self.options.fit_heights or not which.any() else fuller:
+        for species in () if self.options.fits_heights or not which.any() else fuller:
             own = mass.by_route(lambda other, _route: other == species)  # noqa: B023 - used at once
             for diameters in (sizes.dn, sizes.dtoc):
                 if (own & which).any() and fit_curve(species.name, "", diameters[own], sizes.h[own]):
                     fitted |= own & (diameters > 0)
         given = answer(N_("With heights from a curve fitted to the others"), ("fit_heights", ""))
         self._caution("weaker_equation", which & fitted, _LEAST_SHARE, given)
-        self._caution("weaker_equation:no_curve", which & ~fitted, _LEAST_SHARE)
+        return self._caution("weaker_equation:no_curve", which & ~fitted, _LEAST_SHARE)

@@ -47,7 +47,7 @@ class Figure:
 
     @staticmethod
     def from_row(row: FigureRow) -> "Figure":
-        return Figure(**{name: value for name, value in row.items() if name != "component"})  # type: ignore[arg-type]
+        return Figure(**{name: value for name, value in row.items() if name in FigureRow.__annotations__})  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,9 +73,8 @@ class Estimate:
     def headline(self) -> Figure:
         """CO2 for the whole project or, where there is no biomass, the last variable asked for."""
         whole = [figure for figure in self.estimates if figure.stratum is None and figure.species is None]
-        return next(
-            (f for f in whole if f.variable == "co2_t"), [f for f in whole if f.variable not in self.ratios][-1]
-        )
+        amounts = [f for f in whole if f.variable not in (*self.ratios, "volume_under_bark_m3")]
+        return next((f for f in whole if f.variable == "co2_t"), (amounts or whole)[-1])
 
     @property
     def per_hectare(self) -> list[Figure]:
@@ -84,7 +83,7 @@ class Estimate:
     @property
     def ratios(self) -> tuple[str, ...]:
         """The variables that are not per hectare, and have no total."""
-        return "survival", *self.method.get("means_per_tree", ())
+        return "survival", *self.method.get("means_per_tree", ()), *self.method.get("stand_variables", ())
 
     @property
     def doubts(self) -> tuple[Problem, ...]:

@@ -26,7 +26,7 @@ DECIMALS = 9
 def plain_sample(frame: Frame) -> Sample:
     """Both rules take the simple-random variance and no finite-population correction, whatever the options say."""
     sample = frame.sample
-    return replace(sample, fractions=None, neighbours=None)
+    return replace(sample, fractions=None, neighbours=None, nearest=None)
 
 
 def half_width(se: float, df: int) -> tuple[float, str]:

@@ -93,7 +93,57 @@ class ClassChange(TypedDict):
     net: float | None
 
 
+class ClassRow(FigureRow):
+    diameter_class_cm: int | None
+
+
+class LeftOut(TypedDict):
+    """The trees with no equation `of` biomass or volume, and their shares of the project."""
+
+    of: str
+    species: list[str]
+    n_trees: int
+    stems_pct: float | None
+    basal_area_pct: float | None
+
+
+class Uncertainty(TypedDict):
+    """Standard errors per hectare of the headline variable. A term that no source allows is None.
+
+    covered_pct: the share of the carbon for which each term is known. With less than 100, `total_se` is too low.
+    assumed: codes of what had to be assumed. largest: the term that weighs most.
+    """
+
+    variable: str
+    sampling_se: float | None
+    parameter_se: float | None
+    residual_se: float | None
+    site_se: float | None
+    total_se: float | None
+    relative_error_pct: float | None
+    covered_pct: dict[str, float]
+    assumed: list[str]
+    largest: str | None
+
+
+class SmallArea(TypedDict):
+    """`estimator` is `field`, `residual-corrected` or `synthetic`, which may be biased by more than its `se`."""
+
+    area: str
+    variable: str
+    n_plots: int
+    area_ha: float | None
+    mean: float | None
+    se: float | None
+    total: float | None
+    estimator: str
+
+
 class Sections(TypedDict, total=False):
+    stand_table: list[ClassRow]
+    left_out: list[LeftOut]
+    uncertainty: Uncertainty
+    small_areas: list[SmallArea]
     auxiliary: AuxiliaryGain
     light_factors: LightFactors
     deduction: Deduction

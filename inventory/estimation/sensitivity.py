@@ -1,17 +1,19 @@
-"""Uncertainty beyond sampling. The papers give no parameter covariances, so this is a comparison and not an error."""
+"""The same trees under other equations. This is a comparison, and not an error."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from inventory.allometry.biomass import tree_biomass
 from inventory.allometry.flags import Flag
 from inventory.allometry.sets import rules_of
 from inventory.base.language import N_
 from inventory.base.numbers import finite
 from inventory.base.problems import Log
-from inventory.catalogue.equations import BUILT_IN, built_in_set
+from inventory.catalogue.equations import SPANISH, TROPICAL
 from inventory.catalogue.factors import CO2_PER_CARBON
 from inventory.estimation.sections import OtherEquations, Sensitivity
 from inventory.estimation.survey import Survey
+from inventory.estimation.weighing import weigh_stock
 
 RESTS_ON = {
     "converted_diameter": (Flag.DTOC_CONVERTED | Flag.DBH_CONVERTED, N_("Converted diameters")),
@@ -19,8 +21,8 @@ RESTS_ON = {
     "group_equation": (Flag.GROUP_EQUATION, N_("Group equations")),
     "extrapolation": (Flag.OUTSIDE_RANGE | Flag.BEYOND_YOUNG_STANDS, N_("Extrapolation")),
 }
-_CANDIDATES = [(name, None) for name in BUILT_IN] + [
-    (name, model) for name in BUILT_IN for model in rules_of(name).models
+_CANDIDATES = [(name, None) for name in SPANISH] + [
+    (name, model) for name in SPANISH for model in rules_of(name).models
 ]
 
 
@@ -39,16 +41,10 @@ def sensitivity(survey: Survey) -> Sensitivity | None:
     own = float(weight @ base.carbon_kg) * CO2_PER_CARBON
     alternatives: list[OtherEquations] = []
     seen = [base.carbon_kg]
-    for name, model in _CANDIDATES:
-        other = tree_biomass(
-            survey.trees,
-            [built_in_set(name)],
-            Log(),
-            age_years=survey.age_years,
-            model=model,
-            fit_heights=frame.options.fit_heights,
-            corrected_crowns=frame.options.corrected_crowns,
-        )
+    is_tropical = any(route.equation.set_name in TROPICAL for _species, route in base.routes)
+    for name, model in [(name, None) for name in TROPICAL] if is_tropical else _CANDIDATES:
+        options = replace(frame.options, equations=(name,), model=int(model) if model else None)
+        other = weigh_stock(survey.stock, options, Log())[0]
         covered = np.isfinite(other.carbon_kg) & (other.route >= 0)
         carbon = np.where(covered, other.carbon_kg * survey.shade, base.carbon_kg)
         if any(np.allclose(carbon, earlier, rtol=1e-12, atol=0) for earlier in seen):

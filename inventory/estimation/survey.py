@@ -8,18 +8,22 @@ import numpy as np
 import pandas as pd
 
 from inventory.allometry.biomass import TreeBiomass
+from inventory.allometry.heights import Heights, impute_heights
 from inventory.allometry.routes import BREAST_HEIGHT_M
 from inventory.allometry.shade import shade_factors
-from inventory.allometry.sizes import stem_groups
-from inventory.base.problems import Log
-from inventory.catalogue.equations import equation_sets
+from inventory.allometry.sizes import read_sizes, stem_groups
+from inventory.allometry.volume import TreeVolume, tree_volume
+from inventory.base.problems import Log, refusal
+from inventory.catalogue.equations import ANY_SPECIES, equation_sets
 from inventory.catalogue.factors import CO2_PER_CARBON
+from inventory.catalogue.volumes import VolumeTable, ifn3_table
 from inventory.estimation.expansion import Expansion, expand
 from inventory.estimation.frame import Frame, build_frame, measured_plots
 from inventory.estimation.model_doubts import ModelDoubts
 from inventory.estimation.options import Options
 from inventory.estimation.screening import screen_trees
 from inventory.estimation.sections import SetChoice
+from inventory.estimation.stand import stand_variables
 from inventory.estimation.variables import Variable, on_the_hectare, requested_variables
 from inventory.estimation.weighing import Group, Stock, weigh_stock
 from inventory.records.inventory import (
@@ -36,6 +40,7 @@ from inventory.records.inventory import (
 from inventory.records.plot_kinds.fixed import stated_area
 from inventory.records.plot_kinds.positions import POSITIONS
 from sampling.arrays import Floats, Ints, Mask
+from sampling.quotients import Quotient
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +48,8 @@ class Survey:
     """Tree arrays have one entry per row of `trees`, and `plot_of` indexes the frame's plots.
 
     plants: the whole trees that a row stands for; the stems of one tree share it.
-    shade: the light factors, which `biomass` already includes.
+    shade: the light factors, which `biomass` already includes. volume: if it was asked for.
+    heights: the trees' sizes with any fitted heights, where something needs them.
     """
 
     frame: Frame
@@ -57,10 +63,16 @@ class Survey:
     requested: list[Variable]
     shade: Floats | float = 1.0
     set_choices: Sequence[SetChoice] = ()
+    heights: Heights | None = None
+    volume: TreeVolume | None = None
 
     @property
     def has_trees(self) -> bool:
         return "plot_id" in self.trees
+
+    @property
+    def stock(self) -> Stock:
+        return _stock(self.trees, self.age_years, self.expansion, self.frame, self.plot_of)
 
     @cached_property
     def live(self) -> Mask:
@@ -109,17 +121,30 @@ class Survey:
             )
             yield from (("agb_t", above), ("bgb_t", below), ("biomass_t", above + below))
             yield from (("carbon_t", carbon), ("co2_t", carbon * CO2_PER_CARBON))
+        if self.volume:
+            yield "volume_m3", self.sum_of(self.volume.over_bark) / 1000
+            yield "volume_under_bark_m3", self.sum_of(self.volume.under_bark) / 1000
         for variable in self.requested:
             if not variable.averaged:
                 yield variable.name, self.sum_of(variable.values) if variable.of_trees else variable.values[:, None]
 
-    def ratios(self) -> Iterator[tuple[str, Floats, Floats]]:
-        """Survival and the means per tree, each as two sums per hectare. A tree with no value is in neither."""
+    def ratios(self) -> Iterator[tuple[str, Quotient]]:
+        """Survival, the means per tree and the stand's variables. A tree with no value is in neither of their sums."""
         if self.has_trees:
-            yield "survival", *self.survival()
+            yield "survival", Quotient.of(*self.survival())
         for one in self.requested:
             if one.averaged:
-                yield one.name, self.sum_of(np.nan_to_num(one.values)), self.sum_of(1.0 * ~np.isnan(one.values))
+                yield (
+                    one.name,
+                    Quotient.of(self.sum_of(np.nan_to_num(one.values)), self.sum_of(1.0 * ~np.isnan(one.values))),
+                )
+        yield from self.stand_variables.items()
+
+    @cached_property
+    def stand_variables(self) -> dict[str, Quotient]:
+        if not (self.frame.options.stand and self.heights):
+            return {}
+        return stand_variables(self.heights.sizes, self.per_ha, self.plot_of, self.by_plot)
 
     def known(self, variable: str, values: Floats) -> tuple[Frame, Floats]:
         """The plots that count for a variable: all, except those left blank in a column of the plots."""
@@ -129,7 +154,9 @@ class Survey:
         return self.frame.take(filled), values[filled]
 
     def plot_values(self, variable: str) -> tuple[Frame, Floats]:
-        """One variable for all species together, on the plots that count for it."""
+        """One variable for all species together, on the plots that count for it. One of the stand is linearised."""
+        if quotient := self.stand_variables.get(variable):
+            return self.frame, quotient.first_column().linearised(self.frame.sample)[0][:, 0]
         frame, values = self.known(variable, next(values for name, values in self.variables() if name == variable))
         return frame, values[:, 0]
 
@@ -185,7 +212,7 @@ def prepare(inventory: Inventory, options: Options, log: Log, adult: Collection[
     in_rings = (
         np.full(len(plots), True)
         if asked_rings
-        else (coded(plots, "nested")[0] >= 0) | np.isnan(stated_area(plots, Log()))
+        else (coded(plots, "nested")[0] >= 0) | (np.isnan(stated_area(plots, Log())) & np.isnan(numbers(plots, "baf")))
     )
     sized = plots.assign(
         planted_per_ha=planted, nested=categorical(np.where(in_rings, 0, -1), [options.nested or None])
@@ -212,14 +239,40 @@ def prepare(inventory: Inventory, options: Options, log: Log, adult: Collection[
         biomass = replace(
             biomass, agb_kg=biomass.agb_kg * shade, bgb_kg=biomass.bgb_kg * shade, carbon_kg=biomass.carbon_kg * shade
         )
+    heights = volume = None
+    if "plot_id" in trees and (biomass or options.stand or options.volume):
+        heights = Heights(biomass.sizes, biomass.curve, biomass.curves) if biomass else _heights(trees, options, log)
+    if heights and options.volume:
+        table = options.volume if isinstance(options.volume, VolumeTable) else ifn3_table(options.province)
+        volume = tree_volume(trees, heights.sizes, table, options.default_form, options.allow_no_equation, log)
     log.stop_on_errors()
-    return Survey(frame, trees, plot_of, plants, planted, ages, expansion, biomass, requested, shade, choices)
+    survey = Survey(
+        frame, trees, plot_of, plants, planted, ages, expansion, biomass, requested, shade, choices, heights, volume
+    )
+    ours = {*survey.stand_variables, *(("volume_m3", "volume_under_bark_m3") if volume else ())}
+    if taken := ours.intersection(options.columns):
+        raise refusal("variable_name_taken", name=min(taken))
+    return survey
+
+
+def _heights(trees: pd.DataFrame, options: Options, log: Log) -> Heights:
+    sizes, (codes, names) = read_sizes(trees, live := is_live(trees))[0], coded(trees, "species")
+    members: dict[str, Ints] = {
+        name: np.flatnonzero(live & (codes == code)) for code, name in enumerate([ANY_SPECIES, *names], -1)
+    }
+    measured = numbers(trees, "height_m")
+    heights, curves, curve = impute_heights(
+        sizes, members if options.fits_heights else {}, measured, options.height_curve, log
+    )
+    return Heights(replace(sizes, h=heights), curve, curves)
 
 
 def _stock(trees: pd.DataFrame, ages: Floats, expansion: Expansion, frame: Frame, plot_of: Ints) -> Stock:
     codes, strata = coded(frame.plots, "stratum")
     with np.errstate(all="ignore"):
         share = frame.plot_weights if frame.strata else np.full(1, np.nan)
-    weight = expansion.tree_per_ha * numbers(trees, "count", 1.0)
-    weight *= share[plot_of] if np.isfinite(share).all() else 1
-    return Stock(trees, ages, weight, np.maximum(codes, 0).astype(np.intp)[plot_of], strata or [ALL_PLOTS])
+    per_ha = expansion.tree_per_ha if "count" not in trees else expansion.tree_per_ha * numbers(trees, "count", 1.0)
+    weight = per_ha * (share[plot_of] if np.isfinite(share).all() else 1)
+    return Stock(
+        trees, ages, weight, np.maximum(codes, 0).astype(np.intp)[plot_of], strata or [ALL_PLOTS], (plot_of, per_ha)
+    )

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from inventory.allometry.flags import Flag
 from inventory.base.answers import Answer
 from inventory.base.problems import DataError, Log, Problem, problem_lists, refusal
+from inventory.base.text import listing
 from inventory.catalogue.equations import equation_sets
 from inventory.catalogue.factors import CO2_PER_CARBON
 from inventory.estimation.doubts import Outcome, explained, weighed
@@ -15,7 +17,7 @@ from inventory.estimation.model_doubts import ModelDoubts
 from inventory.estimation.options import Options
 from inventory.estimation.screening import screen_trees
 from inventory.estimation.weighing import Stock, weigh_stock
-from inventory.records.inventory import ALL_PLOTS, ROW, Inventory, coded, numbers, records_of, texts
+from inventory.records.inventory import ALL_PLOTS, ROW, Inventory, coded, numbers, place, records_of, texts
 from inventory.records.labels import TOTAL_CO2
 
 
@@ -65,6 +67,8 @@ def _weigh(inventory: Inventory, options: Options) -> BiomassResult:
     stock = Stock(trees, numbers(trees, "age_years"), count, codes.astype(np.intp) + 1, [ALL_PLOTS, *strata])
     mass, choices = weigh_stock(stock, options, log)
     ModelDoubts(stock, mass, options, log).raise_all()
+    if (without := mass.flags & int(Flag.LEFT_OUT) != 0).any():
+        log.warn("left_out", place(trees, without), species=listing(sorted(set(texts(trees[without], "species")))))
     log.stop_on_errors()
     given = [
         name for name in ("plot_id", "tree_id", "stem_id", "species", "dtoc_cm", "dbh_cm", "height_m") if name in trees
@@ -83,7 +87,7 @@ def _weigh(inventory: Inventory, options: Options) -> BiomassResult:
         "equations": options.to_dict()["equations"],
         "model": options.model,
         "equations_used": mass.equations_used(),
-        "height_curves": [vars(curve) for curve in mass.curves],
+        "height_curves": [curve.to_dict() for curve in mass.curves],
         "sampling_error": None,
         **({"equations_chosen": choices} if choices else {}),
     }

@@ -13,7 +13,8 @@ from inventory.base.places import Place
 from inventory.base.problems import MOST_ERRORS, DataError, Log, Problem, refusal
 from inventory.base.text import listing
 from inventory.estimation.options import Options
-from inventory.records.headers import header_key, spellings
+from inventory.records.columns import FIELDS
+from inventory.records.headers import header_key, known_headers, spellings
 from inventory.records.inventory import (
     FAULTY,
     FILE,
@@ -33,6 +34,8 @@ from sampling.arrays import Floats, Mask
 
 STANDARD = ("stems", "basal_area_m2", "agb_t", "bgb_t", "biomass_t", "carbon_t", "co2_t", "survival")
 _NEVER_SUMMED = ("dbh_cm", "dtoc_cm", "height_m", "crown_diameter_m", "age_years")
+# These were other columns to release 1.0, and may still be asked for under their own headers.
+_ONCE_UNKNOWN = ("baf", "form", "wood_density")
 _PER_AREA = ("hectarea", "hectare", "hectares", "acre", "ac", "ha1", "densidad", "density")
 _AMOUNTS = {
     "m3", "dm3", "kg", "t", "tn", "ton", "mg", "volumen", "volume", "volum", "vol", "vcc", "vsc", "biomasa", "biomass",
@@ -159,8 +162,16 @@ def find_column(table: pd.DataFrame, name: str) -> str | None:
     if name in table:
         return name
     found = [str(column) for column in table if header_key(name) in spellings(str(column), paths=True)]
-    if not found and question_name(name) in table:
-        return question_name(name)
+    ours = next(
+        (
+            known.field.name
+            for kind in FIELDS
+            if (known := known_headers(kind).get(header_key(name))) and known.field.name in _ONCE_UNKNOWN
+        ),
+        "",
+    )
+    if not found and (other := next((one for one in (question_name(name), ours) if one in table), None)):
+        return other
     return found[0] if len(found) == 1 else None
 
 

@@ -1,11 +1,12 @@
 """The estimators, one module each. The first that the options ask for is used."""
 
+from inventory.estimation.estimators.classes import CLASSES
 from inventory.estimation.estimators.estimator import Estimator
 from inventory.estimation.estimators.regression import REGRESSION
 from inventory.estimation.estimators.stratified import STRATIFIED
 from inventory.estimation.options import Options
 
-ESTIMATORS = (REGRESSION, STRATIFIED)
+ESTIMATORS = (CLASSES, REGRESSION, STRATIFIED)
 
 
 def estimator_for(options: Options) -> Estimator:
