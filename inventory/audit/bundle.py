@@ -11,10 +11,15 @@ import numpy as np
 import pandas as pd
 
 from inventory.allometry.flags import Flag
+from inventory.allometry.roots import TOOL_14, ipcc_rows
 from inventory.base.language import speaking
+from inventory.base.text import safe_name
 from inventory.base.wording import TERMINAL, in_voice
-from inventory.catalogue.equations import COLUMNS
+from inventory.calibration.calibrate import weighed_table
+from inventory.catalogue import wood
+from inventory.catalogue.equations import ANY_SPECIES, COLUMNS, EquationSet
 from inventory.catalogue.factors import carbon_fraction, group_root_ratio, root_ratio
+from inventory.catalogue.species import Species
 from inventory.change.change import Change
 from inventory.estimation.options import Options, options_settings
 from inventory.estimation.results import Estimate
@@ -65,10 +70,15 @@ def _common_files(options: Options, result: Estimate, readme: str) -> dict[str, 
     return {
         "README.txt": (Path(__file__).parent / readme).read_bytes(),
         "options.json": json_bytes(options_settings(options)),
+        **{f"weighed/{safe_name(one.name)}": csv_bytes(weighed_table(one)) for one in calibrated_sets(options)},
         "warnings.json": json_bytes([problem.to_dict() for problem in result.warnings]),
         "doubts.json": json_bytes([one.to_dict() for one in result.warnings if one.standing in ("open", "accepted")]),
         "versions.json": json_bytes(versions | {name: version(name) for name in ("numpy", "pandas", "scipy")}),
     }
+
+
+def calibrated_sets(options: Options) -> list[EquationSet]:
+    return [one for one in options.equations if isinstance(one, EquationSet) and one.weighed]
 
 
 def _sealed(files: dict[str, bytes]) -> tuple[bytes, str]:
@@ -119,6 +129,8 @@ def tree_results(survey: Survey) -> pd.DataFrame:
     """A row for each row of the trees."""
     keys = survey.trees[[name for name in ("plot_id", "tree_id", "stem_id", "species") if name in survey.trees]]
     table = keys.reset_index(drop=True).assign(live_stems_per_ha=survey.per_ha, basal_area_m2=survey.basal_area_m2())
+    if volume := survey.volume:
+        table = table.assign(volume_over_bark_dm3=volume.over_bark, volume_under_bark_dm3=volume.under_bark)
     return pd.concat([table, survey.biomass.to_frame()], axis=1) if survey.biomass else table
 
 
@@ -137,7 +149,11 @@ def coefficients(survey: Survey) -> pd.DataFrame:
             ("dtoc from dn", route.conversion if number in converted else None),
             ("carbon fraction", carbon_fraction(species)),
         ]
-        if not equation.part("below") and (ratio := root_ratio(species)):
+        if "wd" in equation.variables:
+            rows.append({"kind": "wood density", "species": ANY_SPECIES, "formula": "wd", "citation": wood.CITATION})
+        if Flag.STAND_ROOT_RATIO in route.flags:
+            rows += _stand_roots(species, survey.frame.options.root_zone)
+        elif not equation.part("below") and (ratio := root_ratio(species)):
             factors += [
                 ("root ratio", ratio),
                 ("root ratio with no age", group_root_ratio(species) if ratio.formula.variables else None),
@@ -149,3 +165,22 @@ def coefficients(survey: Survey) -> pd.DataFrame:
         ]
     table = pd.DataFrame(rows, columns=list(COEFFICIENT_COLUMNS)).fillna("").drop_duplicates()
     return table.sort_values(["kind", "set", "species", "model"], kind="stable", ignore_index=True)
+
+
+def _stand_roots(species: Species, zone: str | None) -> list[dict[str, str]]:
+    """B is the plot's biomass above ground, in t/ha."""
+    tabled = [
+        (f"{row['from_t_ha']} ≤ B" + f" < {row['under_t_ha']}" * bool(row["under_t_ha"]), row)
+        for row in ipcc_rows(species, zone)
+    ]
+    found = [
+        {
+            "species": row["forest"].replace("any", ANY_SPECIES),
+            "formula": f"{row['ratio']} ({span})",
+            "citation": row["citation"],
+        }
+        for span, row in tabled
+    ]
+    if not tabled or tabled[0][1]["from_t_ha"] != "0":
+        found.append({"species": ANY_SPECIES, "formula": TOOL_14.text, "citation": "ar-tool14"})
+    return [{"kind": "root ratio"} | row for row in found]

@@ -12,6 +12,7 @@ import numpy as np
 from inventory.audit.comparing import same, table_rows
 from inventory.base.places import Place
 from inventory.base.problems import DataError, Log
+from inventory.catalogue.equations import EquationSet
 from inventory.estimation.frame import measured_plots
 from inventory.estimation.options import Options
 from inventory.readers.cells.encodings import first_character
@@ -30,6 +31,8 @@ def as_release_1_0(inventory: Inventory, options: Options) -> tuple[Inventory, O
     """The same records, put so that today's estimate gives what that release did."""
     if not options.nested and (rings := coded(inventory.plots, "nested")[1]):
         options = replace(options, nested=rings[0])  # the rings of any plot went to all of them
+    sets = (replace(one, by_range=False) if isinstance(one, EquationSet) else one for one in options.equations)
+    options = replace(options, equations=tuple(sets))  # the first equation took every tree, whatever its range
     names, areas = texts(inventory.strata, "stratum"), numbers(inventory.strata, "area_ha").copy()
     measured = inventory.plots[measured_plots(inventory.plots, Log())]
     n_plots = np.bincount(positions(measured, "stratum", names) + 1, minlength=len(names) + 1)[1:]

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from inventory.audit.bundle import CHANGE, DATES, FORMAT, MANIFEST, change_files, result_files, sha256
+from inventory.audit.bundle import CHANGE, DATES, FORMAT, MANIFEST, calibrated_sets, change_files, result_files, sha256
 from inventory.audit.comparing import compare_json, compare_tables, same, table_rows
 from inventory.audit.inputs import UNREADABLE
 from inventory.audit.release_1_0 import as_release_1_0
@@ -15,9 +15,11 @@ from inventory.base.language import _, speaking
 from inventory.base.places import Place
 from inventory.base.problems import DataError, Log, Problem, Verdict, problem_lists, refusal
 from inventory.base.progress import step
-from inventory.base.text import listing
+from inventory.base.text import listing, safe_name
+from inventory.calibration.calibrate import predicted_over_weighed, weighed_table
 from inventory.catalogue.corrections import sets_as_they_were
 from inventory.catalogue.equations import BUILT_IN, SET_NAMES, EquationSet, using_sets
+from inventory.catalogue.volumes import IFN3, VolumeTable
 from inventory.change.change import change_of
 from inventory.estimation.estimate import estimate_as_read, estimate_in_full
 from inventory.estimation.options import Options, options_from_settings
@@ -27,6 +29,7 @@ from inventory.readers.cells.files import File, open_archive, read_member
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.inventories.inputs import Inputs, read_inputs
 from inventory.readers.others.auxiliary import read_auxiliary
+from inventory.writers.tables import csv_bytes
 
 _EXACT = Mapping(decimal="point", literal=True)
 
@@ -178,7 +181,7 @@ def _check_date(name: str, files: dict[str, bytes], file: File, log: Log) -> _Fo
     own, found, inner = Log(), _Found(), File(name, files[name])
     _check_stock(_members(inner, own), inner, found, own)
     for problem in own.problems:
-        if problem.severity == "error" or problem.code in ("not_retraced", "own_equations"):
+        if problem.severity == "error" or problem.code in ("not_retraced", "own_equations", "calibration_differs"):
             log.extend([replace(problem, place=replace(problem.place, file=f"{name}/{problem.place.file or ''}"))])
     return found
 
@@ -238,6 +241,11 @@ def _options(files: dict[str, bytes], file: File, log: Log) -> Options:
             name not in SET_NAMES for name in options.equations if isinstance(name, str)
         ):
             raise refusal("not_a_bundle", file.at, name="options.json")
+        if isinstance(options.volume, str) and options.volume != IFN3:
+            raise refusal("not_a_bundle", file.at, name="options.json")
+        own += [options.volume.name] if isinstance(options.volume, VolumeTable) else []
+        for one in calibrated_sets(options):
+            _check_calibration(one, files, log)
     except (TypeError, KeyError, AttributeError, ValueError) as error:
         raise refusal("not_a_bundle", file.at, name="options.json") from error
     if own:
@@ -247,6 +255,16 @@ def _options(files: dict[str, bytes], file: File, log: Log) -> Options:
         if "auxiliary.csv" in files
         else options
     )
+
+
+def _check_calibration(equations: EquationSet, files: dict[str, bytes], log: Log) -> None:
+    """A ratio gives back the mass of its weighed trees, and a fit comes near it."""
+    name = f"weighed/{safe_name(equations.name)}"
+    compare_tables(name, files.get(name, b""), csv_bytes(weighed_table(equations)), "input", log)
+    fitted = {row["species"] for row in equations.rows if row.get("b")}
+    for species, ratio in predicted_over_weighed(equations).items():
+        if abs(ratio - 1) > (0.1 if species in fitted else 0.01):
+            log.doubt("calibration_differs", species=species, title=equations.name, ratio=f"{ratio:.3f}")
 
 
 def _json(files: dict[str, bytes], name: str, file: File) -> dict[str, Any]:
