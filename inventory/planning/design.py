@@ -11,6 +11,7 @@ import pandas as pd
 from inventory.base.places import Place
 from inventory.base.problems import Log, refusal
 from inventory.base.text import listing
+from inventory.planning.balanced import Balanced, Covariates, balanced
 from inventory.planning.boundary import Boundary
 from inventory.planning.coordinates import WGS84, crs_name, transform
 from inventory.planning.options import DesignOptions
@@ -33,6 +34,7 @@ class Design:
     strata: pd.DataFrame
     points: pd.DataFrame
     grids: dict[str, layouts.Layout]
+    covariates: list[str]
 
     @property
     def plots(self) -> pd.DataFrame:
@@ -64,11 +66,13 @@ class Design:
             "n_reserve": len(self.reserves),
             "options": asdict(self.options),
             "strata": strata,
-        }
+        } | ({"covariates": self.covariates} if self.covariates else {})
 
 
-def lay_out(boundary: Boundary, options: DesignOptions, log: Log) -> Design:
+def lay_out(boundary: Boundary, options: DesignOptions, log: Log, covariates: Covariates | None = None) -> Design:
     """The same boundary, options and seed give the same plots. With no seed, one is drawn and recorded."""
+    if covariates and options.layout != "balanced":
+        raise refusal("covariates_need_balance")
     if options.seed is None:
         options = replace(options, seed=secrets.randbelow(1_000_000))
     if options.edge_m:
@@ -80,14 +84,22 @@ def lay_out(boundary: Boundary, options: DesignOptions, log: Log) -> Design:
     spare: list[dict[str, Any]] = []
     streams = np.random.default_rng(options.seed).spawn(len(numbers))
     for (name, region), n, rng in zip(boundary.strata.items(), numbers, streams, strict=True):
-        grid = grids[name] = _layout(name, region, n, options, rng, log)
+        if options.layout == "balanced":
+            spread = balanced(
+                name, region, boundary.epsg, n, math.ceil(n * options.reserve_pct / 100), covariates, rng, log
+            )
+        else:
+            spread = Balanced(_layout(name, region, n, options, rng, log), lambda points: {})
+        grid = grids[name] = spread.layout
         reserve = layouts.reserves(region, grid, math.ceil(len(grid.points) * options.reserve_pct / 100), rng)
         main.append(
             _columns(name, region, grid.points, options)
+            | spread.columns(grid.points)
             | {"plot_status": ["pending"] * len(grid.points), "reserve_order": [np.nan] * len(grid.points)}
         )
         spare.append(
             _columns(name, region, reserve, options)
+            | spread.columns(reserve)
             | {"plot_status": ["reserve"] * len(reserve), "reserve_order": range(1, len(reserve) + 1)}
         )
     columns = {name: np.concatenate([part[name] for part in main + spare]) for name in main[0]}
@@ -115,7 +127,14 @@ def lay_out(boundary: Boundary, options: DesignOptions, log: Log) -> Design:
             "n_plots": [len(grid.points) for grid in grids.values()],
         }
     )
-    return Design(boundary, options, strata, pd.DataFrame(place | _size_columns(options) | columns), grids)
+    return Design(
+        boundary,
+        options,
+        strata,
+        pd.DataFrame(place | _size_columns(options) | columns),
+        grids,
+        covariates.names if covariates else [],
+    )
 
 
 def _plots_wanted(boundary: Boundary, options: DesignOptions, log: Log) -> list[int]:
@@ -189,6 +208,8 @@ def _size_columns(options: DesignOptions) -> dict[str, Any]:
     columns: dict[str, Any] = {"planted_per_ha": options.planted_per_ha} if options.planted_per_ha else {}
     if options.nested:
         return columns | {"nested": options.nested}
+    if options.baf:
+        return columns | {"baf": options.baf}
     if options.layout == "nearest":
         return columns | {"plants": options.n_plants}
     if options.layout == "transect":

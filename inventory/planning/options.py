@@ -28,6 +28,7 @@ class DesignOptions:
     length_m: float | None = None
     width_m: float | None = None
     nested: str | None = None
+    baf: float | None = None
     plants: int | None = None
     plant_rows: int = 1
     row_bearing_deg: float | None = None
@@ -50,10 +51,10 @@ class DesignOptions:
         if self.layout not in LAYOUTS or self.plant_rows not in (1, 2) or self.reserve_pct > 200:
             log.error("bad_layout")
         if sum(map(bool, (self.n_plots, self.spacing_m, self.allocation))) != 1 or (
-            self.spacing_m and self.layout == "random"
+            self.spacing_m and self.layout in ("random", "balanced")
         ):
             log.error("design_needs_amount")
-        sizes = sum(map(bool, (self.radius_m, self.side_m, self.length_m or self.width_m, self.nested)))
+        sizes = sum(map(bool, (self.radius_m, self.side_m, self.length_m or self.width_m, self.nested, self.baf)))
         if (
             sizes > (0 if self.counts_plants else 1)
             or bool(self.length_m) != bool(self.width_m)
@@ -92,14 +93,15 @@ class DesignOptions:
 
     @property
     def shapes(self) -> list[Shape]:
-        """The plot, or its rings from the smallest. Plots that count plants have none."""
+        """The plot, or its rings from the smallest. Angle counts, and plots that count plants, have none."""
         if self.nested:
             return [Circle(radius) for radius in parse_rings(self.nested).radii_m]
         if length := self.length_m or self.side_m:
             return [Rectangle(length, self.width_m or length, self.bearing_deg)]
-        return [] if self.counts_plants else [Circle(self.radius_m or DEFAULT_RADIUS_M)]
+        return [] if self.counts_plants or self.baf else [Circle(self.radius_m or DEFAULT_RADIUS_M)]
 
     @property
     def plot_area_m2(self) -> float:
         """The ground that one plot takes; 0 if unknown."""
-        return self.shapes[-1].area_m2 if self.shapes else self.n_plants * 10_000 / (self.planted_per_ha or math.inf)
+        by_plants = self.n_plants * self.counts_plants * 10_000 / (self.planted_per_ha or math.inf)
+        return self.shapes[-1].area_m2 if self.shapes else by_plants

@@ -12,9 +12,13 @@ from inventory.base.problems import Log, refusal
 from inventory.base.text import listing
 from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.options import Options
-from inventory.estimation.results import Estimate
+from inventory.estimation.results import Estimate, figures_of
+from inventory.estimation.stand import STAND_VARIABLES
+from inventory.estimation.survey import Survey
+from inventory.estimation.variables import find_column
 from inventory.records.inventory import ALL_PLOTS, Inventory
 from sampling.arrays import Floats, Ints
+from sampling.estimators import estimate_mean
 from sampling.size import LEAST_PER_STRATUM, Population, allocate, ar_tool03, smallest_sample
 
 # ECO2FOR ex post report, section 3.1: 30 % at 95 %, with losses of 50 % by the second year and 10 % after.
@@ -31,13 +35,15 @@ class Expected:
     means: Floats
     sds: Floats
     costs: Floats
+    df_share: float = 1.0
+    pilot_plots: float = math.inf
 
     @property
     def population(self) -> Population:
         weights = np.ones(1) if len(self.strata) == 1 else self.areas_ha / self.areas_ha.sum()
         if not (mean := float(weights @ self.means)):
             raise refusal("zero_mean")
-        return Population(weights, self.sds, np.nan_to_num(self.costs, nan=1.0), mean)
+        return Population(weights, self.sds, np.nan_to_num(self.costs, nan=1.0), mean, self.df_share, self.pilot_plots)
 
 
 def from_cv(cv_pct: float, area_ha: float | None = None) -> Expected:
@@ -46,24 +52,34 @@ def from_cv(cv_pct: float, area_ha: float | None = None) -> Expected:
     )
 
 
-def from_pilot(pilot: Inventory, options: Options, log: Log) -> Expected:
-    result = estimate_in_full(pilot, replace(options, fpc=False, variance="simple", rule=None))[0]
+def from_pilot(pilot: Inventory, options: Options, log: Log) -> tuple[Expected, Survey, str]:
+    """With the pilot's plots, and the variable that is planned for: the last one named, or else the headline."""
+    named = options.variables[-1] if options.variables else ""
+    is_own = find_column(pilot.trees, named) or find_column(pilot.plots, named)
+    if not is_own and named in (*STAND_VARIABLES, "volume_m3", "volume_under_bark_m3"):
+        options = replace(options, variables=options.variables[:-1], stand=named in STAND_VARIABLES)
+    result, survey = estimate_in_full(pilot, replace(options, fpc=False, variance="simple", rule=None))
     log.extend(result.warnings)
     if result.method["n_clusters"]:
         log.warn("pilot_in_clusters")
-    return from_estimate(result, options.variables[-1] if options.variables else result.headline.variable)
+    variable = named or result.headline.variable
+    if variable in survey.stand_variables:  # a stratum counts by its trees, and not only by its area
+        means = estimate_mean(survey.plot_values(variable)[1], survey.frame.sample)
+        result = replace(result, estimates=tuple(figures_of(variable, means, [], survey.frame)))
+    return from_estimate(result, variable), survey, variable
 
 
 def from_estimate(result: Estimate, variable: str) -> Expected:
     """The spreads that a measured sample showed."""
     own = [f for f in result.estimates if f.variable == variable and f.species is None]
-    own = own[1:] or own
+    if not (own := own[1:] or own):
+        raise refusal("pilot_too_small", variable=variable, strata=listing(result.method["strata_ha"]))
     if unknown := [f.stratum or ALL_PLOTS for f in own if f.se is None]:
         raise refusal("pilot_too_small", variable=variable, strata=listing(unknown))
     names = [f.stratum or ALL_PLOTS for f in own]
     areas = [result.method["strata_ha"][name] for name in names]
     means, sds = [f.mean for f in own], [(f.se or 0) * math.sqrt((f.df or 0) + 1) for f in own]
-    return Expected(names, *(np.array(values, dtype=float) for values in (areas, means, sds, [None] * len(own))))
+    return Expected(names, np.array(areas, float), np.array(means, float), np.array(sds), np.full(len(own), np.nan))
 
 
 @dataclass(frozen=True, kw_only=True)
