@@ -18,10 +18,11 @@ MOST_PLOTS = 2000
 _LAYOUTS = {
     "grid": N_("Plots on a square grid with a random origin, drawn with the seed {seed}."),
     "random": N_("Plots at random, drawn with the seed {seed}."),
+    "balanced": N_("Plots spread by the local pivotal method, drawn with the seed {seed}."),
     "transect": N_("Plants along the rows from each point of a grid, drawn with the seed {seed}."),
     "nearest": N_("The plants nearest to each point of a grid, drawn with the seed {seed}."),
 }
-_SIZES = ("radius_m", "length_m", "width_m", "area_m2", "plants")
+_SIZES = ("radius_m", "length_m", "width_m", "area_m2", "baf", "plants")
 _DECIMALS = {"x": 1, "y": 1, "lon": 6, "lat": 6}
 
 

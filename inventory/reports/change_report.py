@@ -13,6 +13,7 @@ from inventory.estimation.subject import Subject
 from inventory.reports import charts, summaries
 from inventory.reports.blocks import Block
 from inventory.reports.decisions import decisions_block, history_sentences
+from inventory.reports.further_charts import Chart, further_parts
 from inventory.reports.method import coefficient_blocks, method_sentences, references_of
 from inventory.reports.pages import PRINTED, render
 from inventory.reports.report import Report, prepare_report
@@ -59,6 +60,10 @@ class ChangeReport:
         ]
         return Block(_("The stock at each date"), ["", _("Plots"), "ha", *summaries.figure_headers()], rows)
 
+    @property
+    def further(self) -> list[tuple[Block, list[Chart]]]:
+        return further_parts(self.result, self.options)
+
     @in_voice(PRINTED)
     def file(self, name: str) -> bytes:
         if name == "audit.zip":
@@ -70,6 +75,7 @@ class ChangeReport:
         coefficients = [coefficient_blocks(survey) for survey in (old, new)]
         return render(
             "change_report.html",
+            further=self.further,
             title=self.title,
             particulars=self.subjects[1].particulars,
             simulated=any(subject.simulated for subject in self.subjects),

@@ -15,6 +15,7 @@ from inventory.records.inventory import coded, is_live, numbers
 from inventory.records.labels import variable_label
 from inventory.reports.drawing import COLOURS, GREEN, GREY, draw, label, plain_numbers
 from inventory.reports.summaries import part_label
+from sampling.arrays import Floats
 
 MOST_POINTS = 2500
 MOST_BARS = 40
@@ -39,7 +40,7 @@ def strata_chart(result: Estimate) -> str | None:
         )
         axes.set_yticks(range(len(own)), [label(part_label(f)) for f in own])
         axes.invert_yaxis()
-        _label_axes(axes, f"{variable_label(variable)} / ha", None)
+        label_axes(axes, f"{variable_label(variable)} / ha", None)
 
     return draw(paint, 7, 0.8 + 0.24 * len(own))
 
@@ -80,7 +81,7 @@ def height_chart(trees: pd.DataFrame, others: pd.DataFrame | None = None) -> str
                 label=text,
             )
         axes.set(xlim=(0, None), ylim=(0, None))
-        _label_axes(axes, name, _("Height (m)"))
+        label_axes(axes, name, _("Height (m)"))
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), markerscale=2 if len(shown) > 200 else 1)
 
     return draw(paint)
@@ -98,7 +99,7 @@ def diameter_chart(survey: Survey) -> str | None:
 
     def paint(axes: Axes) -> None:
         axes.bar(np.arange(len(stems)) * width, stems, width * 0.92, align="edge", color=GREEN)
-        _label_axes(axes, name, _("Stems/ha"))
+        label_axes(axes, name, _("Stems/ha"))
 
     return draw(paint, 7, 2.4)
 
@@ -109,7 +110,7 @@ def lines_chart(series: Mapping[str, tuple[Sequence[float], Sequence[float]]], x
             axes.plot(x, y, style, color=colour, linewidth=2, label=label(name))
         axes.set(xlim=(0, None), ylim=(0, None))
         axes.grid(color="#e5e7eb", linewidth=0.5)
-        _label_axes(axes, x_label, y_label)
+        label_axes(axes, x_label, y_label)
         if 1 < len(series) <= 12:
             axes.legend()
 
@@ -129,12 +130,23 @@ def bars_chart(values: Sequence[tuple[str, float]], x_label: str) -> str:
         axes.set_yticks(range(len(values)), [label(name) for name, _ in values])
         axes.invert_yaxis()
         axes.axvline(0, color="#111111", linewidth=0.8)
-        _label_axes(axes, x_label, None)
+        label_axes(axes, x_label, None)
 
     return draw(paint, 7, 0.8 + 0.24 * len(values))
 
 
-def _label_axes(axes: Axes, x_label: str, y_label: str | None) -> None:
+def points_chart(x: Floats, y: Floats, x_label: str, y_label: str) -> str:
+    """About a line at zero."""
+
+    def paint(axes: Axes) -> None:
+        axes.axhline(0, color="#111111", linewidth=0.8)
+        axes.plot(x, y, "o", color=GREEN, markersize=4, alpha=0.7, markeredgewidth=0)
+        label_axes(axes, x_label, y_label)
+
+    return draw(paint, 7, 2.8)
+
+
+def label_axes(axes: Axes, x_label: str, y_label: str | None) -> None:
     axes.set_xlabel(x_label)
     axes.xaxis.set_major_formatter(plain_numbers())
     if y_label:

@@ -26,6 +26,7 @@ from sampling.frames import Geometry
 _SHORT = {
     "plot_status": "status", "inside_fraction": "inside", "ring_inside_fractions": "inside_rng",
     "planted_per_ha": "planted_ha", "reserve_order": "reserve_no", "bearing_deg": "bearing",
+    "balanced_on": "balanced",
 }  # fmt: skip
 
 

@@ -55,15 +55,15 @@ def plot_map(
     return draw(paint, 7, 5.4)
 
 
-def value_map(geometries: Geometry, values: Floats, title: str, crs: str) -> str:
-    """Cells or points coloured by a value."""
+def value_map(geometries: Geometry, values: Floats, title: str, crs: str, names: Mapping[str, Floats] = {}) -> str:
+    """Cells or points coloured by a value, with some `names` at their places."""
 
     def paint(axes: Axes) -> None:
         if (shapely.get_dimensions(geometries) == 2).all() and len(values) <= 20_000:
             cells = PatchCollection(
                 [PathPatch(_path(geometry)) for geometry in geometries],
                 array=values,
-                cmap="YlGn",
+                cmap="viridis_r",
                 edgecolor="face",
                 linewidth=0.2,
             )
@@ -74,11 +74,20 @@ def value_map(geometries: Geometry, values: Floats, title: str, crs: str) -> str
                 x,
                 y,
                 c=values,
-                cmap="YlGn",
+                cmap="viridis_r",
                 marker="s",
                 s=np.clip(60_000 / len(x), 1, 60),
                 linewidths=0,
                 rasterized=len(x) > 5000,
+            )
+        for name, (east, north) in names.items():
+            axes.text(
+                east,
+                north,
+                label(name),
+                ha="center",
+                fontsize=7,
+                bbox={"fc": "white", "ec": "none", "alpha": 0.8, "pad": 1},
             )
         _frame(axes, crs, 1)
         axes.figure.colorbar(drawn, label=title, format=plain_numbers(), shrink=0.8)

@@ -1,5 +1,8 @@
 """The method of one estimate, in words."""
 
+import re
+
+from inventory.allometry.heights import HeightCurve
 from inventory.audit.bundle import coefficients
 from inventory.base.language import N_, _, number
 from inventory.base.text import listing
@@ -78,8 +81,18 @@ def method_sentences(result: Estimate, survey: Survey) -> list[str]:
                 "litter and dead wood are not counted."
             )
         )
+    if levels := method.get("density_levels"):
+        said.append(
+            _(
+                "Wood density, by the trees that took each source: {levels}.",
+                levels=listing(f"{_(name)} ({n})" for name, n in levels.items()),
+            )
+        )
     for curve in method.get("height_curves", ()):
-        formula = f"h = {curve['a']:.4f}·{curve['diameter']}^{curve['b']:.4f}"
+        exact = HeightCurve(**curve).formula.text.replace("*", "·")
+        formula = "h = " + re.sub(
+            r"\bd\b", curve["diameter"], re.sub(r"[0-9]+\.[0-9]+", lambda one: f"{float(one[0]):.4f}", exact)
+        )
         said.append(
             _(
                 "Missing heights of {species}: {formula}, fitted to {n} trees (RMSE {rmse} m).",
@@ -134,4 +147,6 @@ def coefficient_blocks(survey: Survey) -> list[Block]:
 
 def references_of(*surveys: Survey) -> list[str]:
     """The publications behind their coefficients."""
-    return references([cite(text) for one in surveys if one.biomass for text in coefficients(one)["citation"]])
+    cited = [text for one in surveys if one.biomass for text in coefficients(one)["citation"]]
+    cited += [row["citation"] for one in surveys if one.volume for _species, row in one.volume.equations]
+    return references(list(map(cite, cited)))

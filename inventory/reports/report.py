@@ -22,6 +22,7 @@ from inventory.reports import charts, summaries
 from inventory.reports.annexes import design_block, plots_block
 from inventory.reports.blocks import Block
 from inventory.reports.decisions import closed_block, decisions_block, history_sentences
+from inventory.reports.further_charts import further_parts
 from inventory.reports.maps import plot_map
 from inventory.reports.method import coefficient_blocks, method_sentences, references_of
 from inventory.reports.models import forecast_block
@@ -92,6 +93,7 @@ class Report:
             left_out=int(is_one_of(subject.inventory.plots, "plot_status", "pending").sum()),
             result=result,
             summaries=summaries,
+            further=further_parts(result, subject.options),
             forecast=forecast_block(subject.forecast, result, survey),
             map=inventory_map(subject),
             charts=[(svg, caption) for svg, caption in pictures if svg],

@@ -55,6 +55,30 @@ def design_sentence(result: Estimate) -> str:
     )
 
 
+def beside_the_result(result: Estimate) -> list[str]:
+    """What nobody should read the headline without."""
+    texts = {
+        "biomass": N_("Left out of the biomass, for want of an equation: {species}, with {pct} % of the basal area."),
+        "volume": N_("Left out of the volume, for want of an equation: {species}, with {pct} % of the basal area."),
+    }
+    said = [
+        _(texts[one["of"]], species=name_term("species", listing(one["species"])), pct=number(one["basal_area_pct"], 1))
+        for one in result.sections.get("left_out", ())
+    ]
+    if (
+        (whole := result.sections.get("uncertainty"))
+        and whole["relative_error_pct"]
+        and any(whole["covered_pct"].values())
+    ):
+        text = (
+            N_("With the error of the equations: ± {pct} %.")
+            if min(whole["covered_pct"].values()) == 100
+            else N_("With the error of the equations: ± {pct} % or more.")
+        )
+        said.append(_(text, pct=number(whole["relative_error_pct"], 1)))
+    return said
+
+
 def variables_block(title: str, figures: Iterable[Figure]) -> Block:
     whole = [f for f in figures if f.stratum is None and f.species is None]
     rows = [[variable_label(f.variable), *figure_cells(f)] for f in whole if f.mean is not None]
@@ -65,7 +89,7 @@ def means_block(result: Estimate) -> Block:
     rows = [
         [f.variable, part_label(f), *figure_cells(f)[:3]]
         for f in result.estimates
-        if f.variable in result.ratios[1:] and not (f.stratum and f.species)
+        if f.variable in result.method.get("means_per_tree", ()) and not (f.stratum and f.species)
     ]
     return Block(_("Means per tree"), ["", "", _("Mean"), _("SE"), _("Interval")], rows, 2)
 
@@ -179,9 +203,17 @@ def section_blocks(sections: Sections) -> Iterator[Block]:
             notes=[said, *more_plots_sentence(own["more_plots"]), caveat],
         )
     if gain := sections.get("auxiliary"):
+        text = N_(
+            "Regression on {predictors}, known on {rows} rows. The field plots alone give {mean} with SE {se}; it "
+            "would take {n} of them to reach this precision."
+        )
+        if not gain["r2"]:
+            text = N_(
+                "Classes of {predictors}, known on {rows} rows. The field plots alone give {mean} with SE {se}; it "
+                "would take {n} of them to reach this precision."
+            )
         said = _(
-            "Regression on {predictors}, known on {rows} rows. The field plots alone give {mean} with SE {se}; "
-            "it would take {n} of them to reach this precision.",
+            text,
             predictors=", ".join(gain["predictors"]),
             rows=gain["n_rows"],
             mean=number(gain["field_only_mean"]),
@@ -209,11 +241,7 @@ def sensitivity_blocks(found: Sensitivity | None) -> list[Block]:
         ]
         for one in found["alternatives"]
     ]
-    note = _(
-        "None of this is in the sampling error. The papers give no parameter covariances, "
-        "so a model error cannot be computed. "
-        "Trees that another equation does not cover keep their own."
-    )
+    note = _("None of this is in the sampling error. Trees that another equation does not cover keep their own.")
     return [
         Block(_("What the biomass rests on"), ["", _("% of biomass")], shares),
         Block(
@@ -270,7 +298,7 @@ def change_blocks(result: Estimate) -> Iterator[Block]:
 def estimate_blocks(result: Estimate, title: str) -> list[Block]:
     species = species_block(result)
     return [
-        Block("", notes=[design_sentence(result)]),
+        Block("", notes=[design_sentence(result), *beside_the_result(result)]),
         variables_block(title, result.per_hectare),
         means_block(result),
         strata_block(result),

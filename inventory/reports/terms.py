@@ -14,6 +14,10 @@ SETS = {
     "montero": "Montero",
     "iefc": "IEFC",
     "galicia-oak": N_("Galician oak"),
+    "chave-2014": "Chave 2014",
+    "chave-2005-dry": N_("Chave 2005, dry forest"),
+    "chave-2005-moist": N_("Chave 2005, moist forest"),
+    "chave-2005-wet": N_("Chave 2005, wet forest"),
     "auto": N_("Young or adult"),
     "none": N_("None"),
 }
@@ -21,7 +25,7 @@ _GROUPS = (
     N_("Other conifers"), N_("Other pines"), N_("Mixed conifers"), N_("Other oaks"), N_("Other riparian trees"),
     N_("Other eucalypts"), N_("Other laurel species"), N_("Other broadleaves"), N_("Evergreen broadleaves"),
     N_("Deciduous broadleaves"), N_("Marcescent broadleaves"), N_("Mediterranean conifers"), N_("Mountain conifers"),
-    N_("Atlantic productive conifers"),
+    N_("Atlantic productive conifers"), N_("Undefined mixture"),
 )  # fmt: skip
 _IN_CITATIONS = (
     N_("ECO2FOR ex post report"), N_("ECO2FOR underplanting methodology"), N_("Spanish national forest inventory"),
@@ -45,9 +49,9 @@ COMPONENTS = (
 _THEIRS = {
     "plot", "plots", "codes", "twin", "crew", "headers", "header", "theirs", "condition", "pairs", "sheets", "field",
     "fields", "words", "other", "one", "url", "reason", "formula", "keys", "versions", "older", "values",
-    "aside", "title",
+    "aside", "title", "form", "forms",
 }  # fmt: skip
-_EQUATION = re.compile(rf"\b({'|'.join(SETS)}):([A-Z][^:,;]*)(?::([\w-]+))?")
+_EQUATION = re.compile(rf"\b({'|'.join(SETS)}):([A-Z*][^:,;]*)(?::([\w-]+))?")
 _FIGURE = re.compile(r"(?<![\w.])([0-9]+)\.([0-9]+)(?![\w]|\.[0-9])")
 
 
@@ -71,6 +75,8 @@ def term(kind: str, text: str) -> str:
         return ", ".join(_(_FORMULAS[name]) for name in text.split(", "))
     if kind in ("what", "wanted", "sections", "treatment"):  # of a scenario
         return word(text) if kind == "treatment" else re.sub(r"[a-z][a-z0-9_]+", lambda found: word(found[0]), text)
+    if (kind, text) == ("species", "*"):
+        return _("All species")
     if kind == "question":
         return text.removeprefix(QUESTION_PREFIX).replace("_", " ").capitalize()
     if kind in _THEIRS:
@@ -103,7 +109,7 @@ def _set_label(name: str) -> str:
 def _equation_label(found: re.Match[str]) -> str:
     name, taxon, model = found[1], found[2], found[3] or ""
     model = f"{_('Model')} {model[1:]}" if re.fullmatch("M[0-9]", model) else _(_MODELS.get(model, model))
-    return " · ".join(filter(None, (_set_label(name), taxon, model)))
+    return " · ".join(filter(None, (_set_label(name), taxon.strip("*"), model)))
 
 
 def _phrases(text: str, known: tuple[str, ...]) -> str:

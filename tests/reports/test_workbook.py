@@ -40,7 +40,8 @@ def reported(*arguments):
 
 def assert_agrees(book, run):
     rows = summary(book)
-    figures = [f for f in run.json["estimates"] if not (f["stratum"] or f["species"]) and f["variable"] != "survival"]
+    figures = [f for f in run.json["estimates"] if not (f["stratum"] or f["species"])]
+    figures = [f for f in figures if f["variable"] not in ("survival", *run.json["method"].get("stand_variables", ()))]
     assert any(figure["se"] for figure in figures)
     for figure in (figure for figure in figures if figure["mean"] is not None):
         mean, se, df, _, *rest = rows[variable_label(figure["variable"])]
@@ -94,12 +95,35 @@ def mixed_plantation(size):
         (("planted_per_ha", 900, "block"), []),
         (("area_m2", 300, "block"), ["--merge-strata", "a,b", "--fpc", "--rule", "cdm-ar-tool14"]),
         (("area_m2", 300, "cluster"), ["--merge-strata", "a,b"]),
+        (("area_m2", 300, "block"), ["--variance", "local", "--rule", "vm0047", "--root-zone", "temperate"]),
     ],
-    ids=["fixed", "clusters", "neighbours", "nearest", "positions", "merged", "merged clusters"],
+    ids=["fixed", "clusters", "neighbours", "nearest", "positions", "merged", "merged clusters", "local"],
 )
 def test_every_kind_of_plot_and_route(recalculate, size, flags):
     arguments = [mixed_plantation(size), *flags]
     assert_agrees(recalculate(reported(*arguments)), dasos("estimate", *arguments))
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        ["--equations", "chave-2014", "--height-curve", "log2", "--set", "area_m2=400", "--total-error"],
+        ["--equations", "ruiz-peinado", "--fit-heights", "--set", "baf=2", "--volume", "ifn3", "--province", 47],
+    ],
+    ids=["densities and stand roots", "angle counts and volumes"],
+)
+def test_the_stand_is_mirrored_and_verifies(recalculate, flags):
+    random, trees = np.random.default_rng(1), ["plot_id,species,dbh_cm,height_m,form,walkthrough"]
+    for n, dbh in enumerate(random.integers(6, 45, 60)):
+        height = f"{1.6 * dbh**0.6 * random.uniform(0.9, 1.1):.1f}" * (n % 4 > 0)
+        trees.append(f"{n % 5},{('Pinus pinea', 'Pinus pinaster')[n % 2]},{dbh},{height},2,{'yes' * (n % 7 == 0)}")
+    arguments = [write("field", trees="\n".join(trees)), "--area-ha", 20, "--stand", *flags]
+    book, run = recalculate(reported(*arguments)), dasos("estimate", *arguments)
+    assert_agrees(book, run)
+    assert next(row[3] for row in book["The stand"].values if "Mean height" in str(row[0])) == approx(
+        run.mean("mean_height_m")
+    )
+    assert dasos("verify", "out/audit.zip").json["verdict"] == "agrees"
 
 
 def test_changing_a_diameter_moves_the_total_as_it_should(recalculate):

@@ -1,14 +1,19 @@
 """The workbook's formulas for the biomass of each tree, which mirror `inventory.allometry`."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from inventory.allometry.flags import Flag
+from inventory.allometry.heights import HeightCurve
+from inventory.allometry.roots import TOOL_14, ipcc_rows
 from inventory.allometry.routes import Route
 from inventory.allometry.sizes import inputs_for
+from inventory.allometry.weigh import root_fraction
 from inventory.catalogue.equations import Component
 from inventory.catalogue.factors import carbon_fraction, group_root_ratio, root_ratio
 from inventory.catalogue.species import Species
@@ -18,13 +23,20 @@ from inventory.reports.workbook.grid import Grid, Live
 from sampling.arrays import Ints
 
 
+def height_formula(curve: HeightCurve | None, cell: Callable[[str], str]) -> str:
+    if curve is None:
+        return cell("height_m")
+    return curve.formula.for_spreadsheet({"d": cell("dbh_cm" if curve.diameter == "dn" else "dtoc_cm")})
+
+
 @dataclass(frozen=True)
 class BiomassFormulas:
-    """`row_of` gives each tree's row in the grid."""
+    """`row_of` gives each tree's row in the grid, and `stand_of` the cell with its plot's biomass above ground."""
 
     survey: Survey
     grid: Grid
     row_of: Ints
+    stand_of: Callable[[int], str]
 
     def cells(self) -> dict[int, dict[str, Any]]:
         mass = self.survey.biomass
@@ -52,7 +64,7 @@ class BiomassFormulas:
                 }
                 formulas["share"] += f"*{float(shade[tree])}" if shade[tree] != 1 else ""
                 formulas |= self._masses(species, route, tree)
-                cells[tree] = {"equation": route.equation.id} | {
+                cells[tree] = {"equation": route.equation.id, "wd": values.get("wd")} | {
                     name: Live(formula, values[name]) for name, formula in formulas.items()
                 }
         return cells
@@ -96,11 +108,7 @@ class BiomassFormulas:
                 else [tree]
             ):
                 curve = mass.curves[mass.curve[stem_]] if mass.curve[stem_] >= 0 else None
-                heights.append(
-                    f"{curve.a!r}*{own('dbh_cm' if curve.diameter == 'dn' else 'dtoc_cm', stem_)}^{curve.b!r}"
-                    if curve
-                    else own("height_m", stem_)
-                )
+                heights.append(height_formula(curve, partial(own, of=stem_)))
             formulas["h"] = heights[0] if len(heights) == 1 else f"MAX({','.join(heights)})"
         if "crown" in wanted:
             areas = numbers(self.survey.trees, "crown_area_m2")
@@ -115,9 +123,10 @@ class BiomassFormulas:
         return formulas
 
     def _masses(self, species: Species, route: Route, tree: int) -> dict[str, str]:
-        ref = {
+        ref: dict[str, str] = {
             name: self.grid.cell(name, int(self.row_of[tree]))
-            for name in ("dn", "dtoc", "h", "crown", "age", "share", "agb", "bgb")
+            for name in ("dn", "dtoc", "h", "crown", "wd", "age", "share", "agb", "bgb")
+            if name in self.grid.index
         }
         above, below, usual = route.equation.part("above"), route.equation.part("below"), carbon_fraction(species)
 
@@ -138,6 +147,14 @@ class BiomassFormulas:
         }
         if below:
             return formulas | {"carbon": f"{carbon(above, ref['agb'])}+{carbon(below, ref['bgb'])}"}
+        if Flag.STAND_ROOT_RATIO in route.flags:
+            stand = self.stand_of(tree)
+            share = TOOL_14.for_spreadsheet({"B": stand})
+            for row in ipcc_rows(species, self.survey.frame.options.root_zone):
+                within = f"AND({stand}>={row['from_t_ha']},{stand}<{row['under_t_ha'] or '1E+99'})"
+                share = f"IF({within},{row['ratio']},{share})"
+            roots = f"{ref['bgb']}*{root_fraction(route, species)}"
+            return formulas | {"bgb": f"{ref['agb']}*{share}", "carbon": f"{carbon(above, ref['agb'])}+{roots}"}
         ratio = root_ratio(species)
         ratio = (
             group_root_ratio(species)

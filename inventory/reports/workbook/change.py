@@ -14,13 +14,18 @@ from inventory.estimation.rules import CONFIDENCE
 from inventory.estimation.variables import Variable
 from inventory.records.labels import variable_label
 from inventory.reports.workbook.estimate import StockSheets
+from inventory.reports.workbook.further import write_further
 from inventory.reports.workbook.grid import Grid, Live, Section, workbook_bytes
 from inventory.reports.workbook.summary import closing_notes, interval_cells, summary_headers, write_deduction
 from sampling.estimators import t_quantile
 
 
 def make_change_workbook(change: Change, fingerprint: str) -> bytes:
-    return workbook_bytes(lambda book: _ChangeSheets(book, change).write(fingerprint))
+    def fill(book: Any) -> None:
+        _ChangeSheets(book, change).write(fingerprint)
+        write_further(book, change.result)
+
+    return workbook_bytes(fill)
 
 
 class _ChangeSheets:
@@ -46,7 +51,13 @@ class _ChangeSheets:
             for name in self.variables
         ]
         survey = replace(
-            pairs.new, frame=pairs.new.frame.take(pairs.second), trees=pd.DataFrame(), biomass=None, requested=gains
+            pairs.new,
+            frame=pairs.new.frame.take(pairs.second),
+            trees=pd.DataFrame(),
+            biomass=None,
+            heights=None,
+            volume=None,
+            requested=gains,
         )
 
         def difference(name: str, plot: int) -> str:

@@ -15,6 +15,7 @@ from inventory.estimation.sections import Deduction
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import texts
 from inventory.records.labels import variable_label
+from inventory.reports.workbook.further import write_further
 from inventory.reports.workbook.grid import Grid, Live, runs, workbook_bytes
 from inventory.reports.workbook.summary import closing_notes, interval_cells, summary_headers, write_deduction
 from inventory.reports.workbook.trees import TreeSheet, plot_size_headers
@@ -25,7 +26,15 @@ MOST_TREES = 20_000
 
 
 def make_workbook(result: Estimate, survey: Survey, fingerprint: str) -> bytes:
-    return workbook_bytes(lambda book: StockSheets(book, result, survey).write(closing_notes(result, fingerprint)))
+    def fill(book: Any) -> None:
+        StockSheets(book, result, survey).write(closing_notes(result, fingerprint))
+        write_further(book, result)
+
+    return workbook_bytes(fill)
+
+
+def _by_neighbours(sample: Sample) -> bool:
+    return sample.neighbours is not None or sample.nearest is not None
 
 
 class StockSheets:
@@ -44,7 +53,7 @@ class StockSheets:
         self.sample, self.values = survey.frame.sample, {name: own[:, 0] for name, own in survey.variables()}
         self.of_plots = {one.name for one in survey.requested if not one.of_trees}
         # A variable that is unknown on some plot has no figure, unless it is a plot column with blanks.
-        plain = self.sample.clusters is None and self.sample.neighbours is None
+        plain = self.sample.clusters is None and not _by_neighbours(self.sample)
         self.values = {
             name: own
             for name, own in self.values.items()
@@ -193,7 +202,7 @@ class StockSheets:
                     f"{variances[name]}{unequal}*(1-{grid.cell('fraction', row)})", own.stratum_se[row, 0] ** 2
                 )
             if "plain" in grid.index and headline in self.values:
-                plain = variances if sample.neighbours is None else self._variances(row, plain_sample(frame))
+                plain = self._variances(row, plain_sample(frame)) if _by_neighbours(sample) else variances
                 cells["plain"] = Live(plain[headline] + unequal, self._means(headline, True).stratum_se[row, 0] ** 2)
             grid.put(row, cells)
 
@@ -206,7 +215,7 @@ class StockSheets:
         rows, n, draws = self.by_stratum[stratum], self.strata.cell("n", stratum), self.strata.cell("draws", stratum)
         if sample.draws[stratum] < 2:
             return dict.fromkeys(self.values, "NA()")
-        if self.terms is None or (sample.clusters is None and sample.neighbours is None):
+        if self.terms is None or (sample.clusters is None and not _by_neighbours(sample)):
             return {
                 name: f"VAR({span})/COUNT({span})"
                 for name in self.values
@@ -220,6 +229,8 @@ class StockSheets:
             if sample.neighbours is None
             else [pair for pair in sample.neighbours.tolist() if pair[0] in members]
         )
+        if sample.nearest is not None:  # each draw, less the mean of its group
+            groups = [[draw, *(own for own in sample.nearest[draw].tolist() if own >= 0)] for draw in members]
         codes, first = texts(self.frame.plots, "plot_id"), self.n_terms
         means = {name: float(values[self.frame.stratum == stratum].mean()) for name, values in self.values.items()}
         for group in groups:
@@ -231,14 +242,22 @@ class StockSheets:
                     mean = f"AVERAGE({self.plots.span(f'value {name}', rows, True)})"
                 parts = [f"(SUM({self.plots.span(f'value {name}', span, True)})-{len(span)}*{mean})" for span in spans]
                 residuals = [float((values[self.order[span.start : span.stop]] - means[name]).sum()) for span in spans]
-                cells[f"term {name}"] = Live("-".join(parts), residuals[0] - sum(residuals[1:]))
+                among = 1 if sample.nearest is None else len(group) - 1
+                others = f"-({'+'.join(parts[1:])})/{among}" * (len(parts) > 1)
+                cells[f"term {name}"] = Live(parts[0] + others, residuals[0] - sum(residuals[1:]) / among)
             self.terms.put(self.n_terms, cells)
             self.n_terms += 1
         divisor = f"({draws}-1)" if sample.neighbours is None else f"(2*{len(groups)})"
-        return {
+        if sample.nearest is not None:
+            divisor = f"({draws}*{len(groups[0]) - 2}/{len(groups[0]) - 1})"
+        found = {
             name: f"SUMSQ({self.terms.span(f'term {name}', range(first, self.n_terms), True)})/{divisor}*{draws}/{n}^2"
             for name in self.values
         }
+        if sample.nearest is None or sample.candidates is None or np.isinf(first_sample := sample.candidates[stratum]):
+            return found
+        simple = self._variances(stratum, plain_sample(self.frame))
+        return {name: f"({own}+{draws}/{first_sample}*MAX(0,{simple[name]}-{own}))" for name, own in found.items()}
 
     def _across(self, column: str) -> str:
         return self.strata.span(column, range(len(self.frame.strata)), True)

@@ -5,6 +5,7 @@ from inventory.estimation.results import Estimate
 from inventory.estimation.rules import CDM_SHARES, DECIMALS, THRESHOLD_PCT
 from inventory.estimation.sections import Deduction
 from inventory.reports.doubts import doubt_sentences
+from inventory.reports.summaries import beside_the_result
 from inventory.reports.workbook.grid import Grid, Live
 
 
@@ -13,7 +14,7 @@ def closing_notes(result: Estimate, fingerprint: str) -> list[str]:
         "Blue cells are data and black ones are formulas. Change a measurement and the total follows; "
         "the tree keeps its equation."
     )
-    return [*doubt_sentences(result.warnings), how, f"{_('Fingerprint')}: {fingerprint}"]
+    return [*doubt_sentences(result.warnings), *beside_the_result(result), how, f"{_('Fingerprint')}: {fingerprint}"]
 
 
 def summary_headers() -> dict[str, str]:

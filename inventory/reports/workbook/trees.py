@@ -1,15 +1,19 @@
 """The workbook's formulas from each tree's measurements to its plot's values per hectare."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from inventory.allometry.routes import BREAST_HEIGHT_M
 from inventory.base.language import _
+from inventory.catalogue.formula import parse_formula
+from inventory.catalogue.volumes import UNDER_BARK
 from inventory.estimation.survey import Survey
-from inventory.records.inventory import numbers, texts
+from inventory.records.inventory import is_one_of, numbers, texts
+from inventory.records.labels import column_label
 from inventory.records.plot_kinds import KINDS
-from inventory.reports.workbook.biomass import BiomassFormulas
+from inventory.reports.workbook.biomass import BiomassFormulas, height_formula
 from inventory.reports.workbook.grid import Grid, Live
 from sampling.arrays import Ints
 
@@ -48,6 +52,12 @@ class TreeSheet:
         }
         headers |= {key: variable.name for key, variable in self.own.items()}
         headers |= {"plants": _("Plants"), "per_ha": _("Live stems/ha"), "basal": _("Basal area, m²")}
+        if "walkthrough" in trees:
+            headers["times"] = _("Times counted")
+        if survey.volume:
+            headers |= {"volume_m3": _("Volume, dm³"), "volume_under_bark_m3": _("Volume under bark, dm³")}
+        if survey.biomass and survey.biomass.densities:
+            headers["wd"] = column_label("wood_density")
         if survey.biomass:
             headers |= {"equation": _("Equation"), "age": "age_years", "stem_dtoc": _("dtoc of the stem, cm")}
             headers |= {name: _("{name} in the equation", name=name) for name in ("dn", "dtoc", "h", "crown")}
@@ -66,7 +76,11 @@ class TreeSheet:
         figures |= {"count": numbers(trees, "count", 1.0), "age": survey.age_years} | {
             key: v.values for key, v in self.own.items()
         }
-        basal, weighed = survey.basal_area_m2(), BiomassFormulas(survey, grid, np.argsort(self.order)).cells()
+        basal, weighed = (
+            survey.basal_area_m2(),
+            BiomassFormulas(survey, grid, np.argsort(self.order), self._stand_of).cells(),
+        )
+        figures["times"] = np.where(is_one_of(trees, "walkthrough", "yes"), 2.0, 1.0)
         by_tree = {
             plot: KINDS[kind].formula(survey.expansion.tally, plot)
             for plot, kind in enumerate(survey.expansion.kind.tolist())
@@ -83,7 +97,9 @@ class TreeSheet:
             elif cells["subplot_area_m2"] > 0:
                 factor = f"10000/({grid.cell('subplot_area_m2', row)}*{level}*{fractions[plot]})"
             elif plot in by_tree:
-                factor = by_tree[plot].format(dbh_cm=dbh, level=level)
+                factor = by_tree[plot].format(
+                    dbh_cm=dbh, level=level, times=grid.cell("times", row) if "times" in grid.index else 1
+                )
             stems = round(cells["count"] / survey.plants[tree]) if survey.plants[tree] else 1
             cells |= {
                 "status": _(cells["status"] or "live"),
@@ -97,7 +113,33 @@ class TreeSheet:
                 f"IF(ISNUMBER({dbh}),PI()*{dbh}^2/40000,{short})",
                 basal[tree] if survey.per_ha[tree] else np.nan_to_num(basal[tree]),
             )
-            grid.put(row, cells | weighed.get(tree, {}))
+            grid.put(row, cells | weighed.get(tree, {}) | self._volumes(tree, row))
+
+    def _stand_of(self, tree: int) -> str:
+        return self.plots.cell("value agb_t", self.plot_row[self.survey.plot_of[tree]], True)
+
+    def _volumes(self, tree: int, row: int) -> Cells:
+        volume, heights, cell = self.survey.volume, self.survey.heights, partial(self.grid.cell, row=row)
+        if not (volume and heights) or volume.equation[tree] < 0:
+            return {}
+        equation, curve = (
+            volume.equations[volume.equation[tree]][1],
+            heights.curves[heights.curve[tree]] if heights.curve[tree] >= 0 else None,
+        )
+        is_its_trees = curve is None and not numbers(self.survey.trees, "height_m")[tree] > 0
+        ref = {
+            "dn": cell("dbh_cm"),
+            "h": str(heights.sizes.h[tree]) if is_its_trees else height_formula(curve, cell),
+            "v": cell("volume_m3"),
+        }
+        over, under = (
+            parse_formula(equation[name] or "0", UNDER_BARK).for_spreadsheet(ref) for name in ("formula", "under_bark")
+        )
+        bounded = f"IF(AND({under}>0,{under}<{ref['v']}),{under},{ref['v']})" if equation["under_bark"] else "NA()"
+        return {
+            "volume_m3": Live(f"MAX(0,{over})", volume.over_bark[tree]),
+            "volume_under_bark_m3": Live(bounded, volume.under_bark[tree]),
+        }
 
     def plot_size(self, plot: int, rows: range) -> Cells:
         """The cells of a plot that turn its size into trees per hectare."""
@@ -122,6 +164,6 @@ class TreeSheet:
         column = {"basal_area_m2": "basal", "agb_t": "agb", "bgb_t": "bgb", "carbon_t": "carbon"}.get(
             variable, f"own {variable}"
         )
-        return f"SUMPRODUCT({per_ha},{self.grid.span(column, rows, True)})" + (
-            "/1000" if column in ("agb", "bgb", "carbon") else ""
-        )
+        is_volume = self.survey.volume is not None and variable in ("volume_m3", "volume_under_bark_m3")
+        span = self.grid.span(variable if is_volume else column, rows, True)
+        return f"SUMPRODUCT({per_ha},{span})" + "/1000" * (is_volume or column in ("agb", "bgb", "carbon"))
