@@ -34,6 +34,7 @@ _COMMANDS = {
     "inspect": "inspecting",
     "biomass": "estimating",
     "estimate": "estimating",
+    "calibrate": "calibrating",
     "check": "verifying",
     "change": "comparing",
     "cruise": "comparing",

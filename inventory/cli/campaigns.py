@@ -120,6 +120,23 @@ def extend(name: str | None, n_plots: int, stratum: str | None, seed: int | None
     return Reply({"plots": added}, lambda: say(_("Plots added: {plots}.", plots=listing(added, 200))))
 
 
+@campaign.command("thin")
+@decision_flags
+@click.option("--plots", "n_plots", type=click.IntRange(2, 10_000), required=True, help="How many to measure.")
+@click.option("--seed", type=click.IntRange(0), help="[default: drawn and recorded]")
+@replies
+def thin_(name: str | None, n_plots: int, seed: int | None, **flags: Any) -> Reply:
+    """Measure fewer of the earlier plots, balanced on what they held. The others become reserves.
+
+    \b
+    dasos campaign thin --plots 40 --reason "As advised for 10 %"
+    """
+    from inventory.tasks.thinning import thin
+
+    kept = thin(_redrawer(name, flags), n_plots, seed)
+    return Reply({"plots": kept}, lambda: say(_("Plots to measure: {plots}.", plots=listing(kept, 200))))
+
+
 @campaign.command("lose")
 @decision_flags
 @click.option("--stratum", help="Where, if there are several.")

@@ -39,13 +39,16 @@ def change(before: str, after: str | None, paired: bool | None, years: float | N
     \b
     dasos change 2021.xlsx 2026.xlsx --rule vm0047
     """
+    from inventory.reports.further import further_blocks
     from inventory.reports.summaries import change_blocks, estimate_blocks
     from inventory.tasks.comparing import change_from
 
     result = change_from(request_from(flags), before, after, paired, years)
     return Reply(
         result.to_dict,
-        lambda: show_blocks([*estimate_blocks(result, _("Change"))[:-1], *change_blocks(result)]),
+        lambda: show_blocks(
+            [*estimate_blocks(result, _("Change"))[:-1], *change_blocks(result), *further_blocks(result)]
+        ),
         result.warnings,
     )
 

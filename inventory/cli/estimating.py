@@ -43,11 +43,16 @@ def estimate(source: Path | None, **flags: Any) -> Reply:
     dasos estimate inventory.xlsx
     dasos estimate export.zip --plots design/plots.csv --strata design/strata.csv
     """
+    from inventory.reports.further import further_blocks
     from inventory.reports.summaries import estimate_blocks
     from inventory.tasks.estimating import estimate_subject
 
     result = estimate_subject(request_from(flags, source).subject(), flags["sensitivity"])
-    return Reply(result.to_dict, lambda: show_blocks(estimate_blocks(result, _("Project"))), result.warnings)
+    return Reply(
+        result.to_dict,
+        lambda: show_blocks([*estimate_blocks(result, _("Project")), *further_blocks(result)]),
+        result.warnings,
+    )
 
 
 @click.command()

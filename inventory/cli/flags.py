@@ -9,8 +9,10 @@ import click
 from inventory.base.choices import (
     DATE_ORDERS,
     DECIMALS,
+    HEIGHT_CURVES,
     MODELS,
     NEAREST_ESTIMATORS,
+    ROOT_ZONES,
     RULES,
     SKIPPABLE,
     TABLES,
@@ -147,6 +149,22 @@ equation_flags = together(
         "--fit-heights", is_flag=True, default=None, help="Fill missing heights from a curve fitted per species."
     ),
     click.option(
+        "--height-curve",
+        type=click.Choice(HEIGHT_CURVES),
+        help="Fill them from this curve, or the best, and compare them all.",
+    ),
+    click.option(
+        "--root-zone",
+        type=click.Choice(ROOT_ZONES),
+        help="Take the IPCC's root ratios for this zone, where there is no root equation.",
+    ),
+    click.option(
+        "--allow-no-equation",
+        is_flag=True,
+        default=None,
+        help="Leave out of the biomass or volume the trees that have no equation. They still count as stems.",
+    ),
+    click.option(
         "--corrected-crowns",
         is_flag=True,
         default=None,
@@ -196,9 +214,28 @@ auxiliary_flags = together(
     click.option(
         "--wall-to-wall", is_flag=True, default=None, help="Its rows are equal cells that cover the whole area."
     ),
+    click.option(
+        "--post-strata", metavar="COLUMN", help="Or its column of classes, to weight the plots by their shares."
+    ),
+    click.option(
+        "--small-areas", metavar="COLUMN", help="Also estimate each area that this column names, such as stands."
+    ),
+)
+volume_flags = together(
+    click.option("--volume", metavar="ifn3|FILE", help="Add volume, from the national inventory's equations or yours."),
+    click.option("--province", type=click.IntRange(1, 50), help="For --volume ifn3: its number, as in postcodes."),
+    click.option("--default-form", metavar="N", help="The form of the trees that have none.  [default: 2, as a doubt]"),
+)
+total_error_flag = click.option(
+    "--total-error", is_flag=True, default=None, help="Add the equations' error to that of sampling, term by term."
 )
 estimate_flags = together(
     equation_flags,
+    click.option(
+        "--stand", is_flag=True, default=None, help="Add heights, diameters, Hart-Becking and the stand table."
+    ),
+    volume_flags,
+    total_error_flag,
     nested_flag,
     click.option(
         "--nearest-estimator",
@@ -220,7 +257,9 @@ estimate_flags = together(
     confidence_flag,
     click.option("--fpc", is_flag=True, default=None, help="Apply the finite-population correction."),
     click.option(
-        "--variance", type=click.Choice(VARIANCES), help="neighbour: from differences between adjacent plots of a grid."
+        "--variance",
+        type=click.Choice(VARIANCES),
+        help="neighbour: from differences between adjacent plots of a grid. local: for a balanced design.",
     ),
     merge_flag,
     click.option(

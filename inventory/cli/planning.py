@@ -8,17 +8,38 @@ import click
 from inventory.base.choices import ALLOCATIONS, LAYOUTS, SIZE_METHODS
 from inventory.base.language import _, number
 from inventory.base.problems import Log
-from inventory.cli.flags import PATH, confidence_flag, epsg_flag, equation_flags, mapping_flags, merge_flag, nested_flag
+from inventory.cli.flags import (
+    PATH,
+    commas,
+    confidence_flag,
+    epsg_flag,
+    equation_flags,
+    mapping_flags,
+    merge_flag,
+    nested_flag,
+    project_flags,
+    together,
+    volume_flags,
+)
 from inventory.cli.output import Number, Reply, may_doubt, replies, say, show_blocks, table
 from inventory.cli.requests import request_from
 from inventory.reports.blocks import Block
 from inventory.reports.sizing import size_blocks, size_sentence
 
+covariate_flags = together(
+    click.option(
+        "--covariates", type=PATH, help="A GeoTIFF, or a table with coordinates, of what is known beforehand."
+    ),
+    click.option("--balance-on", callback=commas, metavar="A,B", help="Its columns or bands.  [default: all]"),
+)
+
 
 @click.command()
 @click.option("--cv-pct", type=Number(1, 1e4), help="The coefficient of variation between plots: 40 for 40 %.")
 @click.option("--strata", type=PATH, help="A table with stratum, area_ha, mean, sd (or cv_pct) and optionally cost.")
-@click.option("--pilot", type=PATH, help="A measured inventory to take the means and spreads from.")
+@click.option(
+    "--pilot", type=PATH, help="A measured inventory, or a stored campaign, to take the means and spreads from."
+)
 @click.option("--error-pct", type=Number(high=1000), help="The target: half the interval, as a percentage of the mean.")
 @click.option(
     "--plots", "n_plots", type=click.IntRange(2, 10_000_000), help="Instead of a target: what error do these plots buy?"
@@ -45,6 +66,19 @@ from inventory.reports.sizing import size_blocks, size_sentence
 @click.option(
     "--variable", "variables", multiple=True, metavar="NAME", help="What to plan for in the pilot.  [default: co2_t]"
 )
+@click.option(
+    "--advise", is_flag=True, help="Compare designs and plot sizes by plots and crew-days, and recommend one."
+)
+@covariate_flags
+@click.option(
+    "--plot-minutes", type=Number(high=1000, zero=True), help="For advice: to find and lay out a plot.  [default: 15]"
+)
+@click.option("--tree-minutes", type=Number(high=100, zero=True), help="For advice: to measure a tree.  [default: 1]")
+@click.option(
+    "--correlation", type=Number(0.1, 1), help="For advice: of a covariate that no plots test.  [default: 0.8]"
+)
+@volume_flags
+@project_flags
 @equation_flags
 @nested_flag
 @merge_flag
@@ -62,8 +96,16 @@ def size(
     """
     from inventory.tasks.sizing import size_sample
 
-    if not (flags["error_pct"] or flags["n_plots"] or preset) or not (cv_pct or strata or pilot) or (cv_pct and pilot):
+    if (
+        not (flags["error_pct"] or flags["n_plots"] or preset)
+        or not (cv_pct or strata or pilot or flags["covariates"])
+        or (cv_pct and pilot)
+    ):
         raise click.UsageError("Give --error-pct or --plots, and one of --cv-pct, --strata and --pilot.")
+    if (flags["advise"] or flags["covariates"]) and (
+        flags["n_plots"] or not (pilot or (flags["covariates"] and not strata))
+    ):
+        raise click.UsageError("Advice needs --error-pct, and a --pilot or --covariates.")
     request = request_from(flags | {"strata": [strata] if strata else ()}, pilot)
     plan = size_sample(request, flags, cv_pct, bool(preset), out, log := Log())
     return Reply(plan, lambda: show_blocks([Block("", notes=[size_sentence(plan)]), *size_blocks(plan)]), log.problems)
@@ -84,6 +126,8 @@ def size(
 @click.option("--length-m", type=Number(), help="Rectangular plots, with --width-m.")
 @click.option("--width-m", type=Number())
 @nested_flag
+@click.option("--baf", type=Number(high=200), help="Angle counts, with this basal area factor in m²/ha.")
+@covariate_flags
 @click.option(
     "--plants", type=click.IntRange(1, 1000), help="Plants in each transect or nearest-plants plot.  [default: 5]"
 )
@@ -119,8 +163,9 @@ def design(boundary: Path, out: Path, dem: Path | None, allocation: Path | None,
     from inventory.tasks.planning import write_design
 
     reading = {name: flags.pop(name) for name in ("strata_field", "epsg", "layer")}
+    known = flags.pop("covariates"), flags.pop("balance_on") or ()
     layout = {name: value for name, value in flags.items() if value is not None}
-    data = write_design(boundary, reading, layout, allocation, dem, out, force, log := Log())
+    data = write_design(boundary, reading, layout, allocation, dem, out, force, log := Log(), *known)
 
     def show() -> None:
         say(
@@ -135,6 +180,8 @@ def design(boundary: Path, out: Path, dem: Path | None, allocation: Path | None,
         )
         rows = ([s["stratum"], number(s["area_ha"]), s["n_plots"], number(s["spacing_m"], 1)] for s in data["strata"])
         table("", [_("Stratum"), "ha", _("Plots"), _("Spacing, m")], rows)
+        if "covariates" in data:
+            say(_("Balanced on the map and on: {names}.", names=", ".join(data["covariates"])))
         say("\n" + _("Written to {folder}. Look at map.svg, and print field_sheets.html.", folder=out))
 
     return Reply(data, show, log.problems)

@@ -9,7 +9,7 @@ import pandas as pd
 from inventory.estimation.subject import Subject
 from inventory.reports.dossier import dossier_files
 from inventory.reports.field_sheets import field_sheets
-from inventory.reports.report import Report, inventory_map
+from inventory.reports.report import FILES, Report, inventory_map
 from inventory.reports.template import make_template
 from inventory.store.database import Database
 from inventory.store.values import Campaign, Project
@@ -47,3 +47,7 @@ def write_paper(database: Database, project: Project, out: Path) -> list[str]:
 
 def dossier_archive(report: Report) -> bytes:
     return zip_bytes(dossier_files(report))
+
+
+def report_archive(report: Report) -> bytes:
+    return zip_bytes({name: report.file(name) for name in FILES})

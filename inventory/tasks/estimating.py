@@ -10,9 +10,10 @@ from inventory.estimation.results import Estimate
 from inventory.estimation.sensitivity import sensitivity
 from inventory.estimation.subject import Subject
 from inventory.estimation.tree_list import BiomassResult, weigh_list
+from inventory.readers.cells.files import File
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.inventories.tree_lists import read_tree_list
-from inventory.readers.others.equations import load_equations
+from inventory.readers.others.equations import read_equations, read_volumes, with_files_read
 from inventory.records.inventory import Inventory
 from inventory.tasks.requests import Request
 from inventory.writers.files import write_file
@@ -21,8 +22,17 @@ from inventory.writers.tables import csv_bytes
 
 def with_equations(options: Options | None) -> Options:
     """The options, with the equation files that they name read."""
-    options = options or Options()
-    return replace(options, equations=load_equations(options.equations))
+    return with_files_read(options or Options())
+
+
+def with_own_files(options: Options, equations: File | None, volumes: File | None) -> Options:
+    """A file of equations goes first, in place of any of its name."""
+    if equations:
+        own = read_equations(equations)
+        options = replace(
+            options, equations=(own, *(one for one in options.equations if getattr(one, "name", "") != own.name))
+        )
+    return replace(options, volume=read_volumes(volumes)) if volumes else options
 
 
 def estimate(inventory: Inventory, options: Options | None = None) -> Estimate:

@@ -10,7 +10,7 @@ from typing import Any
 
 from inventory.base.answers import Answer
 from inventory.base.problems import refusal
-from inventory.estimation.options import Options
+from inventory.estimation.options import Options, options_from_settings, options_settings
 from inventory.estimation.subject import Subject
 from inventory.readers.cells.files import File
 from inventory.readers.columns.mapping import Mapping
@@ -40,12 +40,12 @@ class Choices:
     particulars: Particulars = field(default_factory=Particulars)
 
     def to_dict(self) -> dict[str, Any]:
-        parts = {"mapping": self.mapping.to_dict(), "options": self.options.to_dict()}
+        parts = {"mapping": self.mapping.to_dict(), "options": options_settings(self.options)}
         return vars(self) | parts | {"particulars": vars(self.particulars)}
 
     @staticmethod
     def from_dict(data: dict[str, Any]) -> "Choices":
-        mapping, options = Mapping.from_dict(data["mapping"]), Options.from_dict(data["options"])
+        mapping, options = Mapping.from_dict(data["mapping"]), options_from_settings(data["options"])
         return Choices(mapping, options, data["area_ha"], data["title"], Particulars(**data["particulars"]))
 
     def under(self, answer: Answer) -> "Choices":

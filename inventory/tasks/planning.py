@@ -16,6 +16,7 @@ from inventory.readers.cells.files import File, load_file
 from inventory.readers.cells.gis import load_layer_files
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.others.boundary import Attributes, read_attributes, read_boundary
+from inventory.readers.others.covariates import SUFFIXES, read_covariates
 from inventory.readers.others.drawn import FIELD, as_drawn, drawn_file
 from inventory.readers.others.strata import read_allocation
 from inventory.readers.others.terrain import with_terrain
@@ -46,18 +47,35 @@ def make_plan(
 
     `target` holds the `SizeRequest`, and `layout` the `DesignOptions` but for the amount.
     """
+    files, known = _apart(files)
     boundary = read_boundary(files, log, **reading)
+    covariates = read_covariates(known[0]) if known and layout.get("layout") == "balanced" else None
     strata = (boundary.with_edge(layout["edge_m"]) if layout.get("edge_m") else boundary).strata
     areas, same = np.array([region.area_m2 / 10_000 for region in strata.values()]), np.ones(len(strata))
     size = plan_size(
         Expected(list(strata), areas, 100 * same, cv_pct * same, np.nan * same), SizeRequest(**target), log
     )
     allocation = {row["stratum"]: row["n_plots"] for row in size["strata"]}
-    return Plan(lay_out(boundary, DesignOptions(**layout, allocation=allocation), log), size, files, reading)
+    return Plan(
+        lay_out(boundary, DesignOptions(**layout, allocation=allocation), log, covariates),
+        size,
+        [*files, *known],
+        reading,
+    )
+
+
+def _apart(files: Sequence[File]) -> tuple[list[File], list[File]]:
+    """The boundary's, and any raster or table of covariates that came with them."""
+    known = [file for file in files if file.name.lower().endswith(SUFFIXES) and len(files) > 1]
+    return [file for file in files if file not in known], known
+
+
+def covariate_files(files: Sequence[File]) -> list[File]:
+    return _apart(files)[1]
 
 
 def boundary_attributes(files: Sequence[File], layer: str | None) -> Attributes:
-    return read_attributes(files, layer)
+    return read_attributes(_apart(files)[0], layer)
 
 
 def drawn_boundary(text: str) -> tuple[list[File], dict[str, str]]:
@@ -66,7 +84,7 @@ def drawn_boundary(text: str) -> tuple[list[File], dict[str, str]]:
 
 
 def boundary_to_draw(files: Sequence[File], reading: dict[str, Any]) -> list[dict[str, Any]]:
-    boundary = read_boundary(files, Log(), **reading)
+    boundary = read_boundary(_apart(files)[0], Log(), **reading)
     return as_drawn(
         {name: reproject(region.geometry, boundary.epsg, WGS84) for name, region in boundary.strata.items()}
     )
@@ -81,16 +99,21 @@ def write_design(
     out: Path,
     force: bool,
     log: Log,
+    covariates: Path | None = None,
+    balance_on: Sequence[str] = (),
 ) -> dict[str, Any]:
     """`reading` says how to read the boundary, and `layout` holds the `DesignOptions` that were given."""
     files = load_layer_files(boundary)
     options = DesignOptions(
         **layout, allocation=read_allocation(load_file(allocation), Mapping(), log) if allocation else None
     )
-    design = lay_out(read_boundary(files, log, **reading), options, log)
+    known = [load_file(covariates)] if covariates else []
+    design = lay_out(
+        read_boundary(files, log, **reading), options, log, read_covariates(known[0], balance_on) if known else None
+    )
     if dem:
         design = with_terrain(design, dem, log)
-    outputs = design_files(design, files, reading)
+    outputs = design_files(design, [*files, *known], reading)
     if not force:
         refuse_to_replace(out, outputs)
     return design.to_dict() | {"files": write_files(out, outputs)}

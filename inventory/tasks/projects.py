@@ -55,6 +55,8 @@ def start_project(
     if outlines:
         with suppress(ValueError):
             settings = replace(settings, design=json.loads(design["design.json"]))
+    if (settings.design or {}).get("options", {}).get("layout") == "balanced" and settings.options.variance == "simple":
+        settings = replace(settings, options=replace(settings.options, variance="local"))
     return create_project(database, name, inventory, settings, outlines, campaign)
 
 

@@ -113,7 +113,7 @@ class Redrawer:
         With `outlines` they are a new design, whose plots take new codes where theirs are in use.
         """
         strata, plots = _read(inputs) if inputs.files else ([], [])
-        with self._drafting(REDRAWN) as draft:
+        with self.drafting(REDRAWN) as draft:
             said = _removed(draft, without)
             if outlines and (again := draft.strata.keys() & outlines.keys()):
                 raise refusal("stratum_exists", strata=listing(sorted(again)))
@@ -156,7 +156,7 @@ class Redrawer:
         codes.
         """
         added: list[str] = []
-        with self._drafting(EXTENDED) as draft:
+        with self.drafting(EXTENDED) as draft:
             seed = secrets.randbelow(1_000_000) if seed is None else seed
             for own_seed, (name, n) in enumerate(_shared_out(draft, n_plots, stratum).items(), seed):
                 spare = [
@@ -202,7 +202,7 @@ class Redrawer:
         return [row | {"epsg": str(row["epsg"])} for row in rows]
 
     @contextmanager
-    def _drafting(self, action: str) -> Iterator[_Draft]:
+    def drafting(self, action: str) -> Iterator[_Draft]:
         with (
             self.database.writing(self.project.id) as connection,
             self._draft_of(connection, find_open(connection, self.project, self.campaign), action) as draft,

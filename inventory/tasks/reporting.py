@@ -1,12 +1,16 @@
 """The files for a verifier."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from inventory.base.language import speaking
 from inventory.base.strictness import stop_on_doubts
+from inventory.estimation.subject import Subject
+from inventory.readers.cells.files import File
+from inventory.readers.columns import mapping
+from inventory.readers.others.auxiliary import read_auxiliary
 from inventory.reports.change_report import ChangeReport, prepare_change_report
 from inventory.reports.dossier import dossier_files, plantings
 from inventory.reports.report import FILES, Report, prepare_report
@@ -50,3 +54,10 @@ def write_dossier(report: Report, out: Path, language: str) -> dict[str, Any]:
     with speaking(language):
         files = write_files(out, dossier_files(report))
     return {"plantings": [vars(one) for one in plantings(report)], "fingerprint": report.fingerprint, "files": files}
+
+
+def report_with_auxiliary(subject: Subject, files: Sequence[File], **options: Any) -> Report:
+    """`options` say what to do with the table. Its estimators take the plain variance."""
+    table = read_auxiliary(files[0], mapping.Mapping()) if files else None
+    chosen = replace(subject.options, auxiliary=table, variance="simple", fpc=False, **options)
+    return prepare_report(replace(subject, options=chosen, closing=None))

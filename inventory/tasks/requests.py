@@ -6,14 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from inventory.audit.inputs import input_files
-from inventory.catalogue.equations import known_sets
 from inventory.estimation.options import Options
 from inventory.estimation.subject import Subject
 from inventory.readers.cells.files import is_data_file, load_file
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.inventories.inputs import Inputs, load_inputs, read_inputs
 from inventory.readers.others.auxiliary import read_auxiliary
-from inventory.readers.others.equations import load_equations
+from inventory.readers.others.equations import with_files_read
 from inventory.records.columns import Table
 
 if TYPE_CHECKING:
@@ -44,9 +43,7 @@ class Request:
         given = dict(self.given)
         if "auxiliary" in given:
             given["auxiliary"] = read_auxiliary(load_file(given["auxiliary"]), self.mapping)
-        if "equations" in given:
-            given["equations"] = known_sets(load_equations(given["equations"]))
-        return replace(stored or Options(), **given)
+        return with_files_read(replace(stored or Options(), **given))
 
     def subject(self) -> Subject:
         if self.source or self.tables.get("trees") or self.tables.get("plots"):
