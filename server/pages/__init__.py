@@ -16,8 +16,9 @@ from server.state import State
 
 _HERE = Path(__file__).parent
 _MODULES = (
-    "accounts", "campaign", "campaigns", "change", "computer", "crews", "cruise", "downloads", "forecast", "impact",
-    "own_data", "plan", "protocol", "results", "review", "rotation", "settings", "sizing", "upload", "verify",
+    "accounts", "auxiliary", "calibration", "campaign", "campaigns", "change", "computer", "crews", "cruise",
+    "downloads", "forecast", "impact", "own_data", "plan", "protocol", "results", "review", "rotation", "settings",
+    "sizing", "upload", "verify",
 )  # fmt: skip
 
 

@@ -12,6 +12,7 @@ from inventory.tasks.campaigns import open_campaign
 from inventory.tasks.closing import close_campaign, reopen_campaign
 from inventory.tasks.projects import look_at_project
 from inventory.tasks.redrawing import Redrawer
+from inventory.tasks.thinning import thin
 from server.pages.shell import EVERYONE, MANAGERS, for_roles, link, page, showing_errors, typed_number
 from server.state import state, uploaded
 
@@ -50,6 +51,9 @@ def change() -> ResponseReturnValue:
             case "extend":
                 added = redrawer.extend(int(typed_number(form, "n_plots", 1, 10_000) or 1), form.get("stratum") or None)
                 flash(_("Plots added: {plots}.", plots=listing(added, 200)))
+            case "thin":
+                kept = thin(redrawer, int(typed_number(form, "n_plots", 2, 10_000) or 2))
+                flash(_("Plots to measure: {plots}.", plots=listing(kept, 200)))
             case "lose":
                 redrawer.lose(form["stratum"], typed_number(form, "area_ha", 1e-4, 1e9) or abort(400), codes)
             case "update":

@@ -2,11 +2,13 @@
 
 from flask import g, has_request_context
 
+from inventory.base.choices import HEIGHT_CURVES
 from inventory.base.language import N_, _
 from inventory.base.wording import Voice
+from inventory.reports.further import CURVES
 from inventory.reports.terms import term
 
-PLOT_SIZES = {"radius_m": N_("Plot radius (m)"), "area_m2": N_("Plot area (m²)")}
+PLOT_SIZES = {"radius_m": N_("Plot radius (m)"), "area_m2": N_("Plot area (m²)"), "baf": N_("Basal area factor")}
 _READ_AS = (N_("Read as"), N_("Upload records"))
 _SETTINGS, _PLAN = N_("Settings"), N_("Plan a project")
 ROTATION = {
@@ -17,6 +19,38 @@ ROTATION = {
     "start_density": N_("Present stems/ha"),
     "start_basal_area": N_("Present basal area, m²/ha"),
 }
+# For each option that is a list to choose from: its label, and those of its values.
+LISTS = {
+    "height_curve": (
+        N_("Height curve"),
+        {"": N_("The usual one"), HEIGHT_CURVES[-1]: N_("Compare them, and take the best"), **CURVES},
+    ),
+    "root_zone": (
+        N_("Root ratios"),
+        {
+            "": N_("Those that go with the equations"),
+            "tropical-rainforest": N_("IPCC: tropical rainforest"),
+            "tropical-dry": N_("IPCC: tropical dry"),
+            "subtropical-dry": N_("IPCC: subtropical dry"),
+            "temperate": N_("IPCC: temperate"),
+            "boreal": N_("IPCC: boreal"),
+        },
+    ),
+    "variance": (
+        N_("Variance"),
+        {"simple": N_("As at random"), "neighbour": N_("For a grid"), "local": N_("For a balanced design")},
+    ),
+    "nearest_estimator": (N_("Nearest plants"), {"eberhardt": "Eberhardt", "prodan": "Prodan"}),
+}
+TICKS = {
+    "stand": N_("Heights, diameters and the stand table"),
+    "total_error": N_("The whole error, with that of the equations"),
+    "fit_heights": N_("Fill missing heights from a curve for each species"),
+    "allow_no_equation": N_("Leave out the trees that have no equation"),
+    "corrected_crowns": N_("Correct the crown models that were found too low"),
+}
+PROVINCE, DEFAULT_FORM = N_("Province, for the volume"), N_("Form where there is none")
+OWN_VOLUMES = N_("Your own volume equations")
 # The label of each option's control, and the title of its page.
 CONTROLS = {
     **dict.fromkeys(("map", "ignore", "alias", "value", "mapping"), _READ_AS),
@@ -29,8 +63,11 @@ CONTROLS = {
     "decimal": (N_("Decimal mark"), _READ_AS[1]),
     "dates": (N_("Dates"), _READ_AS[1]),
     "equations": (N_("Equations"), _SETTINGS),
-    "fit_heights": (N_("Fill missing heights from a curve for each species"), _SETTINGS),
-    "corrected_crowns": (N_("Correct the crown models that were found too low"), _SETTINGS),
+    **{name: (label, _SETTINGS) for name, label in TICKS.items()},
+    **{name: (label, _SETTINGS) for name, (label, _values) in LISTS.items()},
+    "province": (PROVINCE, _SETTINGS),
+    "default_form": (DEFAULT_FORM, _SETTINGS),
+    "volume": (OWN_VOLUMES, _SETTINGS),
     "planted_year": (N_("Year of planting"), N_("Forecast")),
     "height_m": (N_("Height (m)"), N_("Forecast")),
     "at_age": (N_("Age at that height"), N_("Forecast")),

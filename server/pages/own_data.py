@@ -10,13 +10,14 @@ from inventory.base.language import _
 from inventory.base.text import as_text
 from inventory.base.wording import in_voice
 from inventory.reports import summaries
+from inventory.reports.further_charts import further_parts
 from inventory.reports.report import FILES
 from inventory.tasks.drafts import Draft
 from inventory.tasks.own_data import Choices
 from server.pages.controls import OWN_DATA, PLOT_SIZES
 from server.pages.downloads import download
+from server.pages.options import chosen_options, options_shown
 from server.pages.reading import corrected, reading_shown
-from server.pages.settings import EQUATIONS, chosen_equations
 from server.pages.shell import logged_in, open_draft, page, showing_errors, start_draft, typed_number
 from server.state import state
 
@@ -39,7 +40,7 @@ def look(code: str) -> ResponseReturnValue:
         with showing_errors():
             if "undo" in request.form:
                 draft.remember({"steps": steps[:-1] or steps})
-            elif (changed := _changed(draft, choices)) != choices:
+            elif (changed := _changed(draft, choices)).to_dict() != choices.to_dict():
                 draft.remember({"steps": [*steps[-_MOST_STEPS:], changed.to_dict()]})
             return redirect(url_for("own_data.look", code=code))
     with in_voice(OWN_DATA):
@@ -52,7 +53,8 @@ def look(code: str) -> ResponseReturnValue:
             found=found,
             reading=reading_shown(replace(choices.mapping, constants=others), found, found.errors),
             sizes=PLOT_SIZES,
-            equations=EQUATIONS,
+            options=options_shown(choices.options),
+            further=further_parts(found.result, choices.options) if found.result else [],
             summaries=summaries,
         )
 
@@ -79,12 +81,7 @@ def _latest(draft: Draft) -> Choices:
 
 def _changed(draft: Draft, choices: Choices) -> Choices:
     form = request.form
-    options = replace(
-        choices.options,
-        equations=chosen_equations(form) if form.get("equations") else choices.options.equations,
-        nested=form.get("nested", "").strip() or None,
-        fit_heights="fit_heights" in form,
-    )
+    options = replace(chosen_options(choices.options), nested=form.get("nested", "").strip() or None)
     area_ha, title = typed_number(form, "area_ha", 1e-6, 1e9), form.get("title", "").strip()[:200]
     changed = Choices(
         corrected(choices.mapping, _plot_size()), options, area_ha, title, choices.particulars.under(form)

@@ -15,13 +15,23 @@ from inventory.estimation.options import Options
 from inventory.readers.cells.files import File
 from inventory.records.particulars import Particulars
 from inventory.reports.design import strata_layer
+from inventory.reports.sizing import advice_block
 from inventory.reports.web_map import map_data
 from inventory.store.values import Project, Settings
 from inventory.tasks.drafts import Draft
-from inventory.tasks.planning import Plan, boundary_attributes, boundary_to_draw, drawn_boundary, make_plan
+from inventory.tasks.planning import (
+    Plan,
+    boundary_attributes,
+    boundary_to_draw,
+    covariate_files,
+    drawn_boundary,
+    make_plan,
+)
 from inventory.tasks.projects import start_planned
 from inventory.tasks.redrawing import Redrawer
-from server.pages.settings import EQUATIONS, chosen_equations, chosen_species
+from inventory.tasks.sizing import advice_from
+from server.pages.options import EQUATIONS, chosen_equations
+from server.pages.settings import chosen_species
 from server.pages.shell import (
     MANAGERS,
     for_roles,
@@ -43,10 +53,12 @@ _START = {
     "error_pct": "10",
     "confidence": "95",
     "shape": "circle",
+    "spread": "grid",
     "radius_m": "10",
     "side_m": "20",
     "length_m": "30",
     "width_m": "10",
+    "baf": "2",
     "reserve_pct": "20",
     "equations": "auto",
 }
@@ -56,12 +68,14 @@ _SHAPES: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
     "square": (("side_m",), {}),
     "rectangle": (("length_m", "width_m"), {}),
     "concentric": ((), {"nested": "ifn"}),
+    "angle": (("baf",), {}),
     "run": (("plants",), {"layout": "transect"}),
     "two_rows": (("plants",), {"layout": "transect", "plant_rows": 2}),
     "nearest": (("plants",), {"layout": "nearest"}),
 }
 _FIELD_NAMES = {"Name": N_("Name"), "stratum": N_("Stratum"), "nationalCadastralReference": N_("Cadastral reference")}
-_FROM_A_PILOT = ("cv_pct", "error_pct", "confidence")
+_FROM_A_PILOT = ("cv_pct", "error_pct", "confidence", "spread", "n_plots", "radius_m")
+_SPREADS = ("grid", "random", "balanced")
 _ANY_SHAPE = ("row_spacing_m", "plant_spacing_m", "row_bearing_deg", "rotation_deg", "edge_m", "reserve_pct", "seed")
 
 
@@ -136,7 +150,9 @@ def _redraw(draft: Draft) -> ResponseReturnValue:
     with showing_errors():
         if drawn is not None:
             files, reading = drawn_boundary(drawn)
-            return redirect(_address(draft.with_files(files, draft.choices | reading)))
+            return redirect(
+                _address(draft.with_files([*files, *covariate_files(draft.files)], draft.choices | reading))
+            )
         drawn = json.dumps(boundary_to_draw(draft.files, _reading(draft.choices)))
     return page("plan_draw.html", map=True, drawn=drawn or "[]")
 
@@ -151,11 +167,21 @@ def _preview(draft: Draft) -> ResponseReturnValue:
             values["strata_field"] = found.named or ""
         values["cadastral"] = ", ".join(found.cadastral) or values.get("cadastral", "")
     draft.remember(values)
+    advice = None
     if "edit" in request.form:
         return redirect(_address(draft, "redraw"))
     with showing_errors():
         plan = _plan(draft, values, log)
         design = plan.design
+        if known := covariate_files(draft.files):
+            target = {
+                "error_pct": plan.size["target_error_pct"],
+                "confidence": plan.size["confidence"],
+                "assurance": plan.size["method"]["assurance"],
+            }
+            advice = advice_block(
+                advice_from(known[0], typed_number(values, "cv_pct") or 0, float(design.strata.area_ha.sum()), target)
+            )
         outlines = {name: region.geometry for name, region in design.boundary.strata.items()}
         drawing = map_data(design.points.assign(state=design.points.plot_status), outlines, design.boundary.epsg, None)
         if "save" in request.form and _layout_of(values) != _layout_of(draft.choices):
@@ -167,6 +193,7 @@ def _preview(draft: Draft) -> ResponseReturnValue:
         values=values,
         plan=plan,
         fields=fields,
+        advice=advice,
         map=drawing,
         warnings=log.problems,
         equations=EQUATIONS,
@@ -199,6 +226,7 @@ def _as_designed(project: Project) -> dict[str, str]:
     return (
         values
         | {name: typed(value and float(value)) for name, value in numbers.items()}
+        | {"spread": options["layout"] if options.get("layout") in _SPREADS else "grid"}
         | {"confidence": f"{100 * settings.options.confidence:g}"}
     )
 
@@ -224,6 +252,7 @@ def _plan(draft: Draft, values: dict[str, str], log: Log) -> Plan:
     layout = implied | {
         name: value for name in (*sizes, *_ANY_SHAPE) if (value := typed_number(values, name)) is not None
     }
+    layout.setdefault("layout", values["spread"] if values.get("spread") in _SPREADS else "grid")
     layout |= {name: int(layout[name]) for name in ("plants", "seed") if name in layout}
     cv, error, plots = (
         typed_number(values, "cv_pct", 1, 1000),
@@ -244,7 +273,12 @@ def _plan(draft: Draft, values: dict[str, str], log: Log) -> Plan:
 def _save(draft: Draft, plan: Plan, values: dict[str, str]) -> ResponseReturnValue:
     database, target, confidence = state().database, plan.size["target_error_pct"], plan.size["confidence"]
     if project := g.project:
-        options = replace(project.settings.options, confidence=confidence)
+        variance = (
+            "local"
+            if plan.design.options.layout == "balanced"
+            else project.settings.options.variance.replace("local", "simple")
+        )
+        options = replace(project.settings.options, confidence=confidence, variance=variance)
         redrawer = Redrawer(database, project, None, g.user.name, values.get("reason", ""))
         redrawer.redesign(plan.tables(), options=options, target_error_pct=target)
         flash(_("The design is replaced, and its plots have new codes. Print the sheets again, and update the phones."))

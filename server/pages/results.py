@@ -12,6 +12,7 @@ from inventory.records.inventory import records_of
 from inventory.reports import charts, summaries
 from inventory.reports.blocks import Block, Link
 from inventory.reports.doubts import answer_key, answer_lines
+from inventory.reports.further_charts import further_parts
 from inventory.reports.models import forecast_block
 from inventory.reports.timeline import campaigns_block, campaigns_chart
 from inventory.tasks.answering import ask_again, record_answer
@@ -47,6 +48,7 @@ def project() -> ResponseReturnValue:
             ],
         ),
         forecast=forecast_block(g.project.settings.forecast, result, report.survey),
+        further=further_parts(result, report.subject.options),
         chart=charts.strata_chart(result),
         over_time=campaigns_block(measured) if len(measured) > 1 else None,
         time_chart=campaigns_chart(measured) if len(measured) > 1 else None,
@@ -105,7 +107,10 @@ def equation() -> ResponseReturnValue:
     report = state().standing(g.project, g.campaign).report
     routes = report.survey.biomass.routes if report and report.survey.biomass else ()
     for species, route in routes:
-        if (species.name, route.equation.id) == (request.args.get("species"), request.args.get("id")):
+        if request.args.get("species") in (
+            species.name,
+            route.equation.taxon,
+        ) and route.equation.id == request.args.get("id"):
             own, factors = describe_equation(route.equation), describe_factors(species)
             cited = [own["citation"], *(part["citation"] for part in factors.values() if isinstance(part, dict))]
             return page("equation.html", equation=own, factors=factors, references=references(cited))

@@ -7,30 +7,17 @@ from flask import Blueprint, abort, flash, g, redirect, request
 from flask.typing import ResponseReturnValue
 
 from inventory.base.choices import RULE_NAMES
-from inventory.base.language import N_, _
+from inventory.base.language import _
 from inventory.store.values import ROLES
 from inventory.tasks import accounts
 from inventory.tasks.campaigns import open_campaign
 from inventory.tasks.project_forecast import keep_forecast_file
 from inventory.tasks.projects import change_settings, rename_project
+from server.pages.options import chosen_options, options_shown
 from server.pages.shell import MANAGERS, for_roles, link, page, showing_errors, typed_number
 from server.state import base_url, state, uploaded
 
 blueprint = Blueprint("settings", __name__, url_prefix="/projects/<int:project_id>/settings")
-EQUATIONS = {
-    "plantation": N_("Young plantations"),
-    "auto": N_("Young or adult, chosen for each stratum and species"),
-    "ruiz-peinado,montero,plantation": N_("Adult trees, then the young models for the rest"),
-    "ruiz-peinado,montero": N_("Adult trees: Ruiz-Peinado, then Montero"),
-    "montero": N_("Adult trees: Montero, from dn alone"),
-    "iefc,ruiz-peinado,montero": N_("Catalonia: IEFC, then the adult sets"),
-    "galicia-oak,ruiz-peinado,montero": N_("Galician oak, then the adult sets"),
-}
-
-
-def chosen_equations(values: Mapping[str, str]) -> tuple[str, ...]:
-    # Only these: any other name would be taken for a path on the server.
-    return tuple(values["equations"].split(",")) if values.get("equations") in EQUATIONS else abort(400)
 
 
 def chosen_species(values: Mapping[str, str]) -> list[str]:
@@ -51,11 +38,9 @@ def settings() -> ResponseReturnValue:
                 state().database, project=g.project.id, role=_role() or abort(400)
             )
     members = accounts.list_members(state().database, g.project)
-    options = g.settings.options.to_dict()
     return page(
         "settings.html",
-        options=options,
-        equations=EQUATIONS,
+        options=options_shown(g.settings.options),
         rules=RULE_NAMES,
         members=members,
         roles=ROLES,
@@ -64,14 +49,9 @@ def settings() -> ResponseReturnValue:
 
 
 def _options() -> None:
-    form, options = request.form, g.settings.options
+    form, options = request.form, chosen_options(g.settings.options)
     options = replace(
-        options,
-        equations=chosen_equations(form) if form.get("equations") else options.equations,
-        confidence=(typed_number(form, "confidence", 50, 99.9) or 95) / 100,
-        rule=form.get("rule") or None,
-        fit_heights="fit_heights" in form,
-        corrected_crowns="corrected_crowns" in form,
+        options, confidence=(typed_number(form, "confidence", 50, 99.9) or 95) / 100, rule=form.get("rule") or None
     )
     target = typed_number(form, "target_error_pct", 0.1, 100)
     change_settings(

@@ -80,7 +80,7 @@ def test_valladolid_from_its_three_files(home):
     home.get_by_label("Parcelas concéntricas").fill("ifn")
     home.get_by_label("926", exact=True).fill("Pinus pinaster")
     home.get_by_label("958", exact=True).fill("Populus x euramericana")
-    home.get_by_label("Ecuaciones").select_option("ruiz-peinado,montero")
+    home.locator("[name=equations]").select_option("ruiz-peinado,montero")
     press(home, "Elegir esta")
     look(home, "data-valladolid")
     expect(home.locator(".headline")).to_contain_text("101,5")

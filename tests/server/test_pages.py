@@ -40,10 +40,14 @@ ALLOWED = {
     "GET plan.draw": {"manager", "outsider"}, "POST plan.draw": {"manager", "outsider"}, "POST plan.again": {"manager"},
     **{f"{how} plan.{view}": set() for how in ("GET", "POST") for view in ("redraw", "preview_again", "redraw_again")},
     "GET forecast.forecast": READ, "POST forecast.keep": {"manager"}, "GET downloads.dossier": AUDIT,
-    "GET sizing.of_campaign": READ, "GET sizing.of_pilot": set(), "GET cruise.cruise": READ, "POST cruise.cruise": READ,
+    "GET cruise.cruise": READ, "POST cruise.cruise": READ,
     "GET rotation.rotation": PEOPLE, "GET impact.impact": PEOPLE, "POST impact.impact": PEOPLE,
     "GET computer.computer": set(), "GET computer.backup": set(), "POST computer.change": set(),
     "POST own_data.keep": set(), "GET protocol.protocol": READ, "POST protocol.change": {"manager"},
+    **{f"{how} {view}": who for how in ("GET", "POST") for view, who in {
+        "calibration.alone": PEOPLE, "calibration.of_campaign": READ, "auxiliary.of_campaign": READ,
+        "auxiliary.of_own_data": set(), "sizing.of_campaign": READ, "sizing.of_pilot": set(),
+    }.items()},
     "GET upload.start": FIELD, "POST upload.start": FIELD,
 }  # fmt: skip
 

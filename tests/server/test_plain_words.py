@@ -76,6 +76,8 @@ def pages():
         "99,23",
         "--rule",
         "vm0047",
+        "--stand",
+        "--total-error",
     )
     app = create_app("dasos.sqlite")
     client, found = member(app, "Gestora"), {}
@@ -143,7 +145,7 @@ def pages():
                 width_m="x" * (shape == "run"),
                 edge_m="10",
             )
-    for part in ("close", "reopen", "extend", "lose", "update", "add"):
+    for part in ("close", "reopen", "extend", "lose", "update", "add", "thin"):
         sends(
             "/projects/1/campaigns",
             part=part,
@@ -163,6 +165,18 @@ def pages():
             value="9000",
             **{"dbh_cm:1": "x"},
         )
+    felled = "\n".join(["Especie;dn;Altura (m);Pesado (kg)", *(f"23;{d};{d // 2};{d * d // 6}" for d in range(6, 20))])
+    for text in (felled, felled[:50], "nada"):
+        sends("/calibration", files=file(text), equations="auto")
+        sends("/projects/1/calibration", files=file(text), fit="on")
+    cells = "\n".join(["Parcela;m;Rodal;Clase", *(f"P00{n};{n % 3},5;{n % 2};{n % 4}" for n in range(1, 10))])
+    for asked in ({"predictors": "m", "small_areas": "Rodal"}, {"post_strata": "Clase"}, {"predictors": "x"}, {}):
+        sends("/projects/1/auxiliary", files=file(cells), **asked)
+    sends("/projects/1/size", files=file(cells))
+    tropical = "Parcela;Especie;dn;Altura (m);Radio\n1;Dicorinia guianensis;30;20;10\n2;Indet.;20;;10\n2;encina;9;5;10"
+    for equations in ("chave-2014", "chave-2005-wet"):
+        sends(sends("/data", files=file(tropical)), equations=equations, total_error="on", stand="on")
+    sends(sends("/data", files=file(messy[1].replace("palmera", "23"))), province="47", fit_heights="on")
     sends("/verify", bundle=file("nada", "audit.zip"))
     sends(
         "/verify",

@@ -43,7 +43,7 @@ async function download(link) {
 
 document.addEventListener("click", (event) => {
   const link = event.target.closest("a[href]");
-  if (!link || event.ctrlKey || event.metaKey || event.shiftKey || link.hash || link.closest("#map")) return;
+  if (!link || event.ctrlKey || event.metaKey || event.shiftKey || link.hash || link.protocol === "data:" || link.closest("#map")) return;
   if (link.hasAttribute("download")) {
     event.preventDefault();
     download(link);
@@ -56,7 +56,7 @@ document.addEventListener("submit", (event) => {
   const question = event.submitter?.dataset.confirm;
   if (event.defaultPrevented) return;
   if (question && !confirm(question)) event.preventDefault();
-  else if (form.method === "post") form.action = watch(form.getAttribute("action") || location.href);
+  else if (form.method === "post" && !event.submitter?.hasAttribute("data-file")) form.action = watch(form.getAttribute("action") || location.href);
 });
 addEventListener("pageshow", rest);
 
