@@ -2,7 +2,8 @@
 
 import sqlite3
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, nullcontext, suppress
 from datetime import UTC, datetime, timedelta
 from operator import itemgetter
@@ -12,13 +13,16 @@ from typing import Any
 from sqlalchemy import URL, Connection, Insert, create_engine, event, exc, func, inspect, make_url, select, text
 
 from inventory.base.choices import DEFAULT_DATABASE
+from inventory.base.language import _
 from inventory.base.places import Place
 from inventory.base.problems import DataError, refusal
+from inventory.base.progress import step
 from inventory.base.resources import resource
 from inventory.base.text import shorten
 from inventory.store.schema import HEAD
 
 _WAIT_S = 45  # a phone waits 60 s for its answer
+_DEAF_MS = 1000  # SQLite's own wait cannot be interrupted, so it is short and repeated
 _LOCK_SPACE = 0x64617373  # keeps our PostgreSQL advisory locks apart from other programs'
 
 # What `reading` and `writing` give, which the layers above only pass on.
@@ -68,7 +72,7 @@ class Database:
         """All or nothing, on disk when the block ends, and after any other writer of the project in any process."""
         with self._one_writer, self.connection() as connection:
             if self.path:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
+                _when_free(connection.exec_driver_sql, "BEGIN IMMEDIATE")
             else:
                 connection.execute(select(func.pg_advisory_xact_lock(_LOCK_SPACE, project_id)))
             yield connection
@@ -155,10 +159,24 @@ def _revision(connection: Connection) -> str | None:
     return connection.scalar(text("SELECT version_num FROM alembic_version")) or None
 
 
-def _prepare_sqlite(connection: sqlite3.Connection, _: Any) -> None:
+def _prepare_sqlite(connection: sqlite3.Connection, _record: Any) -> None:
     connection.isolation_level = None  # transactions begin where `reading` and `writing` say so
-    for pragma in (f"busy_timeout={_WAIT_S * 1000}", "journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
-        connection.execute(f"PRAGMA {pragma}")
+    for pragma in (f"busy_timeout={_DEAF_MS}", "journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
+        _when_free(connection.execute, f"PRAGMA {pragma}")
+
+
+def _when_free(execute: Callable[[str], object], statement: str) -> None:
+    until = time.monotonic() + _WAIT_S
+    while True:
+        try:
+            execute(statement)
+            return
+        except (sqlite3.OperationalError, exc.OperationalError) as error:
+            code = getattr(getattr(error, "orig", error), "sqlite_errorcode", 0)
+            if code & 0xFF != sqlite3.SQLITE_BUSY or time.monotonic() > until:
+                raise
+        step(_("Waiting for the database, which another program is writing to"))
+        time.sleep(0.02)
 
 
 def insert_rows(connection: Connection, statement: Insert, rows: list[dict[str, Any]]) -> None:
