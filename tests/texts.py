@@ -17,6 +17,7 @@ from inventory.allometry.flags import Flag, flag_codes
 from inventory.base.wording import ROOMS, Wording, fill, room_wordings
 from inventory.catalogue.files import rows
 from inventory.cli import main
+from inventory.cli.helping import help_texts
 from sampling.errors import WORDING
 from tests.support import ROOT
 
@@ -68,6 +69,8 @@ def all_texts():
     texts = [_literal(call.args[0]) for name, call in _calls() if name in ("_", "N_")]
     texts += [text for one in wordings().values() for text in vars(one).values()]
     texts += [row["reference"] for row in rows("publications")]
+    groups = [one.parent.command for _command, one in commands()]
+    texts += [text for command in (*groups, *(one for one, _context in commands())) for text in help_texts(command)]
     for path in _files("*.html"):
         calls = Environment().parse(path.read_text(encoding="utf-8")).find_all(nodes.Call)
         texts += [

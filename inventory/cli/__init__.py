@@ -1,6 +1,7 @@
 """The `dasos` command. Each verb is a thin layer over the library, which it imports only when it runs."""
 
 import gc
+import os
 import signal
 from importlib import import_module
 
@@ -59,7 +60,26 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         target = f"inventory.cli.{_COMMANDS[cmd_name]}" if cmd_name in _COMMANDS else _plugins().get(cmd_name)
         found = vars(import_module(target)).values() if target else ()
-        return next((one for one in found if isinstance(one, click.Command) and one.name == cmd_name), None)
+        command = next((one for one in found if isinstance(one, click.Command) and one.name == cmd_name), None)
+        return command and _in_any_language(command)
+
+
+def _in_any_language(command: click.Command) -> click.Command:
+    def get_help(ctx: click.Context) -> str:
+        root = ctx.find_root()  # --help is answered before `main` runs
+        language = root.params.get("lang") or os.environ.get("DASOS_LANG")
+        spell_out_symbols()
+        if language == "en" or language not in LANGUAGES:
+            return click.Command.get_help(command, ctx)
+        from inventory.cli.helping import help_of
+
+        with speaking(language):
+            return help_of(command, ctx)
+
+    command.get_help = get_help  # type: ignore[method-assign]
+    for member in getattr(command, "commands", {}).values():
+        _in_any_language(member)
+    return command
 
 
 def _plugins() -> dict[str, str]:
@@ -75,6 +95,7 @@ def _plugins() -> dict[str, str]:
     type=click.Choice(LANGUAGES),
     default="en",
     envvar="DASOS_LANG",
+    is_eager=True,
     help="Language of the output (or DASOS_LANG).",
 )
 @click.pass_context
@@ -85,6 +106,9 @@ def main(ctx: click.Context, lang: str) -> None:
     """
     spell_out_symbols()
     ctx.with_resource(speaking(lang))
+
+
+_in_any_language(main)
 
 
 def run() -> None:

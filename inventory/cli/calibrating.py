@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from inventory.base.language import _
 from inventory.cli.flags import PATH, equation_flags, mapping_flags, project_flags
 from inventory.cli.output import Number, Reply, may_doubt, say, show_blocks
 from inventory.cli.requests import request_from
@@ -34,15 +35,13 @@ def calibrate(weighed: Path | None, stand: str | None, out: Path | None, **flags
     from inventory.reports.calibration import calibration_blocks
     from inventory.tasks.calibrating import calibration_of, write_calibration
 
-    if not (weighed or (stand and not out)) or (out and out.suffix.lower() != ".csv"):
-        raise click.UsageError("Give WEIGHED, with an --out that ends in .csv if any; or --for alone.")
-    if weighed and out and out.resolve() == weighed.resolve():
-        raise click.UsageError("--out would replace the weighed trees.")
+    if not (weighed or (stand and not out)):
+        raise click.UsageError(_("Give WEIGHED, or --for alone."))
     request = request_from(flags)
     subject = request.named(stand) if stand else None
     options = subject.options if subject else request.options()
     found = calibration_of(weighed, options, request.mapping, flags["fit"], subject, flags["error_pct"])
-    files = write_calibration(found, out) if out else []
+    files = write_calibration(found, out, weighed) if out else []
 
     def show() -> None:
         show_blocks(calibration_blocks(found))

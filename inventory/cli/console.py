@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from segno import QRCode
 
 _PLAIN = {
+    "✓": "*",
     "−": "-",
     "→": "->",
     "√": "sqrt",

@@ -32,7 +32,7 @@ def form(out: Path, paper: bool, **flags: Any) -> Reply:
 
     database, project = open_project(flags)
     if (out / "strata.csv").exists():
-        raise click.UsageError("That folder holds a design or an inventory, whose plots.csv would be replaced.")
+        raise click.UsageError(_("That folder holds a design or an inventory, whose plots.csv would be replaced."))
     made, files = write_form(database, project, out)
     files += write_paper(database, project, out) if paper else []
     return Reply({"form_id": made.id, "version": made.version, "files": files}, lambda: say("\n".join(files)))

@@ -70,7 +70,7 @@ def forecast(
     from inventory.tasks.modelling import make_forecast
 
     if not (measured or strata or (flags["species"] and flags["density_per_ha"])):
-        raise click.UsageError("Give --species and --density, or --strata, or --from.")
+        raise click.UsageError(_("Give --species and --density, or --strata, or --from."))
     result = make_forecast(
         request_from(flags | {"strata": [strata] if strata else ()}), measured, flags, age, save, out
     )

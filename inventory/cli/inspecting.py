@@ -33,7 +33,7 @@ def inspect(source: Path | None, save: Path | None, **flags: Any) -> Reply:
     dasos estimate inventory.xlsx --mapping mapping.toml
     """
     if not (source or flags["trees"] or flags["plots"]):
-        raise click.UsageError("Give a SOURCE, or --trees and --plots.")
+        raise click.UsageError(_("Give a SOURCE, or --trees and --plots."))
     from inventory.base.strictness import stop_on_doubts
     from inventory.reports.inspection import inspection_blocks
     from inventory.tasks.inspecting import inspect_source

@@ -56,7 +56,7 @@ def rotation(measured: str | None, out: Path | None, **flags: Any) -> Reply:
     from inventory.tasks.modelling import extend_rotation
 
     if not (flags["site_index_m"] or measured):
-        raise click.UsageError("Give --site-index, or --from.")
+        raise click.UsageError(_("Give --site-index, or --from."))
     data = extend_rotation(request_from(flags), measured, flags, out, log := Log())
     return Reply(data, lambda: show_blocks(rotation_report(data).for_terminal()), log.problems)
 
@@ -129,8 +129,10 @@ def water(species: tuple[str, ...], years: float, planting: str | None, **figure
         species and all(figures.values()) and (len(named) == 1 or all(area for *_name, area in named))
     ):
         raise click.UsageError(
-            "Give --species (each with its basal area, if several), --humidity-index, --ba-before and --ba-after; "
-            "or --planting."
+            _(
+                "Give --species (each with its basal area, if several), --humidity-index, --ba-before and --ba-after; "
+                "or --planting."
+            )
         )
     areas = {name: Number().convert(area or 1, None, None) for name, _equals, area in named}
     data = water_effect(areas, planting, years, log := Log(), **figures)

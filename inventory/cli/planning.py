@@ -101,11 +101,11 @@ def size(
         or not (cv_pct or strata or pilot or flags["covariates"])
         or (cv_pct and pilot)
     ):
-        raise click.UsageError("Give --error-pct or --plots, and one of --cv-pct, --strata and --pilot.")
+        raise click.UsageError(_("Give --error-pct or --plots, and one of --cv-pct, --strata and --pilot."))
     if (flags["advise"] or flags["covariates"]) and (
         flags["n_plots"] or not (pilot or (flags["covariates"] and not strata))
     ):
-        raise click.UsageError("Advice needs --error-pct, and a --pilot or --covariates.")
+        raise click.UsageError(_("Advice needs --error-pct, and a --pilot or --covariates."))
     request = request_from(flags | {"strata": [strata] if strata else ()}, pilot)
     plan = size_sample(request, flags, cv_pct, bool(preset), out, log := Log())
     return Reply(plan, lambda: show_blocks([Block("", notes=[size_sentence(plan)]), *size_blocks(plan)]), log.problems)
@@ -157,9 +157,9 @@ def design(boundary: Path, out: Path, dem: Path | None, allocation: Path | None,
     dasos design stands.gpkg --strata-field stand --plots 60 --radius-m 8 --seed 1 --out design
     """
     if sum(map(bool, (flags["n_plots"], flags["spacing_m"], allocation))) != 1:
-        raise click.UsageError("Give one of --plots, --spacing-m and --allocation.")
+        raise click.UsageError(_("Give one of --plots, --spacing-m and --allocation."))
     if flags["spacing_along_ground"] and not dem:
-        raise click.UsageError("--spacing-along-ground needs --dem.")
+        raise click.UsageError(_("--spacing-along-ground needs --dem."))
     from inventory.tasks.planning import write_design
 
     reading = {name: flags.pop(name) for name in ("strata_field", "epsg", "layer")}
@@ -206,7 +206,7 @@ def slope(
     from inventory.tasks.sizing import tape_distances
 
     if (radius_m and (length_m or width_m)) or not (level := radius_m or length_m):
-        raise click.UsageError("Give --radius-m, or --length-m and --width-m.")
+        raise click.UsageError(_("Give --radius-m, or --length-m and --width-m."))
     data = tape_distances(level, width_m or level, slope_pct, out)
     along, across, rows = data["along_slope_m"], data["across_slope_m"], data["table"]
 

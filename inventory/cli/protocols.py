@@ -57,7 +57,7 @@ def protocol(file: Path | None, out: Path | None, question: str | None, **flags:
     if not question and any(
         flags[name] not in (None, False) for name in ("kind", "choices", "least", "most", "required")
     ):
-        raise click.UsageError("Give the --question that those flags describe.")
+        raise click.UsageError(_("Give the --question that those flags describe."))
     database, project = open_project(flags)
     was = protocols.load_protocol(file) if file else project.settings.protocol
     plain = ("sizes", "height_every", "text_tags", "positions", "stems", "unknown_species")

@@ -132,7 +132,7 @@ def add_tree(record: int, values: tuple[str, ...], **flags: Any) -> Reply:
 def remove_tree(record: int, row: tuple[str, ...], **flags: Any) -> Reply:
     """Take trees out of a record. They stay in its earlier versions."""
     if not row:
-        raise click.UsageError("Say which, with --row.")
+        raise click.UsageError(_("Say which, with --row."))
     (reviewer := _reviewer(flags)).remove_trees(record, ",".join(row))
     return _one(reviewer.database, reviewer.project, record)
 
@@ -167,7 +167,7 @@ def close(findings: tuple[str, ...], **flags: Any) -> Reply:
 
 def _values(pairs: Sequence[str]) -> dict[str, str]:
     if not all("=" in pair for pair in pairs):
-        raise click.UsageError("Write each value as COLUMN=VALUE.")
+        raise click.UsageError(_("Write each value as COLUMN=VALUE."))
     return dict(pair.partition("=")[::2] for pair in pairs)
 
 

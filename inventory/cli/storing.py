@@ -50,7 +50,7 @@ def init(name: str, design: Path | None, **flags: Any) -> Reply:
     dasos init "Monte Alto" --design design --species "Pinus pinea,encina" --target-error-pct 10
     """
     if bool(design) == bool(flags["plots"]):
-        raise click.UsageError("Give either --design, or --plots with --strata.")
+        raise click.UsageError(_("Give either --design, or --plots with --strata."))
     from inventory.records.particulars import Particulars
     from inventory.tasks.projects import start_from_files
 

@@ -35,7 +35,7 @@ def import_(source: Path | None, dry_run: bool, **flags: Any) -> Reply:
     dasos import export.zip --dry-run
     """
     if not (source or flags["trees"] or flags["plots"]):
-        raise click.UsageError("Give a SOURCE, or --trees and --plots.")
+        raise click.UsageError(_("Give a SOURCE, or --trees and --plots."))
     from inventory.tasks.importing import ImportReport, import_inputs
 
     database, project = open_project(flags)
@@ -74,7 +74,7 @@ def pull(
     elif project.settings.remote and not (service or url or form or remote_project):
         remote = project.settings.remote
     else:
-        raise click.UsageError("Give the service, --url and --form, and for Central --remote-project.")
+        raise click.UsageError(_("Give the service, --url and --form, and for Central --remote-project."))
     mapping, rest = mapping_from(flags), (user_name(), flags["campaign"], dry_run)
     report = pull_records(database, project, remote, mapping, *rest)
     many = next((one for one in report.warnings if one.code == "many_deleted"), None)
