@@ -2,9 +2,11 @@
 
 import re
 import shlex
+from pathlib import Path
 
 import pytest
 
+import inventory
 from inventory.records.columns import FIELDS
 from tests import texts
 from tests.support import ROOT, dasos
@@ -27,7 +29,8 @@ def test_the_commands_of_a_page_run_in_order(page):
 def test_the_python_example_runs():
     (program,) = blocks(ROOT / "docs/api.md", "python")
     exec(program, names := {})
-    assert names["result"].n_plots == 3
+    assert (names["stems"]["mean"].tolist(), Path("stems.png").stat().st_size > 1000) == ([25], True)
+    assert inventory.verify("report/audit.zip").verdict == "agrees"
 
 
 def test_every_flag_that_the_manual_or_a_message_names_exists():

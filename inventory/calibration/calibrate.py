@@ -12,6 +12,7 @@ from inventory.allometry.biomass import TreeBiomass, species_members, tree_bioma
 from inventory.allometry.sizes import read_sizes
 from inventory.base.numbers import finite
 from inventory.base.problems import Log, Problem, problem_lists, refusal
+from inventory.base.tabular import Tabular
 from inventory.base.text import as_text
 from inventory.calibration.fitting import drifts, fit_power, fit_ratio
 from inventory.catalogue.equations import (
@@ -50,8 +51,8 @@ class Local:
     fitted: Floats
 
 
-@dataclass(frozen=True, eq=False)
-class Calibration:
+@dataclass(frozen=True, eq=False, repr=False)
+class Calibration(Tabular):
     """`felling` says, for each species, how many trees to weigh and of which sizes."""
 
     trees: pd.DataFrame
@@ -63,10 +64,7 @@ class Calibration:
         return {"species": [one.figures for one in self.parts], "felling": self.felling, **problem_lists(self.warnings)}
 
     def to_frame(self) -> pd.DataFrame:
-        return pd.DataFrame([one.figures for one in self.parts])
-
-    def _repr_html_(self) -> str:
-        return self.to_frame().to_html(index=False)
+        return pd.json_normalize([one.figures for one in self.parts], sep="_")
 
     def equation_table(self) -> pd.DataFrame:
         """As `--equations` reads it."""

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
 import numpy as np
+import pandas as pd
 
 from inventory.base.numbers import finite
 from inventory.base.problems import Problem, problem_lists
+from inventory.base.tabular import Tabular
 from inventory.estimation.doubts import Outcome
 from inventory.estimation.frame import Frame
 from inventory.estimation.sections import FigureRow, Sections
@@ -50,8 +52,8 @@ class Figure:
         return Figure(**{name: value for name, value in row.items() if name in FigureRow.__annotations__})  # type: ignore[arg-type]
 
 
-@dataclass(frozen=True, eq=False)
-class Estimate:
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate(Tabular):
     """`sections` holds the further parts of the JSON, such as `deduction`, that some options add."""
 
     confidence: float
@@ -85,10 +87,14 @@ class Estimate:
         """The variables that are not per hectare, and have no total."""
         return "survival", *self.method.get("means_per_tree", ()), *self.method.get("stand_variables", ())
 
-    @property
-    def doubts(self) -> tuple[Problem, ...]:
-        """The warnings that make the result provisional."""
-        return tuple(problem for problem in self.warnings if problem.is_doubt)
+    def to_frame(self, section: str = "estimates") -> pd.DataFrame:
+        """A row for each figure; or the rows of another part of the JSON, such as `stand_table`."""
+        rows: Any = [one.to_row() for one in self.estimates] if section == "estimates" else dict(self.sections)[section]
+        return pd.DataFrame(rows if isinstance(rows, list) else [rows])
+
+    def _summary(self) -> pd.DataFrame:
+        whole = self.to_frame().query("stratum.isna() and species.isna() and mean.notna()")
+        return whole[["variable", "mean", "se", "ci_low", "ci_high", "relative_error_pct", "total"]]
 
     @property
     def outcome(self) -> Outcome:

@@ -9,6 +9,7 @@ import pandas as pd
 from inventory.allometry.flags import Flag
 from inventory.base.answers import Answer
 from inventory.base.problems import DataError, Log, Problem, problem_lists, refusal
+from inventory.base.tabular import Tabular
 from inventory.base.text import listing
 from inventory.catalogue.equations import equation_sets
 from inventory.catalogue.factors import CO2_PER_CARBON
@@ -21,14 +22,17 @@ from inventory.records.inventory import ALL_PLOTS, ROW, Inventory, coded, number
 from inventory.records.labels import TOTAL_CO2
 
 
-@dataclass(frozen=True, eq=False)
-class BiomassResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class BiomassResult(Tabular):
     """trees: a row for each input row, in kg for a single tree. totals: tonnes, with each row times its `count`."""
 
     trees: pd.DataFrame
     totals: dict[str, float]
     method: dict[str, Any]
     warnings: tuple[Problem, ...]
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.trees.copy()
 
     def to_dict(self) -> dict[str, Any]:
         trees = [row | {"warnings": (row["warnings"] or "").split()} for row in records_of(self.trees)]

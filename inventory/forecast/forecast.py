@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from inventory.base.numbers import finite
 from inventory.base.problems import Log, Problem, problem_lists, refusal
+from inventory.base.tabular import Tabular
 from inventory.catalogue.factors import CO2_PER_CARBON
 from inventory.forecast.stands import Growth, Stand, grow
 from sampling.arrays import Floats
@@ -16,14 +18,17 @@ from sampling.arrays import Floats
 MOST_YEARS = 200
 
 
-@dataclass(frozen=True)
-class Forecast:
+@dataclass(frozen=True, repr=False)
+class Forecast(Tabular):
     """`series` has a row for each year, over all the stands; `stands` has each one's model and own series."""
 
     series: list[dict[str, Any]]
     stands: list[dict[str, Any]]
     area_ha: float | None
     warnings: tuple[Problem, ...]
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(self.series)
 
     def to_dict(self) -> dict[str, Any]:
         models = ", ".join(dict.fromkeys(stand["model"] for stand in self.stands))

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from inventory.base.places import Place
-from inventory.base.problems import Log, refusal
+from inventory.base.problems import Log, Problem, refusal
+from inventory.base.tabular import Tabular
 from inventory.base.text import listing
 from inventory.planning.balanced import Balanced, Covariates, balanced
 from inventory.planning.boundary import Boundary
@@ -25,8 +26,8 @@ from sampling.shapes import Circle, overlapping
 from sampling.size import LEAST_PER_STRATUM, allocate
 
 
-@dataclass(frozen=True, eq=False)
-class Design:
+@dataclass(frozen=True, eq=False, repr=False)
+class Design(Tabular):
     """`points` holds the plots and then the reserve plots, told apart by `plot_status`."""
 
     boundary: Boundary
@@ -35,6 +36,10 @@ class Design:
     points: pd.DataFrame
     grids: dict[str, layouts.Layout]
     covariates: list[str]
+    warnings: tuple[Problem, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.points.copy()
 
     @property
     def plots(self) -> pd.DataFrame:

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from inventory.base.problems import Log
+from inventory.base.places import Place
+from inventory.base.problems import Log, refusal
 from inventory.base.strictness import stop_on_doubts
 from inventory.calibration.calibrate import Calibration, calibrate_trees
 from inventory.calibration.felling import felling_plan
@@ -53,10 +54,12 @@ def equation_file(calibration: Calibration) -> bytes:
     return csv_bytes(calibration.equation_table())
 
 
-def write_calibration(calibration: Calibration, out: Path) -> list[str]:
+def write_calibration(calibration: Calibration, out: Path, weighed: Path | None) -> list[str]:
     """The equations, and beside them a page with the residual plots."""
     from inventory.reports.calibration import calibration_page
 
+    if out.suffix.lower() != ".csv" or (weighed and out.resolve() == weighed.resolve()):
+        raise refusal("bad_calibration_file", Place(str(out)))
     write_file(page := out.with_suffix(".html"), calibration_page(calibration))
     write_file(out, equation_file(calibration))
     return [str(out), str(page)]

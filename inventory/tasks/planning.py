@@ -1,7 +1,7 @@
 """Laying out plots over a boundary, into files or into a stored project."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -103,17 +103,32 @@ def write_design(
     balance_on: Sequence[str] = (),
 ) -> dict[str, Any]:
     """`reading` says how to read the boundary, and `layout` holds the `DesignOptions` that were given."""
-    files = load_layer_files(boundary)
     options = DesignOptions(
         **layout, allocation=read_allocation(load_file(allocation), Mapping(), log) if allocation else None
     )
-    known = [load_file(covariates)] if covariates else []
+    design, files = design_of(boundary, reading, options, log, dem, covariates, balance_on)
+    return design.to_dict() | {"files": save_design(design, files, reading, out, force)}
+
+
+def design_of(
+    boundary: Path,
+    reading: dict[str, Any],
+    options: DesignOptions,
+    log: Log,
+    dem: Path | None,
+    covariates: Path | None,
+    balance_on: Sequence[str],
+) -> tuple[Design, list[File]]:
+    """With the files that it was made from."""
+    files, known = load_layer_files(boundary), [load_file(covariates)] if covariates else []
     design = lay_out(
         read_boundary(files, log, **reading), options, log, read_covariates(known[0], balance_on) if known else None
     )
-    if dem:
-        design = with_terrain(design, dem, log)
-    outputs = design_files(design, [*files, *known], reading)
+    return replace(with_terrain(design, dem, log) if dem else design, warnings=log.problems), [*files, *known]
+
+
+def save_design(design: Design, files: Sequence[File], reading: dict[str, Any], out: Path, force: bool) -> list[str]:
+    outputs = design_files(design, files, reading)
     if not force:
         refuse_to_replace(out, outputs)
-    return design.to_dict() | {"files": write_files(out, outputs)}
+    return write_files(out, outputs)

@@ -3,17 +3,19 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from inventory.audit.inputs import input_files
 from inventory.estimation.options import Options
 from inventory.estimation.subject import Subject
-from inventory.readers.cells.files import is_data_file, load_file
+from inventory.readers.cells.files import File, is_data_file, load_file
 from inventory.readers.columns.mapping import Mapping
-from inventory.readers.inventories.inputs import Inputs, load_inputs, read_inputs
+from inventory.readers.inventories.inputs import Inputs, inputs_behind, load_inputs, read_inputs
 from inventory.readers.others.auxiliary import read_auxiliary
 from inventory.readers.others.equations import with_files_read
 from inventory.records.columns import Table
+from inventory.records.inventory import Inventory
+from inventory.writers.tables import inventory_files
 
 if TYPE_CHECKING:
     from inventory.store.database import Database
@@ -72,3 +74,13 @@ class Request:
 
 def subject_of_files(inputs: Inputs, options: Options) -> Subject:
     return Subject(read_inputs(inputs), options, originals=lambda: input_files(inputs))
+
+
+def subject_of_inventory(inventory: Inventory, options: Options) -> Subject:
+    """One that came from no files has its own tables as its originals."""
+
+    def own_tables() -> Inputs:
+        files = [File(name, data) for name, data in inventory_files(inventory).items()]
+        return Inputs(tables={cast("Table", file.stem): [file] for file in files}, mapping=Mapping(decimal="point"))
+
+    return Subject(inventory, options, originals=lambda: input_files(inputs_behind(inventory) or own_tables()))

@@ -143,6 +143,11 @@ class _Again:
         return read_inputs(self.inputs.under(answer), whole_mapping=False)
 
 
+def inputs_behind(inventory: Inventory) -> Inputs | None:
+    """The files that it was read from, if any."""
+    return again.inputs if isinstance(again := inventory.reread, _Again) and again.inputs.files else None
+
+
 def _rereadable(
     inventory: Inventory, inputs: Inputs, reader: TableReader, again: Callable[[Answer], Inventory]
 ) -> Inventory:

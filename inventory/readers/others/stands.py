@@ -4,7 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from inventory.base.choices import FORECAST_METHODS
-from inventory.base.problems import Log
+from inventory.base.problems import Log, refusal
+from inventory.base.text import listing
 from inventory.forecast.forecast import MOST_YEARS
 from inventory.forecast.stands import STAND_FIELDS, Stand
 from inventory.readers.cells.files import File
@@ -32,6 +33,20 @@ _FIELDS = (
     Field("site_index_m", "number", "indice_sitio", {"m": float}, high=100, positive=True),
     Field("method", "choice", "metodo", choices={name.replace("-", "_"): name for name in FORECAST_METHODS}),
 )
+
+
+def checked_stand(stand: Stand) -> Stand:
+    """One that was made in Python, held to the limits of a table's."""
+    for one in _FIELDS:
+        if (
+            one.kind == "number"
+            and (value := getattr(stand, one.name)) is not None
+            and not one.low <= value <= one.high
+        ):
+            raise refusal("bad_option", name=one.name, value=value, options=f"{one.low:g} … {one.high:g}")
+    if stand.method not in (None, *FORECAST_METHODS):
+        raise refusal("bad_option", name="method", value=stand.method, options=listing(FORECAST_METHODS))
+    return stand
 
 
 def read_stands(file: File, mapping: Mapping, defaults: dict[str, Any], log: Log) -> list[Stand]:
