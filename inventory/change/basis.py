@@ -16,6 +16,7 @@ from inventory.base.text import listing
 from inventory.estimation.survey import Survey
 from inventory.records.columns import FIELDS, SIZES
 from inventory.records.inventory import Inventory, is_live, is_one_of, numbers, plot_numbers, positions, texts
+from inventory.records.plot_kinds.angle import ANGLE
 from inventory.records.plot_kinds.positions import POSITIONS
 from sampling.arrays import Ints, Mask
 
@@ -130,10 +131,11 @@ def _resized(pairs: Pairs) -> Mask:
     for survey, rows in ((pairs.old, pairs.first), (pairs.new, pairs.second)):
         tally = survey.expansion.tally
         planted = np.where(survey.expansion.is_of(POSITIONS), survey.planted_per_ha, 1)
+        factor = np.where(survey.expansion.is_of(ANGLE), numbers(tally.plots, "baf"), 1)
         rings = np.char.add(texts(tally.plots, "nested"), texts(tally.plots, "ring_inside_fractions"))
         sides.append(
             (
-                (np.nan_to_num(tally.area_m2, nan=1) * tally.ground / planted)[rows],
+                (np.nan_to_num(tally.area_m2, nan=1) * tally.ground / planted / factor)[rows],
                 rings[rows],
                 survey.expansion.kind[rows],
             )

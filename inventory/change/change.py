@@ -12,6 +12,7 @@ from inventory.base.text import listing
 from inventory.change.basis import Pairs, in_earlier_strata, with_common_measurements, with_earlier_sizes
 from inventory.change.components import components
 from inventory.change.independent import Measured, independent_change
+from inventory.change.inputs import left_out_of, with_common_inputs
 from inventory.change.losses import LOST_AREA, Losses
 from inventory.change.matching import metres_apart, shared_plots
 from inventory.estimation.budget import error_budget
@@ -25,7 +26,7 @@ from inventory.estimation.sections import Sections
 from inventory.estimation.subject import Subject
 from inventory.estimation.survey import Survey
 from inventory.estimation.weighing import Group
-from inventory.records.inventory import Inventory, plot_years, texts
+from inventory.records.inventory import Inventory, is_one_of, numbers, plot_years, texts
 from sampling.arrays import Floats
 from sampling.estimators import estimate_mean, join_domains
 
@@ -104,6 +105,7 @@ def _change(before: Inventory, after: Inventory, options: Options, paired: bool 
     if paired and not len(pairs.first):
         raise refusal("no_shared_plots")
     before, after = with_common_measurements(before, after, pairs.old, pairs.new, log)
+    before, after = with_common_inputs(before, after, pairs.old, pairs.new, log)
     if paired:
         after, lost = in_earlier_strata(before, with_earlier_sizes(after, pairs, log), pairs, log)
     elif earlier[0].method["strata_ha"] != later[0].method["strata_ha"]:
@@ -128,28 +130,33 @@ def _change(before: Inventory, after: Inventory, options: Options, paired: bool 
         **{name: True for name in ("earlier_plot_sizes", "common_measurements") if getattr(options, name)},
     }
     if paired:
-        method |= _measured_once(pairs, losses, log) | ({"lost_ha": lost} if lost else {})
+        method |= _measured_once(pairs, losses, after, log) | ({"lost_ha": lost} if lost else {})
         figures, sections = _paired(pairs, losses, later[0].headline.variable, options, years, log)
     else:
         if len(pairs.first):
             log.warn("shared_plots_ignored", n=len(pairs.first))
         figures, sections = independent_change(earlier, later, options, years, log)
+    if without := left_out_of(earlier[0], later[0], log):
+        sections["left_out"] = without
     n_plots = len(pairs.first) if paired else earlier[0].n_plots + later[0].n_plots
     result = Estimate(options.confidence, later[0].area_ha, n_plots, method, tuple(figures), log.problems, sections)
     if options.total_error:
-        sections["uncertainty"] = error_budget(result.headline, _weights(pairs, bool(paired), lost), options.confidence)
+        sections["uncertainty"] = error_budget(
+            result.headline, _weights(pairs, bool(paired), losses), options.confidence
+        )
     return Change(result, earlier, later, pairs if paired else None, losses)
 
 
-def _weights(pairs: Pairs, paired: bool, lost: dict[str, float]) -> list[tuple[Survey, Floats]]:
-    """What each plot of each date adds to the change. Lost area is taken to have held what its stratum did."""
+def _weights(pairs: Pairs, paired: bool, losses: Losses) -> list[tuple[Survey, Floats]]:
+    """What each plot of each date adds to the change."""
     old, new = pairs.old.frame, pairs.new.frame
     if not paired:
         return [(pairs.old, -old.plot_weights), (pairs.new, new.plot_weights)]
     before, after = np.zeros(len(old.plots)), np.zeros(len(new.plots))
     before[pairs.first] = after[pairs.second] = new.take(pairs.second).plot_weights
-    gone = np.array([lost.get(name, 0.0) for name in old.strata]) / np.maximum(old.sample.units, 1)
-    return [(pairs.old, -before - (gone[old.stratum] / new.area_ha if lost else 0)), (pairs.new, after)]
+    for one in (one for one in losses.parts if len(one.inside)):
+        before[one.inside] += one.area_ha / len(one.inside) / new.area_ha
+    return [(pairs.old, -before), (pairs.new, after)]
 
 
 def _pairs(old: Survey, new: Survey, paired: bool | None, log: Log) -> Pairs:
@@ -167,7 +174,7 @@ def _in_strata_of(old: Survey, pairs: Pairs) -> int:
     return sum(name in known for name in texts(pairs.new.frame.plots, "stratum"))
 
 
-def _measured_once(pairs: Pairs, losses: Losses, log: Log) -> dict[str, list[str]]:
+def _measured_once(pairs: Pairs, losses: Losses, later: Inventory, log: Log) -> dict[str, list[str]]:
     before, after = (
         sorted(set(texts(one.frame.plots, "plot_id")) - set(own))
         for one, own in zip((pairs.old, pairs.new), pairs.column("plot_id"), strict=True)
@@ -178,7 +185,9 @@ def _measured_once(pairs: Pairs, losses: Losses, log: Log) -> dict[str, list[str
         for code in texts(pairs.old.frame.plots.iloc[one.inside], "plot_id")
         if one.is_known
     }
-    if (missed := [code for code in before if code not in burnt]) or after:
+    spared = is_one_of(later.plots, "plot_status", "reserve") & (numbers(later.plots, "drawn_from") > 0)
+    excused = burnt.union(texts(later.plots[spared], "plot_id"))
+    if (missed := [code for code in before if code not in excused]) or after:
         log.warn("measured_once", before=listing(missed, 20) or "–", after=listing(after, 20) or "–")
     return {"only_before": before, "only_after": after}
 
