@@ -58,7 +58,11 @@ class Population:
         parts = (self.weights * self.sds) ** 2 / units
         spread = float((parts**2 / np.maximum(units - 1, 1)).sum())
         own = float(parts.sum()) ** 2 / spread if spread else math.inf
-        return self.df_share / (1 / own + 1 / self.pilot_units) if spread else own
+        if not spread or math.isinf(self.pilot_units):
+            return self.df_share * own
+        # A relative error also varies with the two means that it is over.
+        of_means = 2 * float(parts.sum()) / self.mean**2 * (1 + units.sum() / self.pilot_units)
+        return float(1 / ((1 / own + 1 / self.pilot_units) / self.df_share + of_means))
 
 
 def allocate(n: int, shares: Floats, least: Ints | int = LEAST_PER_STRATUM) -> Ints:

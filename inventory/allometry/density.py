@@ -1,5 +1,6 @@
 """Each tree's wood density, and where it came from."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,15 +8,16 @@ import pandas as pd
 
 from inventory.base.answers import answer
 from inventory.base.language import N_
-from inventory.base.places import NOWHERE
+from inventory.base.places import NOWHERE, Place
 from inventory.base.problems import Log
 from inventory.base.text import fold, listing
 from inventory.catalogue.wood import near_miss, wood_density
-from inventory.records.inventory import coded, numbers, place
+from inventory.records.inventory import coded, file_of, numbers, place
 from sampling.arrays import Floats, Ints, Mask
 
 LEVELS = (N_("column"), N_("species"), N_("genus"), N_("family"), N_("plot"), N_("inventory"))
 POSSIBLE_G_CM3 = (0.05, 1.6)
+_DENSITY = re.compile(r"densi|(^|_)(wd|wsg|meanwd|rho|gravity|g_cm3|kg_m3)(_|$)")
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,9 @@ class Densities:
 def wood_densities(trees: pd.DataFrame, wanted: Mask, log: Log) -> Densities:
     """From the column; else the table; else the mean of the plot's other trees, or of all."""
     values = np.where(wanted, numbers(trees, "wood_density"), np.nan)
+    if (values > 0).any() and np.nanmin(values) >= 1000 * POSSIBLE_G_CM3[0]:  # they can only be in kg/m³
+        values = values / 1000
+    _question_columns(trees, log)
     if (wrong := (values < POSSIBLE_G_CM3[0]) | (values > POSSIBLE_G_CM3[1])).any():
         log.error("bad_wood_density", place(trees, wrong, "wood_density"))
     level = np.where(values > 0, 0, -1)
@@ -58,6 +63,13 @@ def wood_densities(trees: pd.DataFrame, wanted: Mask, log: Log) -> Densities:
         log.error("no_wood_density", place(trees, unknown))
     _point_out({name for name, _family in named}, log)
     return Densities(values, level)
+
+
+def _question_columns(trees: pd.DataFrame, log: Log) -> None:
+    for name in () if "wood_density" in trees else map(str, trees):
+        if _DENSITY.search(fold(name)) and trees[name].dtype.kind == "f":
+            given = answer(N_("It is the wood's density"), ("map", f"wood_density={name}"))
+            log.guess("density_unread", Place(file_of(trees), column=name), given)
 
 
 def _point_out(names: set[str], log: Log) -> None:

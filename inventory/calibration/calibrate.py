@@ -125,7 +125,7 @@ def _ratios(trees: pd.DataFrame, options: Options, log: Log) -> Iterator[Local]:
             {column: row[column] for column in COLUMNS}
             | own
             | {"formula": f"{ratio:.8g}*({row['formula']})" if row["part"] == "above" else row["formula"], "r2": ""}
-            | {"citation": f"{equation.citation}; × {ratio:.3f} (n = {len(index)})"}
+            | {"citation": equation.citation + f"; × {ratio:.3f} (n = {len(index)})" * (row["part"] == "above")}
             for row in equation.rows
             if row["part"] != "crown"
         ]

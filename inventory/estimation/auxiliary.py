@@ -1,18 +1,23 @@
 """The field plots joined with a table that holds the same columns on a larger sample, or everywhere."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from inventory.base.places import Place
 from inventory.base.problems import Log, refusal
-from inventory.base.text import as_text, listing
+from inventory.base.text import as_text, fold, listing
 from inventory.estimation.frame import Frame
 from inventory.estimation.variables import find_column, numeric_column, unknown_column
-from inventory.records.inventory import FILE, ROW, coded, place, positions, stack, texts
+from inventory.records.extremes import is_no_data
+from inventory.records.inventory import FILE, ROW, coded, file_of, place, positions, stack, texts
 from inventory.records.joins import keep_distinct, match_codes
 from sampling.arrays import Floats, Ints
+
+_AREA = re.compile(r"(shape_|cell_)?(area|superficie|sup|hectareas|ha)(_ha|_m2)?$")
 
 
 @dataclass(frozen=True)
@@ -54,7 +59,18 @@ def join_auxiliary(frame: Frame, names: Sequence[str], log: Log) -> Joined:
     ):
         log.error("auxiliary_too_small")
     log.stop_on_errors()
+    if options.wall_to_wall:
+        _question_cells(table, len(plots), log)
     return Joined(field, table, stratum, clusters)
+
+
+def _question_cells(table: pd.DataFrame, n_plots: int, log: Log) -> None:
+    if len(table) < 2 * n_plots:
+        log.doubt("not_equal_cells:few", rows=len(table), n=n_plots)
+    for name in (str(one) for one in table if _AREA.match(fold(str(one)))):
+        areas = numeric_column(table, name, Log())
+        if (areas > 0).any() and np.nanstd(areas) > 0.1 * np.nanmean(areas):
+            log.doubt("not_equal_cells", Place(file_of(table), column=name))
 
 
 def _named(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
@@ -70,6 +86,9 @@ def predictors_of(table: pd.DataFrame, names: Sequence[str], log: Log) -> Floats
             log.error("blank_cell", place(table, blank, name), name=name)
     columns = [numeric_column(table, name, log) for name in names]
     log.stop_on_errors()
+    for name, values in zip(names, columns, strict=True):
+        if (marked := is_no_data(values)).any():
+            log.doubt("no_data_value", place(table, marked, name), value=f"{values[marked][0]:g}")
     return np.column_stack(columns)
 
 

@@ -31,6 +31,8 @@ def error_budget(figure: Figure, dates: Sequence[tuple[Survey, Floats]], confide
         if not (mass := survey.biomass):
             continue
         adds = survey.per_ha * weights[survey.plot_of] * mass.carbon_kg * CO2_PER_CARBON / 1000
+        if len(dates) == 1 and figure.mean and adds.any():  # auxiliary data move the mean from the plots' own
+            adds *= figure.mean / adds.sum()
         count = np.maximum(numbers(survey.trees, "count", 1.0), 1)
         for number, (_species, route) in enumerate(mass.routes):
             own, error = (mass.route == number) & (mass.agb_kg > 0), error_of(route.equation)

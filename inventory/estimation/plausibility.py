@@ -7,7 +7,10 @@ import numpy as np
 from inventory.base.answers import Answer
 from inventory.base.problems import Log
 from inventory.base.text import listing
+from inventory.catalogue.equations import BUILT_IN
+from inventory.catalogue.volumes import VolumeTable
 from inventory.estimation.screening import odd_shapes
+from inventory.estimation.stand import main_diameter
 from inventory.estimation.survey import Survey
 from inventory.records import extremes
 from inventory.records.columns import SIZES
@@ -25,6 +28,7 @@ def question_stand(survey: Survey, other_units: Sequence[Answer], log: Log) -> N
     if not survey.has_trees or not survey.live.any():
         return
     frame = survey.frame
+    _question_equations(survey, log)
     for key, values, most in _limits(survey):
         times = np.nan_to_num(values / most)
         crowded = (group_sums(times, frame.stratum, len(frame.strata)) > frame.sample.units)[frame.stratum]
@@ -36,6 +40,31 @@ def question_stand(survey: Survey, other_units: Sequence[Answer], log: Log) -> N
     if not _question_shapes(survey, other_units, log):
         _question_odd_trees(survey, log)
         _question_bare_rows(survey, log)
+
+
+def _question_equations(survey: Survey, log: Log) -> None:
+    """A user's own may be in other units. A tree with no height is given the least, or the most, that it could have."""
+    mass, volume = survey.biomass, survey.volume
+    of_mass = mass and any(route.equation.set_name not in BUILT_IN for _species, route in mass.routes)
+    of_volume = isinstance(survey.frame.options.volume, VolumeTable)
+    if not survey.heights or not (of_mass or of_volume):
+        return
+    height, diameter = survey.heights.sizes.h, main_diameter(survey.heights.sizes)[1]
+
+    def per_cylinder(amounts: Floats, own: Mask) -> list[float]:
+        own = own & (diameter > 0)
+        heights = (np.where(height > 0, height, slender * diameter)[own] for slender in extremes.STAND_SLENDERNESS)
+        return [amounts[own].sum() / (np.pi * diameter[own] ** 2 / 40_000 * h).sum() for h in heights if own.any()]
+
+    for number, (_species, route) in enumerate(mass.routes if mass else ()):
+        if mass and route.equation.set_name not in BUILT_IN:
+            found = per_cylinder(mass.agb_kg, (mass.route == number) & (mass.agb_kg > 0))
+            if found and found[0] < extremes.LEAST_KG_M3:
+                log.doubt("implausible_equation", value=f"{found[0]:.2g}")
+                break
+    found = per_cylinder(volume.over_bark / 1000, volume.equation >= 0) if volume and of_volume else []
+    if found and (found[0] < extremes.FORM_FACTORS[0] or found[1] > extremes.FORM_FACTORS[1]):
+        log.doubt("implausible_equation:volume", value=f"{found[0]:.2g}")
 
 
 def _limit(key: str, values: Floats, most: Floats | float) -> tuple[str, Floats, Floats]:

@@ -28,7 +28,12 @@ def list_models(species: str, sets: Sequence[str] | None, out: Path | None) -> d
     one = resolve_species(species) if species else None
     chosen = select_equations(equation_sets(load_equations(sets or BUILT_IN)), one)
     if out:
-        own = [row | {"species": equation.taxon} for equation in chosen for row in equation.rows]
+        several = len({equation.set_name for equation in chosen}) > 1  # the rows of one model would be added together
+        own = [
+            row | {"species": one.taxon, "model": f"{one.set_name * several} {row['model']}".strip()}
+            for one in chosen
+            for row in one.rows
+        ]
         write_file(out, csv_bytes(pd.DataFrame(own, columns=list(COLUMNS))))
     return describe_catalogue(chosen, one)
 

@@ -62,3 +62,32 @@ def test_an_equation_may_use_density_and_one_that_gives_zero_is_a_doubt():
     assert [tree["agb_kg"] for tree in run.json["trees"]] == [100, 0]
     assert run.json["trees"][0]["bgb_kg"] == approx(36.6)  # Tabla S1's undefined mixture
     assert "zero_biomass" in doubts(run)
+
+
+@pytest.mark.parametrize(
+    ("flag", "formula", "is_odd"),
+    [
+        ("--equations", "0.1*dn^2.4", False),
+        ("--equations", "0.0001*dn^2.4", True),
+        ("--equations", "2.4*ln(dn)-2.3", True),
+        ("--volume", "0.04*dn^2*h", False),
+        ("--volume", "0.00004*dn^2*h", True),
+        ("--volume", "0.04*(10*dn)^2*h", True),
+    ],
+)
+def test_an_equation_in_other_units_is_a_doubt(flag, formula, is_odd):
+    write(
+        ".",
+        own=f"species,formula,citation\nPinus pinea,{formula},ours",
+        trees="plot_id,species,dbh_cm,height_m\nA,23,25,12\nB,23,30,13",
+    )
+    run = dasos("estimate", "--trees", "trees.csv", "--set", "area_m2=400", flag, "own.csv")
+    assert ("implausible_equation" in doubts(run)) == is_odd
+
+
+def test_the_catalogue_of_a_species_is_read_back():
+    dasos("models", "Pinus pinea", "--out", "pinea.csv")
+    write(".", trees="species,dtoc_cm\n23,10")
+    assert dasos("biomass", "trees.csv", "--equations", "pinea.csv").json["trees"][0]["agb_kg"] == approx(
+        0.5952 * 10**1.5833
+    )

@@ -60,8 +60,8 @@ def test_density_goes_from_the_column_down_to_the_plot():
     assert found[0]["agb_kg"] == approx(0.0673 * (0.9 * 900 * 20) ** 0.976)
 
 
-def test_a_density_in_kilograms_is_refused_and_a_misspelt_name_pointed_out():
-    write(".", trees="species,wood_density,dbh_cm,height_m\nInga alba,600,30,20")
+def test_a_density_in_mixed_units_is_refused_and_a_misspelt_name_pointed_out():
+    write(".", trees="species,wood_density,dbh_cm,height_m\nInga alba,600,30,20\nInga alba,0.6,30,20")
     assert "bad_wood_density" in dasos("biomass", "trees.csv", *CHAVE, status=1).codes
     write(".", trees="species,dbh_cm,height_m\nDicorinia guianensis,30,20\nTabebuia serratifolia,30,20")
     run = answered(dasos("biomass", "trees.csv", *CHAVE), "species_near_miss", "biomass", "trees.csv", *CHAVE)
@@ -94,3 +94,14 @@ def test_the_tables_load_only_when_used():
     opened = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert "species.csv" in opened
     assert not any(name in opened for name in ("wood_density.csv", "ifn3_volume.csv", "chave-2014.csv"))
+
+
+@pytest.mark.parametrize(("header", "value"), [("WD", 0.9), ("Densidad básica (kg/m3)", 900), ("Densidad", 0.9)])
+def test_a_column_that_may_be_the_density_is_asked_about(header, value):
+    arguments = [
+        "biomass",
+        write(".", trees=f"species,{header},dbh_cm,height_m\nInga alba,{value},30,20") / "trees.csv",
+        *CHAVE,
+    ]
+    [tree] = answered(dasos(*arguments), "density_unread", *arguments).json["trees"]
+    assert tree["agb_kg"] == approx(0.0673 * (0.9 * 900 * 20) ** 0.976)

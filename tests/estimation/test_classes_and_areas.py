@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from tests.support import dasos, expected_values, shared
+from tests.support import dasos, doubts, expected_values, shared
 
 METRICS = ["--predictors", "mean,stddev,max,q75"]
 
@@ -75,3 +75,15 @@ def test_the_local_variance():
     assert (figure["mean"], figure["se"]) == approx((theirs["mean"], theirs["se_local_mean_BalancedSampling_k3"]))
     table[table.in_sample == 1].drop(columns=["x", "y"]).to_csv("plots.csv", index=False)
     assert "local_needs_places" in dasos(*arguments, status=1).codes
+
+
+def test_no_data_marks_and_unequal_cells_are_doubts(grisons):
+    table, arguments = pd.read_csv("large.csv"), ["estimate", *grisons, *METRICS, "--wall-to-wall"]
+    assert not doubts(dasos(*arguments))
+    for changed, code in (
+        (table.assign(q75=table.q75.mask(table.index == 0, -9999)), "no_data_value"),
+        (table.assign(area_ha=1 + table.index % 9), "not_equal_cells"),
+        (table[table.plot_id.isin(pd.read_csv("plots.csv").plot_id)], "not_equal_cells"),
+    ):
+        changed.to_csv("large.csv", index=False)
+        assert list(doubts(dasos(*arguments))) == [code]

@@ -51,3 +51,10 @@ def test_what_no_source_allows_is_unknown_and_what_is_assumed_says_so():
     assert all(words in said for words in ("unknown", "% or more", "Assumed: sites differ by 17 %"))
     young = dasos("estimate", "field", *FLAGS, "--equations", "plantation")
     assert young.json["uncertainty"]["site_se"] == approx(0.26 * young.mean("co2_t"))
+
+
+def test_the_site_term_follows_the_mean_that_auxiliary_data_give():
+    write("field", trees="plot_id,species,dbh_cm\nA,23,10\nB,23,20\nC,23,25\nD,23,14")
+    write(".", own=OWN, cells="plot_id,h\nA,4\nB,8\nC,9\nD,6\n,9\n,8\n,9\n,7")
+    run = dasos("estimate", "field", *FLAGS, "--auxiliary", "cells.csv", "--predictors", "h")
+    assert run.json["uncertainty"]["site_se"] == approx(0.15 * run.mean("co2_t"))

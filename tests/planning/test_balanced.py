@@ -80,6 +80,7 @@ def test_a_later_campaign_takes_fewer_plots_balanced_on_the_first():
     dasos("import", "second.csv")
     run = dasos("estimate")
     assert (run.json["n_plots"], run.json["doubts"], run.json["method"]["variance"][:5]) == (16, [], "local")
+    assert "measured_once" not in dasos("change", 2020, 2025).codes
     dasos("report", "--since", 2020, "--out", "out")
     assert dasos("verify", "out/audit.zip").json["verdict"] == "agrees"
 

@@ -11,5 +11,6 @@ from inventory.records.columns import FIELDS, Field
 
 def read_auxiliary(file: File, mapping: Mapping) -> pd.DataFrame:
     fields = tuple(FIELDS["plots"][name] for name in ("plot_id", "stratum", "cluster"))
-    fields += tuple(Field(name, "code") for name in ("x", "y", "lon", "lat"))  # for a map, and never an error
+    # For a map, and to see that cells are equal. As texts, they are never an error.
+    fields += tuple(Field(name, "code") for name in ("x", "y", "lon", "lat", "area_ha", "area_m2"))
     return read_small_table(file, fields, (), mapping, Log())

@@ -17,6 +17,7 @@ from inventory.readers.columns.mapping import Mapping
 from inventory.readers.columns.small_tables import read_small_table
 from inventory.readers.columns.typed import RESERVED
 from inventory.records.columns import FIELDS
+from inventory.records.extremes import is_no_data
 from inventory.records.inventory import numbers, place, texts
 from sampling.arrays import Floats
 
@@ -61,6 +62,8 @@ def _table(file: File, names: Sequence[str]) -> Covariates:
         raise unknown_column(names[columns.index("")], table)
     values = np.column_stack([*(numeric_column(table, column, log) for column in columns), xy])[:, :-2]
     log.stop_on_errors()
+    for column in values.T:
+        column[is_no_data(column)] = np.nan
     index = KDTree(xy)
     return Covariates(
         columns,
@@ -90,6 +93,8 @@ def _raster(file: File, names: Sequence[str]) -> Covariates:
     except (rasterio.errors.RasterioError, ValueError, IndexError) as error:
         raise refusal("bad_raster", file.at) from error
     values = np.ma.masked_invalid(cells.astype(float)).filled(np.nan)
+    for band in values:
+        band[is_no_data(band)] = np.nan
 
     def at(points: Floats, epsg: int | None) -> Floats:
         cells = np.linalg.solve(grid[:, :2], (_moved(points, epsg, system) - grid[:, 2]).T)

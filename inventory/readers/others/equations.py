@@ -72,7 +72,7 @@ def read_equations(file: File) -> EquationSet:
                 rows.append(
                     {name: cell for name, cell in _checked(row, at, added).items() if cell or name not in _OPTIONAL}
                 )
-    if not rows:
+    if not rows and not log.errors:
         log.error("bad_equation_file", file.at, columns=listing(_KNOWN, 40))
     rows = _ranges_as_models(rows)
     keys = [(taxon, row["model"], row["component"], row["part"]) for row in rows for taxon in row["species"].split("|")]
