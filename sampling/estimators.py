@@ -9,15 +9,9 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
 
 from sampling.arrays import Floats, Ints, group_sums
 from sampling.errors import refused
-
-
-def t_quantile(confidence: float, df: ArrayLike) -> Floats:
-    """Two-sided quantile of Student's t; NaN with no degrees of freedom."""
-    return np.asarray(stdtrit(np.asarray(df, dtype=float), 0.5 + confidence / 2))
 
 
 @dataclass(frozen=True)
@@ -82,9 +76,12 @@ class Means:
 def estimate_mean(values: ArrayLike, sample: Sample) -> Means:
     """The mean per unit of a vector, or of each column of a matrix with one row per unit."""
     columns = _columns(values)
+    if np.isnan(columns).all() and columns.size:
+        unknown = np.full((len(sample.weights), columns.shape[1]), np.nan)
+        return Means(unknown[0], unknown[0], unknown, unknown)
     means = _stratum_means(columns, sample)
     plain = means if sample.shares is None else _stratum_means(columns, replace(sample, shares=None))
-    variances = _stratum_variances(columns - plain[sample.strata], sample)
+    variances = _stratum_variances((columns.T - plain.T.take(sample.strata, axis=1)).T, sample)
     return Means(sample.weights @ means, np.sqrt(sample.weights**2 @ variances), means, np.sqrt(variances))
 
 
@@ -97,6 +94,8 @@ def estimate_ratio(numerator: ArrayLike, denominator: ArrayLike, sample: Sample)
 def linearise_ratio(numerator: ArrayLike, denominator: ArrayLike, sample: Sample) -> tuple[Floats, Floats]:
     """Values for each unit whose mean and variance are the ratio's: one set for the population, one for the strata."""
     top, bottom = _columns(numerator), _columns(denominator)
+    if np.isnan(bottom).all():
+        return (unknown := top + bottom), unknown
     tops, bottoms = _stratum_means(top, sample), _stratum_means(bottom, sample)
 
     def about(top_mean: Floats, bottom_mean: Floats) -> Floats:

@@ -9,7 +9,7 @@ from scipy.special import chdtr, chdtri, ndtri
 
 from sampling.arrays import Floats, Ints
 from sampling.errors import refused
-from sampling.estimators import t_quantile
+from sampling.student import t_quantile
 
 LEAST_PER_STRATUM = 2
 MOST_UNITS = 10_000_000

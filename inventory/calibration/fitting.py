@@ -4,14 +4,15 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy.special import stdtr
 
 from sampling.arrays import Floats
-from sampling.estimators import t_quantile
+from sampling.student import t_quantile
 
 
 def fit_ratio(weighed: Floats, predicted: Floats) -> dict[str, Any]:
     """With the paired t test of AR-TOOL17, on weighed less predicted. `cv` is the spread of one tree."""
+    from scipy.special import stdtr
+
     n, ratio, gaps = len(weighed), float(weighed.sum() / predicted.sum()), weighed - predicted
     se = math.sqrt(((weighed - ratio * predicted) ** 2).sum() / (n * (n - 1))) / float(predicted.mean())
     gap, gap_se = float(gaps.mean()), float(gaps.std(ddof=1)) / math.sqrt(n)

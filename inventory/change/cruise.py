@@ -20,7 +20,8 @@ from inventory.records.columns import SIZES
 from inventory.records.designed import DESIGN_COLUMNS
 from inventory.records.inventory import Inventory, numbers, texts
 from sampling.arrays import Floats, Ints
-from sampling.estimators import Sample, estimate_mean, t_quantile
+from sampling.estimators import Sample, estimate_mean
+from sampling.student import t_quantile
 
 LEAST_PLOTS = 2
 

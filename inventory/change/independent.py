@@ -15,7 +15,8 @@ from inventory.estimation.rules import deduction, half_width, plain_sample
 from inventory.estimation.sections import Sections
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import plot_years
-from sampling.estimators import estimate_mean, t_quantile
+from sampling.estimators import estimate_mean
+from sampling.student import t_quantile
 
 Measured = tuple[Estimate, Survey]
 

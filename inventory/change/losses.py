@@ -12,7 +12,7 @@ from inventory.estimation.survey import Survey
 from inventory.records.inventory import Inventory, texts
 from inventory.records.lost_areas import LostArea, lost_areas
 from sampling.arrays import Floats, Ints
-from sampling.estimators import t_quantile
+from sampling.student import t_quantile
 
 LOST_AREA = N_("lost area")
 _SLACK_HA = 1e-5

@@ -1,10 +1,10 @@
 """Signs that figures were not measured as they should be: copied plots, and rounding."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import bdtrc, gammaln
 
 from inventory.base.places import Place
 from inventory.base.problems import Log
@@ -33,7 +33,7 @@ def check_copies(trees: pd.DataFrame, plot_of: Ints, codes: list[str], log: Log)
     whole = rows.groupby("plot")["mark"].agg(["sum", "size", "nunique"])
     # Coarse sizes, such as diameter classes, agree by chance. Keep the plots whose own would hardly recur among these.
     surprise = -np.log(rows.groupby("mark")["mark"].transform("size") / len(rows)).groupby(plot).sum()
-    likely = gammaln(whole["size"] + 1) - surprise + np.log(len(whole)) > np.log(_BY_CHANCE)
+    likely = (whole["size"] + 1).map(math.lgamma) - surprise + np.log(len(whole)) > np.log(_BY_CHANCE)
     whole = whole[(whole["nunique"] >= RUN) & (~likely | (len(whole) < _FEW_PLOTS))]
     firsts = whole.reset_index().groupby(["sum", "size"])["plot"].transform("first").to_numpy()
     pairs = {(int(one), int(other)) for one, other in zip(firsts, whole.index, strict=True) if one != other}
@@ -67,7 +67,7 @@ def check_digits(trees: pd.DataFrame, plot_of: Ints, plots: pd.DataFrame, log: L
         rounded = hundredths % (5 * step) == 0
         for crew in np.unique(crews[known]) if rounded.mean() < 0.98 else ():
             own = rounded[crews[known] == crew]
-            if len(own) >= LEAST_VALUES and own.mean() > ROUND_SHARE and bdtrc(own.sum() - 1, len(own), 0.2) < 0.001:
+            if len(own) >= LEAST_VALUES and own.mean() > ROUND_SHARE and _chance_of(int(own.sum()), len(own)) < 0.001:
                 log.warn(
                     "digit_preference",
                     Place(column=column),
@@ -75,3 +75,17 @@ def check_digits(trees: pd.DataFrame, plot_of: Ints, plots: pd.DataFrame, log: L
                     n=len(own),
                     crew=names[crew] if crew >= 0 else "–",
                 )
+
+
+def _chance_of(rounded: int, n: int) -> float:
+    """That so many values or more end in 0 or 5, if no digit is preferred. Past 40 %, the terms fall quickly."""
+    return sum(
+        math.exp(
+            math.lgamma(n + 1)
+            - math.lgamma(k + 1)
+            - math.lgamma(n - k + 1)
+            + k * math.log(0.2)
+            + (n - k) * math.log(0.8)
+        )
+        for k in range(rounded, min(rounded + 40, n + 1))
+    )

@@ -14,7 +14,7 @@ from inventory.estimation.sections import Uncertainty
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import numbers
 from sampling.arrays import Floats
-from sampling.estimators import t_quantile
+from sampling.student import t_quantile
 
 MODEL_TERMS = ("parameter", "residual", "site")
 

@@ -16,7 +16,8 @@ from inventory.estimation.frame import Frame
 from inventory.estimation.sections import FigureRow, Sections
 from inventory.records.inventory import ALL_PLOTS
 from sampling.arrays import Ints
-from sampling.estimators import Means, t_quantile
+from sampling.estimators import Means
+from sampling.student import t_quantile
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from inventory.estimation.frame import Frame
 from inventory.estimation.sections import Deduction, MorePlots
 from sampling.arrays import Floats
 from sampling.errors import SamplingError
-from sampling.estimators import Sample, estimate_mean, t_quantile
-from sampling.size import LEAST_PER_STRATUM, Population, smallest_sample
+from sampling.estimators import Sample, estimate_mean
+from sampling.student import t_quantile
 
 CONFIDENCE = 0.90
 THRESHOLD_PCT = 10.0
@@ -102,6 +102,8 @@ def deduction_of(variable: str, frame: Frame, values: Floats, log: Log) -> Deduc
 
 def plots_still_needed(frame: Frame, values: Floats, target_pct: float, confidence: float) -> MorePlots | None:
     """The fewest further plots (or clusters), and their strata, that would meet a target if the spreads hold."""
+    from sampling.size import LEAST_PER_STRATUM, Population, smallest_sample  # it loads SciPy
+
     sample = plain_sample(frame)
     means = estimate_mean(values, sample)
     if not (np.isfinite(means.se[0]) and means.mean[0]):

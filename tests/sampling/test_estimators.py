@@ -3,9 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
+from scipy.special import stdtrit
 
 from sampling import Sample, SamplingError, estimate_mean, estimate_ratio
 from sampling.neighbours import nearest_pairs, successive_pairs
+from sampling.student import t_quantile
 
 ONE = np.ones(1)
 
@@ -56,3 +58,10 @@ def test_one_stratum_is_simple_random_sampling(values):
     result = estimate_mean(values, one_stratum(len(values)))
     assert result.mean[0] == approx(np.mean(values), abs=1e-9)
     assert result.se[0] == approx(np.std(values, ddof=1) / len(values) ** 0.5, abs=1e-9)
+
+
+@pytest.mark.parametrize("confidence", [0.5, 0.8, 0.9, 0.95, 0.99, 0.999])
+def test_students_t_is_scipys(confidence):
+    df = np.array([*range(1, 1100), 49_980, 10**7])
+    assert t_quantile(confidence, df) == pytest.approx(stdtrit(df, 0.5 + confidence / 2), rel=1e-11)
+    assert np.isnan(t_quantile(confidence, 0))
