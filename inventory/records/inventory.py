@@ -100,20 +100,29 @@ def texts(table: pd.DataFrame, column: str) -> list[str]:
 
 def is_one_of(table: pd.DataFrame, column: str, *wanted: str) -> Mask:
     codes, labels = coded(table, column)
-    return np.array([label in wanted for label in labels] + [False])[codes]
+    chosen = [label in wanted for label in labels]
+    return np.array([*chosen, False]).take(codes) if any(chosen) else np.zeros(len(table), dtype=bool)
 
 
 def categorical(codes: Ints, labels: Sequence[str | None]) -> "pd.Categorical[str]":
     """A text column from codes into labels, which may repeat or be None."""
-    merged, distinct = pd.factorize(np.array([*labels, None], dtype=object))
-    return pd.Categorical.from_codes(merged.astype(np.int32)[codes], pd.Index(distinct, dtype=object), validate=False)
+    distinct: pd.Index[Any] = pd.Index(list(labels), dtype=object)
+    if distinct.hasnans or not distinct.is_unique:  # the index keeps what it learns here, for `positions`
+        merged, found = pd.factorize(np.array([*labels, None], dtype=object))
+        codes, distinct = merged.astype(np.int32).take(codes), pd.Index(found, dtype=object)
+    return pd.Categorical.from_codes(np.require(codes, requirements=["C", "W"]), distinct, validate=False)
 
 
 def positions(table: pd.DataFrame, column: str, among: Sequence[str]) -> Ints:
     """Where each row's code stands in a list of distinct codes; -1 where it is not there."""
-    codes, labels = coded(table, column)
-    found = pd.Index(list(among), dtype=object).get_indexer(pd.Index(labels, dtype=object))
-    return np.append(found, -1)[codes]
+    if column not in table:
+        return np.full(len(table), -1)
+    values = table[column].array
+    values = values if isinstance(values, pd.Categorical) else pd.Categorical(values)
+    found = np.full(len(values.categories) + 1, -1)
+    found[values.categories.get_indexer(pd.Index(among, dtype=object))] = np.arange(len(among))
+    found[-1] = -1
+    return found.take(values.codes)
 
 
 def is_live(trees: pd.DataFrame) -> Mask:
@@ -122,7 +131,7 @@ def is_live(trees: pd.DataFrame) -> Mask:
 
 def is_sound(table: pd.DataFrame) -> Mask:
     """Rows that gave no error when read. The others need no second message."""
-    return np.asarray(numbers(table, FAULTY, 0) == 0)
+    return np.asarray(numbers(table, FAULTY, 0) == 0) if FAULTY in table else np.ones(len(table), dtype=bool)
 
 
 def plot_numbers(inventory: Inventory, column: str) -> Floats:

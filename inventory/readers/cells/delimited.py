@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from dataclasses import replace
+from functools import cache
 from itertools import islice
 
 import numpy as np
@@ -24,6 +25,7 @@ from inventory.readers.cells.sheet import (
     header_score,
     sheet_from_rows,
 )
+from inventory.readers.cells.unquoted import unquoted_columns
 
 _DELIMITERS = ";\t,|"
 _PREVIEW_BYTES = 1_000_000
@@ -38,10 +40,13 @@ def read_delimited(file: File, is_header: IsHeader, literal: bool = False) -> Sh
     stated = re.match(rb'"?sep=(.)"?.*\n', data[:100])
     if stated:
         data = data[stated.end() - 1 :]
-    lines = data[:_PREVIEW_BYTES].split(b"\n")
+    lines = data[:_PREVIEW_BYTES].split(b"\n", 10 * HEADER_SEARCH_ROWS)
     text = [line.decode(errors="replace") + "\n" for line in lines[: 10 * HEADER_SEARCH_ROWS]]
     options = stated[1].decode(errors="replace") if stated and stated[1] in b";\t,|" else _DELIMITERS
-    delimiter, top, ends = max(((one, *_preview(text, one)) for one in options), key=lambda o: _merit(o[1], is_header))
+    first, others = options[0], options[1:]
+    is_header, present = cache(is_header), [one for one in others if any(one in line for line in text)]
+    previews = ((one, *_preview(text, one)) for one in (first, *present))
+    delimiter, top, ends = max(previews, key=lambda own: _merit(own[1], is_header))
     header = find_header(top, is_header)
     sheet = None
     if top and all(len(row) <= len(top[header]) for row in top[header:]):
@@ -71,9 +76,13 @@ def _merit(rows: list[list[str]], is_header: IsHeader) -> tuple[int, int]:
 
 
 def fast_columns(data: bytes, start: int, delimiter: str, width: int) -> list[Cells] | None:
-    """Read with pandas' C parser. None if the rows are irregular and need a closer look."""
+    """None if the rows are irregular and need a closer look."""
     if start >= len(data) or not width:
         return None
+    return unquoted_columns(data, start, delimiter, width) or parsed_columns(data, start, delimiter, width)
+
+
+def parsed_columns(data: bytes, start: int, delimiter: str, width: int) -> list[Cells] | None:
     # A first row of letters keeps pandas from reading `007` as 7, and makes any longer row an error.
     guard = delimiter.join("x" * width).encode() + b"\n"
     try:

@@ -22,6 +22,10 @@ class File:
     name: str
     data: bytes = field(repr=False)
 
+    def __hash__(self) -> int:
+        """Without reading it all."""
+        return hash((self.name, len(self.data), self.data[:1000]))
+
     @property
     def stem(self) -> str:
         return PurePosixPath(self.name).stem

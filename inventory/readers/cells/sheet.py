@@ -2,8 +2,11 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
+from string import ascii_lowercase
 
 import numpy as np
 
@@ -22,6 +25,13 @@ IsHeader = Callable[[str], int]
 _TOTAL = re.compile(r"\s*((sub|grand |suma )?total(es|s)?\b|(suma?|promedio)[\s:]*$)", re.IGNORECASE)
 
 
+def joined(cells: Sequence[Cell]) -> str:
+    try:
+        return " ".join(cells)  # type: ignore[arg-type]
+    except TypeError:
+        return " ".join(map(str, cells))
+
+
 @dataclass(frozen=True)
 class Cells:
     """A column as its distinct cells and an index into them (-1 for blank), so that each is parsed only once."""
@@ -38,9 +48,17 @@ class Cells:
     @cached_property
     def text(self) -> str:
         """All its distinct cells in lower case, in which to look for a word quickly."""
-        return " ".join(map(str, self.values)).lower()
+        return joined(self.values).lower()
+
+    @cached_property
+    def letters(self) -> frozenset[str]:
+        """Those of a to z that its text has. A word with any other is not in it."""
+        return frozenset(letter for letter in ascii_lowercase if letter in self.text)
 
     def without_blanks(self) -> "Cells":
+        with suppress(TypeError):  # the usual case, and far quicker
+            if all(map(str.strip, self.values)):  # type: ignore[arg-type]
+                return self
         filled = np.array([not isinstance(value, str) or bool(value.strip()) for value in self.values], dtype=bool)
         return self if filled.all() else self._keeping(self.codes, filled)
 
@@ -61,7 +79,7 @@ class Cells:
 
     def _keeping(self, codes: Ints, kept: Mask) -> "Cells":
         renumbered = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1).astype(np.int32)
-        return Cells(renumbered[codes], [value for value, keep in zip(self.values, kept, strict=True) if keep])
+        return Cells(renumbered[codes], list(compress(self.values, kept.tolist())))
 
 
 @dataclass(frozen=True)
@@ -168,8 +186,7 @@ def without_totals(sheet: Sheet, log: Log) -> Sheet:
     for column in sheet.columns:
         if not undecided.any():
             break
-        words = " ".join(map(str, column.values)).lower()
-        if any(word in words for word in ("total", "sum", "promedio")):  # far quicker than a match on every cell
+        if any(word in column.text for word in ("total", "sum", "promedio")):  # far quicker than a match on every cell
             says_total = [isinstance(value, str) and _TOTAL.match(value) is not None for value in column.values]
             totals |= undecided & np.array([*says_total, False])[column.codes]
         undecided &= column.codes < 0

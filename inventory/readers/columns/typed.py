@@ -225,10 +225,14 @@ def sheet_style(sheet: Sheet, mapping: Mapping, numeric: Iterable[Binding]) -> S
     """
     style, marks = mapping.style, set[str]()
     for columns in (columns_of(numeric), range(len(sheet.columns))):
-        marks = marks or set().union(*(decimal_marks(sheet.columns[column].values) for column in columns))
+        marks = marks or set().union(*(_marks(sheet.columns[column]) for column in columns))
     if not (marks or style.decimal) and sheet.delimiter == ",":
         return replace(style, decimal=".", grouping=False)
     return replace(style, decimal=marks.pop() if len(marks) == 1 else style.decimal)
+
+
+def _marks(cells: Cells) -> set[str]:
+    return decimal_marks(cells.values) if "." in cells.text or "," in cells.text else set()
 
 
 def _column_style(cells: Cells, style: Style, mapping: Mapping) -> Style:

@@ -159,6 +159,8 @@ def _attach_trees(trees: pd.DataFrame, plots: pd.DataFrame, typed: bool, log: Lo
         log.settle([one for one in log.problems if (one.code, one.place.file) != ("missing_column", file_of(trees))])
         log.error("missing_column", Place(file_of(trees)), *plot_columns(trees), name="plot_id")
         return trees.assign(plot_id=None)
+    if not typed and (positions(trees, "plot_id", known) >= 0).all():
+        return trees
     trees = match_codes(trees, "plot_id", known, typed, log)
     if (lost := positions(trees, "plot_id", known) < 0).any():
         log.error(

@@ -40,6 +40,7 @@ class Inputs:
     """The user's files: a source, and tables that replace or add to its own.
 
     frames: tables that came from pandas. opened: the files' sheets, kept while there are questions to weigh.
+    answered: these are another's under an answer, and share its sheets.
     """
 
     source: Sequence[File] = ()
@@ -48,10 +49,11 @@ class Inputs:
     area_ha: float | None = None
     frames: dict[Table, Sheet] = field(default_factory=dict)
     opened: dict[File, list[Sheet]] = field(default_factory=dict, compare=False, repr=False)
+    answered: bool = field(default=False, compare=False)
 
     def under(self, answer: Answer) -> "Inputs":
         area_ha = None if ("area_ha", None) in answer.choices else self.area_ha
-        return replace(self, mapping=self.mapping | Mapping.of(answer.choices), area_ha=area_ha)
+        return replace(self, mapping=self.mapping | Mapping.of(answer.choices), area_ha=area_ha, answered=True)
 
     @property
     def files(self) -> list[File]:
@@ -151,7 +153,7 @@ def inputs_behind(inventory: Inventory) -> Inputs | None:
 def _rereadable(
     inventory: Inventory, inputs: Inputs, reader: TableReader, again: Callable[[Answer], Inventory]
 ) -> Inventory:
-    if not any(problem.standing for problem in inventory.problems):
+    if not inputs.answered and not any(problem.standing for problem in inventory.problems):
         inputs.opened.clear()
     return replace(
         inventory, accepted=inputs.mapping.accept, other_units=tuple(other_units(reader.assumed)), reread=again

@@ -52,7 +52,8 @@ def _is_tally(trees: pd.DataFrame, values: Floats) -> bool:
 def _is_numbering(column: Unread) -> bool:
     """No value twice in a plot, and too many of them for that to be chance."""
     keys = [name for name in ("plot_id", column.name) if name in column.table]
-    return len(column.table) > 20 and not column.table.duplicated(keys).any()
+    first_rows = column.table[:1000]  # a repeat among these spares a look at them all
+    return len(column.table) > 20 and not any(own.duplicated(keys).any() for own in (first_rows, column.table))
 
 
 def question_numbers(trees: pd.DataFrame, headers: dict[str, str], log: Log) -> None:

@@ -101,7 +101,12 @@ def question_spellings(table: pd.DataFrame, log: Log) -> None:
 
 
 def _n_repeats(table: pd.DataFrame, keys: list[str]) -> int:
-    return int(table.dropna(subset=keys[:2]).duplicated(keys).sum())
+    key, known = np.zeros(len(table), dtype=np.int64), np.ones(len(table), dtype=bool)
+    for number, name in enumerate(keys):
+        codes, labels = coded(table, name)
+        key = key * (len(labels) + 1) + codes
+        known &= (codes >= 0) | (number > 1)
+    return int(np.count_nonzero(np.diff(np.sort(key[known])) == 0))
 
 
 def _years(table: pd.DataFrame, name: str) -> "pd.Series[Any]":

@@ -20,12 +20,12 @@ from sampling.arrays import Floats
 def question_size(trees: pd.DataFrame, size: str, columns: list[Unread], headers: dict[str, str], log: Log) -> None:
     ours = ("dbh_cm", "dtoc_cm") if size == "diameter" else ("height_m",)
     hints = ("diameter", "girth") if size == "diameter" else ("height",)
-    known = np.fmax.reduce([numbers(trees, name) for name in ours])
+    is_known = any((numbers(trees, name) > 0).any() for name in ours if name in trees)
     hinted = [one for one in columns if one.header.suggests(*hints) and not one.header.suggests("other_size", "slope")]
     hinted = [
         one for one in hinted if not set(one.header.stem) & words_of("hints", "harmless") - {"basal", "id", "x", "y"}
     ]
-    if size == "diameter" and (known > 0).any():
+    if size == "diameter" and is_known:
         hinted += [
             one
             for one in columns
@@ -35,7 +35,7 @@ def question_size(trees: pd.DataFrame, size: str, columns: list[Unread], headers
         hinted = [
             one for one in hinted if not one.header.suggests("diameter", "girth") and one.table[one.name].nunique() > 1
         ]
-    if (known > 0).any():
+    if is_known:
         name = next(name for name in ours if (numbers(trees, name) > 0).any())
         own = parse_header(headers.get(name, ""))
         # The user who named one year's column knows of the others.

@@ -23,6 +23,8 @@ _LETTERS = dict.fromkeys("vla", "live") | dict.fromkeys("mds", "dead") | dict.fr
 
 def question_inside(column: Unread, log: Log) -> None:
     """A tick for the trees that are in the plot, or for those that are not."""
+    if pd.api.types.is_numeric_dtype(column.table[column.name]) and np.nanmax(column.values, initial=0) > 1:
+        return
     yes, no = ({word for word in column.words if fold(word) in own.split()} for own in (f"yes x {YES}", f"no {NO}"))
     out = no if column.header.is_just("inside") else yes if column.header.is_just("outside") else set()
     if not out or yes | no != set(column.words):

@@ -112,7 +112,8 @@ def _summaries(sheet: Sheet, table: Table, bound: dict[str, Binding]) -> Mask:
 
 def _labelled(cells: Cells, kind: str) -> Mask:
     words, text = words_of("cells", kind), cells.text if cells.text.isascii() else cells.text.translate(_PLAIN)
-    if not any(re.search(f"(?<![a-z]){word}(?![a-z])", text) for word in words if word in text):
+    possible = (word for word in words if text is not cells.text or cells.letters.issuperset(word.replace("_", "")))
+    if not any(re.search(f"(?<![a-z]){word}(?![a-z])", text) for word in possible if word in text):
         return np.zeros(len(cells.codes), dtype=bool)  # far quicker than a look at every cell
     # `P1 Total` is how a spreadsheet writes a subtotal.
     ends = (0, -1) if kind == "sum" else (0,)

@@ -31,7 +31,9 @@ def kinds_of(plots: pd.DataFrame) -> Ints:
     """Each plot's place in `KINDS`."""
 
     def has(columns: tuple[str, ...]) -> Mask:
-        return np.asarray(plots.reindex(columns=list(columns)).notna().all(axis=1))
+        if not all(name in plots for name in columns):
+            return np.zeros(len(plots), dtype=bool)
+        return np.asarray(plots[list(columns)].notna().to_numpy().all(axis=1))
 
     return np.asarray(np.argmax([np.any([has(own) for own in kind.needs], axis=0) for kind in KINDS], axis=0))
 
