@@ -12,17 +12,18 @@ from inventory.allometry.flags import QUESTIONED, Flag, flag_codes
 from inventory.allometry.heights import HeightCurve, impute_heights
 from inventory.allometry.routes import Route
 from inventory.allometry.sets import routes_for
-from inventory.allometry.sizes import Feed, Sizes, inputs_for, read_sizes, whole_trees
+from inventory.allometry.sizes import Feed, Sizes, has_several_stems, inputs_for, read_sizes, whole_trees
 from inventory.allometry.weigh import weigh
 from inventory.base.answers import answer
 from inventory.base.language import N_
+from inventory.base.places import NOWHERE
 from inventory.base.problems import MOST_ERRORS, Log
 from inventory.base.text import fold, listing
 from inventory.catalogue.equations import ANY_SPECIES, EquationSet
 from inventory.catalogue.factors import CO2_PER_CARBON
 from inventory.catalogue.species import Species, candidates, resolve_species
 from inventory.records.inventory import categorical, coded, is_live, is_sound, numbers, place
-from sampling.arrays import Floats, Ints, Mask
+from sampling.arrays import Floats, Ints, Mask, take
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +124,8 @@ def tree_biomass(
         densities = wood_densities(trees, wanted, log)
         sizes = replace(sizes, wd=densities.g_cm3)
 
-    agb, bgb, carbon = (np.where(live, np.nan, 0.0) for _ in range(3))
+    agb, bgb, carbon = masses = np.full((3, len(trees)), np.nan)
+    masses[:, np.flatnonzero(~live)] = 0
     route_of = np.full(len(trees), -1, dtype=np.int16)
     flags = np.zeros(len(trees), dtype=np.int32)
     routes: list[tuple[Species, Route]] = []
@@ -136,20 +138,22 @@ def tree_biomass(
                 continue
             open_routes = [route.with_stand_roots() if stand_roots else route for route in open_routes]
             for route, taken, inputs in _assign(open_routes, sizes, index):
-                weights = weigh(route, species, inputs, age_years[taken])
+                weights = weigh(route, species, inputs, take(age_years, taken))
                 agb[taken], bgb[taken], carbon[taken] = weights.agb_kg, weights.bgb_kg, weights.carbon_kg
                 route_of[taken], flags[taken] = len(routes), weights.flags
                 routes.append((species, route))
                 if not (finite := np.isfinite(weights.carbon_kg)).all():
                     log.error("equation_undefined", place(trees, taken[~finite]), equation=route.equation.id)
-            _report_unweighed(trees, index[route_of[index] < 0], species, sizes, own_sets, model, log)
+            if len(left := index[route_of[index] < 0]):
+                _report_unweighed(trees, left, species, sizes, own_sets, model, log)
 
     for flag, where in (
         (Flag.ZERO_MEASUREMENT, zeros),
-        (Flag.HEIGHT_IMPUTED, curve >= 0),
-        (Flag.SEVERAL_STEMS, sizes.tree >= 0),
+        (Flag.HEIGHT_IMPUTED, bool(curves) and curve >= 0),
+        (Flag.SEVERAL_STEMS, has_several_stems(sizes.tree) and sizes.tree >= 0),
     ):
-        np.bitwise_or(flags, int(flag), out=flags, where=where & (route_of >= 0))
+        if np.any(where):
+            np.bitwise_or(flags, int(flag), out=flags, where=where & (route_of >= 0))
     mass = TreeBiomass(agb, bgb, carbon, route_of, flags, routes, sizes, curve, curves, densities)
     for flag in Flag(int(np.bitwise_or.reduce(flags))) & ~QUESTIONED:
         marked = np.flatnonzero(flags & int(flag))
@@ -167,8 +171,8 @@ def _parts(
 
 def species_members(trees: pd.DataFrame, index: Ints, sets: Sequence[EquationSet], log: Log) -> dict[Species, Ints]:
     codes, names = coded(trees, "species")
-    order = index[np.argsort(codes[index], kind="stable")]
-    groups = np.split(order, np.cumsum(np.bincount(codes[index].astype(np.intp) + 1, minlength=len(names) + 1))[:-1])
+    order = np.argsort(codes := codes[index], kind="stable")
+    groups = np.split(index[order], np.searchsorted(codes[order], np.arange(len(names), dtype=codes.dtype)))
     opened = next((one for one in sets if one.is_open), None)
     if len(groups[0]):
         log.error("missing_species", place(trees, groups[0], "species"))
@@ -179,7 +183,8 @@ def species_members(trees: pd.DataFrame, index: Ints, sets: Sequence[EquationSet
             with log.catching():
                 if opened and fold(name) not in added and not candidates(name):
                     added[fold(name)] = replace(opened.species.get(ANY_SPECIES, Species("")), name=name)
-                species = added.get(fold(name)) or resolve_species(name, place(trees, rows, "species"))
+                at = NOWHERE if len(candidates(name)) == 1 else place(trees, rows, "species")
+                species = added.get(fold(name)) or resolve_species(name, at)
                 members[species] = np.concatenate([members[species], rows]) if species in members else rows
     return members
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from inventory.allometry.routes import BREAST_HEIGHT_M, Route
 from inventory.records.inventory import coded, numbers
-from sampling.arrays import Floats, Ints, Mask
+from sampling.arrays import Floats, Ints, Mask, is_constant, take
 
 
 @dataclass(frozen=True)
@@ -27,18 +27,22 @@ class Sizes:
 
     def take(self, index: Ints) -> "Sizes":
         wd = None if self.wd is None else self.wd[index]
-        return Sizes(self.dn[index], self.dtoc[index], self.h[index], self.crown[index], self.tree[index], wd)
+        dn, dtoc, h, crown = (take(own, index) for own in (self.dn, self.dtoc, self.h, self.crown))
+        return Sizes(dn, dtoc, h, crown, take(self.tree, index), wd)
 
 
 def stem_groups(trees: pd.DataFrame) -> Ints:
     """Rows with one plot and tree_id are stems of one tree if any of them has a stem_id."""
-    has_stem = coded(trees, "stem_id")[0] >= 0
-    if not has_stem.any():
+    if "stem_id" not in trees or not (has_stem := coded(trees, "stem_id")[0] >= 0).any():
         return np.broadcast_to(np.int32(-1), len(trees))
     tag, tags = coded(trees, "tree_id")
     group, keys = pd.factorize((coded(trees, "plot_id")[0].astype(np.int64) + 1) * (len(tags) + 1) + tag + 1)
     several = (np.bincount(group) > 1) & (np.bincount(group, has_stem, len(keys)) > 0)
     return np.where(several[group] & (tag >= 0), group, -1)
+
+
+def has_several_stems(tree: Ints) -> bool:
+    return not is_constant(tree) and bool((tree >= 0).any())
 
 
 def read_sizes(trees: pd.DataFrame, live: Mask) -> tuple[Sizes, Mask]:
@@ -47,11 +51,14 @@ def read_sizes(trees: pd.DataFrame, live: Mask) -> tuple[Sizes, Mask]:
     if "crown_diameter_m" in trees:
         crown = np.where(crown > 0, crown, np.pi / 4 * numbers(trees, "crown_diameter_m") ** 2)
     dn, dtoc, h = (numbers(trees, column) for column in ("dbh_cm", "dtoc_cm", "height_m"))
-    # A dn of 0 is the true value for a tree under 1.30 m.
-    zero = live & ((dtoc == 0) | (h == 0) | (crown == 0) | ((dn == 0) & ~(h < BREAST_HEIGHT_M)))
-    dn, dtoc, h, crown = (np.where(v == 0, np.nan, v) if (v == 0).any() else v for v in (dn, dtoc, h, crown))
+    zero, sizes = np.zeros(len(trees), dtype=bool), [dn, dtoc, h, crown]
+    for number, own in enumerate(sizes):
+        if not is_constant(own) and (nought := own == 0).any():
+            zero |= live & nought & ~((own is dn) & (h < BREAST_HEIGHT_M))  # a dn of 0 is true of a tree under 1.30 m
+            sizes[number] = np.where(nought, np.nan, own)
+    dn, dtoc, h, crown = sizes
     tree = stem_groups(trees)
-    if (tree >= 0).any():
+    if has_several_stems(tree):
         tree = np.where(live, tree, -1)
         tree = np.where(np.bincount(tree + 1)[tree + 1] > 1, tree, -1)
         h = np.where(np.isnan(h), _tree_max(h, tree), h)
@@ -73,7 +80,7 @@ class Feed:
 
 def inputs_for(route: Route, sizes: Sizes) -> Feed:
     dn, dtoc, h, crown, tree = sizes.dn, sizes.dtoc, sizes.h, sizes.crown, sizes.tree
-    has_stems = bool((tree >= 0).any())
+    has_stems = has_several_stems(tree)
     converted = np.zeros(len(dn), dtype=bool)
     if route.conversion and route.derives == "dtoc":
         # A root collar measured on any stem stands for the whole tree.
@@ -97,7 +104,7 @@ def inputs_for(route: Route, sizes: Sizes) -> Feed:
 
 def whole_trees(fits: Mask, tree: Ints) -> Mask:
     """Keep a tree's stems together: a route fits one of them only if it fits them all."""
-    return fits if not (tree >= 0).any() else _tree_sum((~fits).astype(np.float64), tree) == 0
+    return fits if not has_several_stems(tree) else _tree_sum((~fits).astype(np.float64), tree) == 0
 
 
 def _tree_sum(values: Floats, tree: Ints) -> Floats:

@@ -38,7 +38,8 @@ def weigh(route: Route, species: Species, inputs: Feed, age_years: Floats) -> We
     flags = np.full(len(age_years), int(route.flags), dtype=np.int32)
 
     def mark(flag: Flag, where: Mask | bool = True) -> None:
-        np.bitwise_or(flags, int(flag), out=flags, where=where)
+        if np.any(where):
+            np.bitwise_or(flags, int(flag), out=flags, where=where)
 
     fraction = carbon_fraction(species)
 

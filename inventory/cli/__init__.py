@@ -113,7 +113,7 @@ _in_any_language(main)
 
 def run() -> None:
     """The program. It makes many objects and few cycles, so looking for those often, or on leaving, only costs time."""
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
     for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):  # they end it as Ctrl+C does, with the database closed
         if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, signal.default_int_handler)

@@ -10,6 +10,7 @@ from inventory.base.problems import DataError, Problem, Verdict, problems_of
 from sampling.errors import DasosError
 
 LEAST_EFFECT_PCT = 1.0
+_TO_WEIGH = ("raised", "guessed", "open")
 
 
 @dataclass(frozen=True)
@@ -27,13 +28,17 @@ class Outcome:
         return [headline] if headline == "co2_t" or "stems" not in self.figures else [headline, "stems"]
 
 
+def answers_to_weigh(problems: Iterable[Problem]) -> list[Answer]:
+    return [one for problem in problems if problem.standing in _TO_WEIGH for one in problem.answers]
+
+
 def weighed(
     problems: Iterable[Problem], accepted: Collection[str], now: Outcome, under: Callable[[Answer], Outcome]
 ) -> tuple[Problem, ...]:
     """The same problems with every question weighed, doubts first and the weightiest of them at the top."""
     found = []
     for problem in problems:
-        own = _weigh(problem, now, under) if problem.standing in ("raised", "guessed", "open") else problem
+        own = _weigh(problem, now, under) if problem.standing in _TO_WEIGH else problem
         if own.standing != "slight" or problem.standing != "guessed":
             found.append(replace(own, standing="accepted") if own.is_doubt and own.is_among(accepted) else own)
     return tuple(sorted(found, key=lambda one: (not one.is_doubt, -_weight(one) if one.is_doubt else 0)))

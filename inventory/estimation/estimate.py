@@ -1,6 +1,8 @@
 """The one function behind the command line, the API, the pages, the report and `verify`."""
 
 from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +16,7 @@ from inventory.base.problems import DataError, Log
 from inventory.base.progress import step
 from inventory.catalogue.volumes import VOLUME_COLUMNS
 from inventory.estimation.budget import error_budget
-from inventory.estimation.doubts import Outcome, explained, weighed
+from inventory.estimation.doubts import Outcome, answers_to_weigh, explained, weighed
 from inventory.estimation.estimators import estimator_for
 from inventory.estimation.frame import Frame, check_frame
 from inventory.estimation.options import Options
@@ -34,19 +36,49 @@ from inventory.records.plot_kinds.nearest import NEAREST
 from inventory.version import __version__
 from sampling.arrays import Floats
 
+# From here, answers are worth trying two at a time.
+_MANY_TREES = 100_000
+
 
 def estimate_in_full(inventory: Inventory, options: Options) -> tuple[Estimate, Survey]:
     """The estimate with its doubts weighed, and the trees and plots behind it."""
 
+    survey = None
+
     def under(answer: Answer) -> Outcome:
-        return estimate_as_read(inventory.under(answer), options.under(answer))[0].outcome
+        return _outcome(inventory.under(answer), options.under(answer), survey)
 
     try:
         result, survey = estimate_as_read(inventory, options)
     except DataError as error:
         raise explained(error, inventory.problems, under) from None
-    warnings = weighed(result.warnings, (*inventory.accepted, *options.accept), result.outcome, under)
+    with ThreadPoolExecutor(2) as pool:
+        answers = answers_to_weigh(result.warnings) if len(inventory.trees) > _MANY_TREES else []
+        begun = {one.choices: pool.submit(copy_context().run, under, one) for one in answers}
+        warnings = weighed(
+            result.warnings,
+            (*inventory.accepted, *options.accept),
+            result.outcome,
+            lambda one: begun[one.choices].result() if begun else under(one),
+        )
     return replace(result, warnings=warnings), survey
+
+
+def _outcome(inventory: Inventory, options: Options, like: Survey | None) -> Outcome:
+    """The project's figures alone, with no questions asked."""
+    survey = prepare(
+        inventory, options, log := Log(without_variables(inventory.problems, options)), asking=False, like=like
+    )
+    check_frame(survey.frame, log)
+    log.stop_on_errors()
+    figures = tuple(_figures(survey, log, slice(1))[0])
+    return Estimate(options.confidence, None, 0, _ratios_of(survey), figures, ()).outcome
+
+
+def _ratios_of(survey: Survey) -> dict[str, list[str]]:
+    means = [one.name for one in survey.requested if one.averaged]
+    named = {"means_per_tree": means, "stand_variables": list(survey.stand_variables)}
+    return {key: names for key, names in named.items() if names}
 
 
 def estimate_as_read(inventory: Inventory, options: Options, adult: Collection[Group] = ()) -> tuple[Estimate, Survey]:
@@ -92,12 +124,12 @@ def _of(survey: Survey, frame: Frame, name: str, values: Floats, log: Log) -> tu
     return figures_of(name, found.means, survey.species, frame, found.dfs), found.sections
 
 
-def _figures(survey: Survey, log: Log) -> tuple[list[Figure], dict[str, Sections]]:
+def _figures(survey: Survey, log: Log, columns: slice = slice(None)) -> tuple[list[Figure], dict[str, Sections]]:
     """All the figures, and what the estimator has to add for each variable."""
     frame, figures, sections = survey.frame, list[Figure](), {}
     for name, all_values in survey.variables():
         own, values = survey.known(name, all_values)
-        found, sections[name] = _of(survey, own, name, values, log)
+        found, sections[name] = _of(survey, own, name, values[:, columns], log)
         figures += found
     for name, quotient in survey.ratios():
         figures += figures_of(name, quotient.estimate(frame.sample), survey.species, frame, has_total=False)
@@ -132,13 +164,9 @@ def describe_method(survey: Survey) -> dict[str, Any]:
             "nearest_estimator": options.nearest_estimator if survey.expansion.is_of(NEAREST).any() else None,
             "survival": survey.survival_basis,
         }
-    if means := [one.name for one in survey.requested if one.averaged]:
-        method["means_per_tree"] = means
+    method |= _ratios_of(survey)
     if survey.heights and survey.stand_variables:
-        method |= {
-            "stand_variables": list(survey.stand_variables),
-            "stand_diameter": main_diameter(survey.heights.sizes)[0],
-        }
+        method["stand_diameter"] = main_diameter(survey.heights.sizes)[0]
     if survey.volume:
         counts = np.bincount(survey.volume.equation + 1, minlength=len(survey.volume.equations) + 1)[1:].tolist()
         used = zip(survey.volume.equations, counts, strict=True)

@@ -76,7 +76,7 @@ def _limits(survey: Survey) -> Iterator[tuple[str, Floats, Floats]]:
     n, plot_of, per_ha = len(survey.frame.plots), survey.plot_of, survey.per_ha
 
     def summed(per_tree: Floats | Mask | float) -> Floats:
-        return group_sums(np.nan_to_num(per_ha * per_tree), plot_of, n)
+        return group_sums(np.fmax(per_ha * per_tree, 0), plot_of, n)
 
     def largest(per_tree: Floats) -> Floats:
         found = np.full(n, np.nan)
@@ -84,22 +84,20 @@ def _limits(survey: Survey) -> Iterator[tuple[str, Floats, Floats]]:
             np.fmax.at(found, plot_of, per_tree)
         return found
 
-    section = survey.basal_area_m2()
-    basal_area = summed(section)
+    basal_area = summed(section := survey.basal_area_m2()) if (has_dn := "dbh_cm" in survey.trees) else np.zeros(n)
     yield _limit("implausible_stand:basal_area", basal_area, extremes.MOST_BASAL_AREA_M2_HA)
     yield _limit("implausible_stand:stems", summed(1.0), extremes.MOST_STEMS_HA)
-    yield _limit(
-        "implausible_stand:crowding",
-        extremes.reineke_index(summed(section > 0), basal_area),
-        extremes.MOST_DENSITY_INDEX,
-    )
+    if has_dn:
+        crowding = extremes.reineke_index(summed(section > 0), basal_area)
+        yield _limit("implausible_stand:crowding", crowding, extremes.MOST_DENSITY_INDEX)
     height, age = largest(numbers(survey.trees, "height_m")), np.maximum(largest(survey.age_years), 1)
     yield _limit("implausible_stand:height", height, extremes.tallest_at(age))
     if survey.biomass:
         agb = summed(survey.biomass.agb_kg) / 1000
         yield _limit("implausible_stand:biomass", agb, extremes.MOST_AGB_T_HA)
         yield _limit("implausible_stand:age", agb, extremes.MOST_AGB_T_HA_YEAR * age)
-        all_known = summed(np.isnan(numbers(survey.trees, "height_m"))) == 0
+        lacking = np.isnan(numbers(survey.trees, "height_m")) & (per_ha > 0)
+        all_known = np.bincount(plot_of[lacking], minlength=n) == 0
         yield _limit(
             "implausible_stand:size",
             agb,
@@ -109,7 +107,7 @@ def _limits(survey: Survey) -> Iterator[tuple[str, Floats, Floats]]:
 
 def _question_shapes(survey: Survey, other_units: Sequence[Answer], log: Log) -> bool:
     height, (least, most) = numbers(survey.trees, "height_m"), extremes.STAND_SLENDERNESS
-    for column in ("dbh_cm", "dtoc_cm"):
+    for column in (name for name in ("dbh_cm", "dtoc_cm") if name in survey.trees):
         diameter = numbers(survey.trees, column)
         if (both := survey.live & (height > 0) & (diameter > 0)).sum() < _LEAST_TREES:
             continue

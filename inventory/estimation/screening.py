@@ -48,7 +48,12 @@ def duplicate_tags(trees: pd.DataFrame, plot_of: Ints) -> Mask:
     (tag, tags), (stem, stems) = coded(trees, "tree_id"), coded(trees, "stem_id")
     if not tags:
         return np.zeros(len(trees), dtype=bool)
-    key = (plot_of.astype(np.int64) * (len(tags) + 1) + tag + 1) * (len(stems) + 1) + stem + 1
+    key = plot_of.astype(
+        np.min_scalar_type(-(int(plot_of.max(initial=0)) + 2) * (len(tags) + 1) * (len(stems) + 1) - 2**16)
+    )
+    for codes, labels in ((tag, tags), (stem, stems)):
+        key *= len(labels) + 1
+        key += codes
     ordered = np.sort(key[tag >= 0])
     if not (ordered[1:] == ordered[:-1]).any():  # the usual case, and far quicker than hashing
         return np.zeros(len(trees), dtype=bool)

@@ -11,7 +11,7 @@ from inventory.allometry.biomass import TreeBiomass
 from inventory.allometry.heights import Heights, impute_heights
 from inventory.allometry.routes import BREAST_HEIGHT_M
 from inventory.allometry.shade import shade_factors
-from inventory.allometry.sizes import read_sizes, stem_groups
+from inventory.allometry.sizes import has_several_stems, read_sizes, stem_groups
 from inventory.allometry.volume import TreeVolume, tree_volume
 from inventory.base.problems import Log, refusal
 from inventory.catalogue.equations import ANY_SPECIES, equation_sets
@@ -26,8 +26,10 @@ from inventory.estimation.sections import SetChoice
 from inventory.estimation.stand import stand_variables
 from inventory.estimation.variables import Variable, on_the_hectare, requested_variables
 from inventory.estimation.weighing import Group, Stock, weigh_stock
+from inventory.records.columns import FIELDS
 from inventory.records.inventory import (
     ALL_PLOTS,
+    FAULTY,
     Inventory,
     categorical,
     coded,
@@ -81,13 +83,14 @@ class Survey:
     @cached_property
     def per_ha(self) -> Floats:
         """The live stems per hectare that each row stands for."""
+        if "count" not in self.trees and self.live.all():
+            return self.expansion.tree_per_ha
         return np.where(self.live, self.expansion.tree_per_ha * numbers(self.trees, "count", 1.0), 0.0)
 
     @cached_property
     def species(self) -> list[str]:
         codes, names = coded(self.trees, "species")
-        present = np.bincount(codes[codes >= 0], minlength=len(names)) > 0
-        return sorted(name for name, there in zip(names, present, strict=True) if there)
+        return sorted(names[code] for code in pd.unique(codes).tolist() if code >= 0)
 
     @cached_property
     def _cell(self) -> Ints:
@@ -102,13 +105,19 @@ class Survey:
 
     def sum_of(self, per_tree: Floats) -> Floats:
         """Per hectare, from a quantity of each single tree. An unknown one makes its plot unknown."""
-        return self.by_plot(np.where(self.per_ha > 0, self.per_ha * per_tree, 0.0))
+        amounts = self.per_ha * per_tree
+        amounts[self._uncounted] = 0
+        return self.by_plot(amounts)
+
+    @cached_property
+    def _uncounted(self) -> Ints:
+        return np.flatnonzero(~(self.per_ha > 0))
 
     def basal_area_m2(self) -> Floats:
-        dbh = numbers(self.trees, "dbh_cm")
-        return np.where(
-            np.isnan(dbh) & (numbers(self.trees, "height_m") < BREAST_HEIGHT_M), 0.0, np.pi * dbh**2 / 40_000
-        )
+        dbh, short = numbers(self.trees, "dbh_cm"), numbers(self.trees, "height_m") < BREAST_HEIGHT_M
+        if "dbh_cm" not in self.trees:
+            return np.where(short, 0.0, np.nan)
+        return np.where(np.isnan(dbh) & short, 0.0, np.pi * dbh**2 / 40_000)
 
     def variables(self) -> Iterator[tuple[str, Floats]]:
         """Each variable's values per hectare, as from `by_plot`. A plot column has the first column only."""
@@ -170,24 +179,37 @@ class Survey:
         return "recorded positions" if (coded(self.trees, "status")[0] >= 0).any() else None
 
     def survival(self) -> tuple[Floats, Floats]:
-        """Live plants and all plants per hectare, as from `by_plot`; the second is NaN where it is unknown."""
+        """Live plants and all plants per hectare, as from `by_plot`; NaN where survival is unknown."""
+        if not self.survival_basis:
+            return (unknown := np.full((len(self.species) + 1, len(self.frame.plots)), np.nan).T), unknown
         plants = self.plants * self.expansion.tree_per_ha
         lives = self.live
-        if ((tree := stem_groups(self.trees)) >= 0).any():  # a plant lives while any of its stems does
+        if has_several_stems(tree := stem_groups(self.trees)):  # a plant lives while any of its stems does
             lives = np.where(tree >= 0, np.bincount(tree + 1, lives)[tree + 1] > 0, lives)
         alive = self.by_plot(np.where(lives, plants, 0.0))
         planted = np.full_like(alive, np.nan)
         if self.survival_basis == "planting density":
             planted[:, 0] = self.planted_per_ha
-        elif self.survival_basis:
+        else:
             planted = self.by_plot(plants)
             if (coded(self.trees, "species")[0] < 0).any():  # failures of unknown species would flatter the others
                 planted[:, 1:] = np.nan
         return alive, planted
 
 
-def prepare(inventory: Inventory, options: Options, log: Log, adult: Collection[Group] = ()) -> Survey:
-    """Raises `DataError` with every error in the inventory and its trees. `adult` is as in `weigh_stock`."""
+def prepare(
+    inventory: Inventory,
+    options: Options,
+    log: Log,
+    adult: Collection[Group] = (),
+    *,
+    asking: bool = True,
+    like: Survey | None = None,
+) -> Survey:
+    """Raises `DataError` with every error in the inventory and its trees. `adult` is as in `weigh_stock`.
+
+    Unless `asking`, the trees are not questioned. `like` is a survey whose biomass is taken if it would be the same.
+    """
     asked_rings = options.nested
     if not options.nested and (designed := coded(inventory.plots, "nested")[1]):
         options = replace(options, nested=designed[0])
@@ -202,7 +224,7 @@ def prepare(inventory: Inventory, options: Options, log: Log, adult: Collection[
             log.error("tree_not_counted")
         trees, plot_of, requested = trees[plot_of >= 0], plot_of[plot_of >= 0], []
     plants = numbers(trees, "count", 1.0)
-    if ((tree := stem_groups(trees)) >= 0).any():
+    if has_several_stems(tree := stem_groups(trees)):
         plants = plants / np.where(tree >= 0, np.bincount(tree + 1)[tree + 1], 1)
     planted = plot_numbers(inventory, "planted_per_ha")[measured]
     ages = numbers(trees, "age_years")
@@ -222,13 +244,17 @@ def prepare(inventory: Inventory, options: Options, log: Log, adult: Collection[
     frame = build_frame(inventory, plots, expansion.sampled_m2, options, log)
     biomass, choices = None, list[SetChoice]()
     if "plot_id" in trees:
-        screen_trees(trees, plot_of, log)
+        if asking:
+            screen_trees(trees, plot_of, log)
         if len(plots) and not len(trees):
             log.warn("no_tree_rows")
-        if equation_sets(options.equations):
+        if like and _weighs_the_same(like, trees, ages, options):
+            biomass = like.biomass
+        elif equation_sets(options.equations):
             stock = _stock(trees, ages, expansion, frame, plot_of)
             biomass, choices = weigh_stock(stock, options, log, adult)
-            ModelDoubts(stock, biomass, options, log).raise_all()
+            if asking:
+                ModelDoubts(stock, biomass, options, log).raise_all()
     elif not options.columns:
         log.error("no_trees")
     if not len(plots) and not log.errors:
@@ -253,6 +279,20 @@ def prepare(inventory: Inventory, options: Options, log: Log, adult: Collection[
     if taken := ours.intersection(options.columns):
         raise refusal("variable_name_taken", name=min(taken))
     return survey
+
+
+def _weighs_the_same(like: Survey, trees: pd.DataFrame, ages: Floats, options: Options) -> bool:
+    """Only where a tree's mass depends on nothing but its own row, and on no column that says what it stands for."""
+    mass = like.biomass
+    if not mass or mass.densities or mass.root_ratio is not None or like.set_choices or options.light_factors:
+        return False
+    names = [name for name in (*FIELDS["trees"], FAULTY) if name not in ("count", "trees_per_ha", "subplot_area_m2")]
+    return (
+        options == like.frame.options
+        and np.array_equal(ages, like.age_years, equal_nan=True)
+        and all((name in trees) == (name in like.trees) for name in names)
+        and all(trees[name].equals(like.trees[name]) for name in names if name in trees)
+    )
 
 
 def _heights(trees: pd.DataFrame, options: Options, log: Log) -> Heights:
