@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from inventory.base.language import speaking
 from inventory.base.strictness import stop_on_doubts
@@ -12,14 +12,14 @@ from inventory.readers.cells.files import File
 from inventory.readers.columns import mapping
 from inventory.readers.others.auxiliary import read_auxiliary
 from inventory.reports.change_report import ChangeReport, prepare_change_report
-from inventory.reports.dossier import dossier_files, plantings
 from inventory.reports.report import FILES, Report, prepare_report
-from inventory.store.database import Database
-from inventory.store.values import Project
-from inventory.tasks.campaigns import stored_subject
 from inventory.tasks.comparing import dates_since
 from inventory.tasks.requests import Request
 from inventory.writers.files import write_files
+
+if TYPE_CHECKING:
+    from inventory.store.database import Database
+    from inventory.store.values import Project
 
 
 def stock_report(request: Request, title: str | None, said: Mapping[str, Any]) -> Report:
@@ -37,8 +37,12 @@ def change_report(
     return prepare_change_report(replace(before, title=names[0]), after, options, paired, years, title)
 
 
-def stored_change(database: Database, project: Project, before: str, after: str, given: dict[str, Any]) -> ChangeReport:
+def stored_change(
+    database: "Database", project: "Project", before: str, after: str, given: dict[str, Any]
+) -> ChangeReport:
     """`given` are options over the later campaign's."""
+    from inventory.tasks.campaigns import stored_subject
+
     first, second = (stored_subject(database, project, name) for name in (before, after))
     return prepare_change_report(first, second, replace(second.options, **given))
 
@@ -50,6 +54,8 @@ def write_report(report: Report | ChangeReport, out: Path, language: str) -> lis
 
 
 def write_dossier(report: Report, out: Path, language: str) -> dict[str, Any]:
+    from inventory.reports.dossier import dossier_files, plantings
+
     stop_on_doubts(report.result.warnings)
     with speaking(language):
         files = write_files(out, dossier_files(report))

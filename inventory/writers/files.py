@@ -16,14 +16,14 @@ def json_bytes(data: object) -> bytes:
     return (json.dumps(data, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
 
 
-def zip_bytes(files: Mapping[str, bytes], compress: bool = True) -> bytes:
+def zip_bytes(files: Mapping[str, bytes], compress: bool = True, level: int | None = None) -> bytes:
     """An archive with no clock or system in it."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, data in files.items():
             member = zipfile.ZipInfo(name)
             member.create_system, member.external_attr = 3, 0o644 << 16
-            archive.writestr(member, data, zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED)
+            archive.writestr(member, data, zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED, level)
     return buffer.getvalue()
 
 

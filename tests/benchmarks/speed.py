@@ -1,14 +1,19 @@
 """Start-up, estimating, importing and designing, each against its yardstick.
 
-python -m tests.benchmarks.speed [start] [estimate] [scale] [store] [design]
+python -m tests.benchmarks.speed [start] [estimate] [doubts] [valladolid] [scale] [store] [design]
 """
 
 import json
 import statistics
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+
+from tests import support
 from tests.benchmarks.timing import DASOS, compile_as_installed, generated, in_turns, report, run
 from tests.support import SHARED
 
@@ -35,8 +40,32 @@ def estimate(folder):
     ours, baseline = in_turns(
         9, [*DASOS, "estimate", data, "--json"], [sys.executable, SHARED / "bench/baseline.py", data]
     )
-    report("Estimate of a million trees / bare pandas: time", ours.seconds, baseline.seconds, "≤ 1.5")
-    report("The same: peak memory", ours.memory / 1024, baseline.memory / 1024, "≤ 2", "MiB")
+    report("Estimate of a million trees / bare pandas: time", ours.seconds, baseline.seconds, "≤ 1")
+    report("The same: peak memory", ours.memory / 1024, baseline.memory / 1024, "≤ 1.5", "MiB")
+
+
+def doubts(folder):
+    """Three at once: slopes that do not say how they were taped, a column that may be a count, and adult trees."""
+    clean, odd = generated(folder / "clean", MILLION), generated(folder / "odd", MILLION)
+    trees, plots = (pd.read_csv(odd / f"{name}.csv") for name in ("trees", "plots"))
+    adult = trees.index % 50 == 0
+    trees.assign(
+        dbh_cm=np.where(adult, 40, np.nan),
+        dtoc_cm=trees.dtoc_cm.mask(adult),
+        height_m=trees.height_m.mask(adult, 18),
+        N=1 + trees.index % 7 // 6,
+    ).to_csv(odd / "trees.csv", index=False)
+    plots.assign(slope_pct=30).to_csv(odd / "plots.csv", index=False)
+    commands = [[*DASOS, "estimate", data, "--json"] for data in (odd, clean)]
+    assert [len(json.loads(subprocess.run(one, capture_output=True).stdout)["doubts"]) for one in commands] == [3, 0]
+    ours, plain = in_turns(5, *commands)
+    report("A million trees with three doubts / with none", ours.seconds, plain.seconds, "≤ 2")
+
+
+def valladolid(folder):
+    flags = support.valladolid()
+    ours, plain = in_turns(5, [*DASOS, "report", *flags, "--out", folder], [*DASOS, "estimate", *flags, "--json"])
+    report("The report of Valladolid / its estimate", ours.seconds, plain.seconds, "≤ 5")
 
 
 def scale(folder):
@@ -91,7 +120,7 @@ def design(folder):
 
 if __name__ == "__main__":
     compile_as_installed()
-    for benchmark in (start, estimate, scale, store, design):
+    for benchmark in (start, estimate, doubts, valladolid, scale, store, design):
         if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
             with tempfile.TemporaryDirectory() as scratch:
                 benchmark(Path(scratch))

@@ -48,7 +48,12 @@ def test_ctrl_c_ends_the_wait_for_a_locked_database(mode):
         other.execute(f"PRAGMA locking_mode={mode}")
         other.execute("BEGIN IMMEDIATE")
         process, seen = (
-            subprocess.Popen([*DASOS, "campaign", "add", "2030"], stderr=theirs, env=os.environ | {"TERM": "xterm"}),
+            subprocess.Popen(
+                [*DASOS, "campaign", "add", "2030"],
+                stderr=theirs,
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+                env=os.environ | {"TERM": "xterm"},
+            ),
             b"",
         )
         while b"Waiting for the database" not in seen:

@@ -8,6 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 from pytest import approx
+from python_calamine import CalamineWorkbook
 
 from inventory.records.labels import variable_label
 from inventory.reports.workbook import estimate as workbook
@@ -186,3 +187,13 @@ def test_a_change_from_the_trees_of_both_dates(recalculate, flags):
         recalculate(reported("after", "--since", "before", *flags)), dasos("change", "before", "after", *flags)
     )
     assert dasos("verify", "out/audit.zip").json["verdict"] == "agrees"
+
+
+def test_data_and_formulas_keep_their_styles_and_odd_text_stays_text():
+    names = ["a<b>&c", "=1+1", "_x0041_", "ñ 1"]
+    write("field", trees="\n".join(["plot_id,species,dbh_cm,area_m2", *(f"{name},23,10,400" for name in names)]))
+    sheet = reported("field")["Trees"]
+    cells = dict(zip((cell.value for cell in sheet[1]), sheet[2], strict=True))
+    assert (cells["dbh_cm"].font.color.rgb, cells["Carbon, kg"].number_format) == ("FF1D4ED8", "#,##0.000")
+    read = CalamineWorkbook.from_path("out/results.xlsx").get_sheet_by_name("Trees").to_python()
+    assert sorted(row[0] for row in read[1:]) == sorted(names)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from inventory.catalogue.species import Species
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import numbers
 from inventory.reports.workbook.grid import Grid, Live
-from sampling.arrays import Ints
+from sampling.arrays import Floats, Ints
 
 
 def height_formula(curve: HeightCurve | None, cell: Callable[[str], str]) -> str:
@@ -46,32 +46,44 @@ class BiomassFormulas:
         siblings = defaultdict(list)
         for tree in np.flatnonzero(mass.sizes.tree >= 0).tolist():
             siblings[int(mass.sizes.tree[tree])].append(tree)
-        shade = np.broadcast_to(self.survey.shade, len(self.row_of))
+        shade = np.broadcast_to(self.survey.shade, len(self.row_of)).tolist()
+        groups, curves, heights, ages, crowns = (
+            own.tolist()
+            for own in (mass.sizes.tree, mass.curve, self._heights > 0, self.survey.age_years > 0, self._crowns > 0)
+        )
         for number, (species, route) in enumerate(mass.routes):
-            index = np.flatnonzero(mass.route == number)
-            inputs = inputs_for(route, mass.sizes.take(index))
-            for place, tree in enumerate(index.tolist()):
-                stems = siblings.get(int(mass.sizes.tree[tree]), [tree])
-                formulas = self._inputs(route, tree, stems, bool(inputs.converted[place]))
-                values = {name: own[place] for name, own in inputs.values.items()} | {
-                    "share": inputs.share[place] * shade[tree]
-                }
-                values |= {
-                    "stem_dtoc": values["dtoc"] * inputs.share[place] ** 0.5,
-                    "agb": mass.agb_kg[tree],
-                    "bgb": mass.bgb_kg[tree],
-                    "carbon": mass.carbon_kg[tree],
-                }
-                formulas["share"] += f"*{float(shade[tree])}" if shade[tree] != 1 else ""
-                formulas |= self._masses(species, route, tree)
-                cells[tree] = {"equation": route.equation.id, "wd": values.get("wd")} | {
-                    name: Live(formula, values[name]) for name, formula in formulas.items()
-                }
+            index, known = np.flatnonzero(mass.route == number), dict[tuple[object, ...], dict[str, str]]()
+            inputs, by_plot = inputs_for(route, mass.sizes.take(index)), Flag.STAND_ROOT_RATIO in route.flags
+            columns = inputs.values | {
+                "share": inputs.share * np.take(shade, index),
+                "stem_dtoc": inputs.values["dtoc"] * inputs.share**0.5,
+                "agb": mass.agb_kg[index],
+                "bgb": mass.bgb_kg[index],
+                "carbon": mass.carbon_kg[index],
+            }
+            values = {name: own.tolist() for name, own in columns.items()}
+            for place, (tree, converted) in enumerate(zip(index.tolist(), inputs.converted.tolist(), strict=True)):
+                # All that a tree's formulas depend on. Those of a stem name the rows of the others.
+                kind = converted, curves[tree], heights[tree], ages[tree], crowns[tree], shade[tree]
+                if (key := (*kind, groups[tree] >= 0 and tree + 1, by_plot and self.stand_of(tree))) not in known:
+                    formulas = self._inputs(route, tree, siblings.get(groups[tree], [tree]), converted)
+                    formulas["share"] += f"*{float(shade[tree])}" if shade[tree] != 1 else ""
+                    known[key] = formulas | self._masses(species, route, tree)
+                cells[tree] = {name: Live(formula, values[name][place]) for name, formula in known[key].items()}
+                cells[tree] |= {"equation": route.equation.id, "wd": values["wd"][place] if "wd" in values else None}
         return cells
+
+    @cached_property
+    def _heights(self) -> Floats:
+        return numbers(self.survey.trees, "height_m")
+
+    @cached_property
+    def _crowns(self) -> Floats:
+        return numbers(self.survey.trees, "crown_area_m2")
 
     def _inputs(self, route: Route, tree: int, stems: Sequence[int], converted: bool) -> dict[str, str]:
         def own(name: str, of: int = tree) -> str:
-            return self.grid.cell(name, int(self.row_of[of]))
+            return self.grid.beside(name) if of == tree else self.grid.cell(name, int(self.row_of[of]))
 
         def of_all(name: str) -> str:
             return ",".join(own(name, stem) for stem in stems)
@@ -102,19 +114,14 @@ class BiomassFormulas:
             )
         if "h" in wanted:
             heights = []
-            for stem_ in (
-                stems
-                if joined or (not numbers(self.survey.trees, "height_m")[tree] > 0 and mass.curve[tree] < 0)
-                else [tree]
-            ):
+            for stem_ in stems if joined or (not self._heights[tree] > 0 and mass.curve[tree] < 0) else [tree]:
                 curve = mass.curves[mass.curve[stem_]] if mass.curve[stem_] >= 0 else None
                 heights.append(height_formula(curve, partial(own, of=stem_)))
             formulas["h"] = heights[0] if len(heights) == 1 else f"MAX({','.join(heights)})"
         if "crown" in wanted:
-            areas = numbers(self.survey.trees, "crown_area_m2")
             crowns = [
                 own("crown_area_m2", s)
-                if areas[s] > 0 or "crown_diameter_m" not in self.grid.index
+                if self._crowns[s] > 0 or "crown_diameter_m" not in self.grid.index
                 else f"PI()/4*{own('crown_diameter_m', s)}^2"
                 for s in (stems if joined else [tree])
             ]
@@ -124,7 +131,7 @@ class BiomassFormulas:
 
     def _masses(self, species: Species, route: Route, tree: int) -> dict[str, str]:
         ref: dict[str, str] = {
-            name: self.grid.cell(name, int(self.row_of[tree]))
+            name: self.grid.beside(name)
             for name in ("dn", "dtoc", "h", "crown", "wd", "age", "share", "agb", "bgb")
             if name in self.grid.index
         }

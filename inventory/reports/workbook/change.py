@@ -13,15 +13,16 @@ from inventory.change.change import Change
 from inventory.estimation.rules import CONFIDENCE
 from inventory.estimation.variables import Variable
 from inventory.records.labels import variable_label
+from inventory.reports.workbook.book import Book, workbook_bytes
 from inventory.reports.workbook.estimate import StockSheets
 from inventory.reports.workbook.further import write_further
-from inventory.reports.workbook.grid import Grid, Live, Section, workbook_bytes
+from inventory.reports.workbook.grid import Grid, Live
 from inventory.reports.workbook.summary import closing_notes, interval_cells, summary_headers, write_deduction
-from sampling.estimators import t_quantile
+from sampling.student import t_quantile
 
 
 def make_change_workbook(change: Change, fingerprint: str) -> bytes:
-    def fill(book: Any) -> None:
+    def fill(book: Book) -> None:
         _ChangeSheets(book, change).write(fingerprint)
         write_further(book, change.result)
 
@@ -29,22 +30,22 @@ def make_change_workbook(change: Change, fingerprint: str) -> bytes:
 
 
 class _ChangeSheets:
-    def __init__(self, book: Any, change: Change) -> None:
+    def __init__(self, book: Book, change: Change) -> None:
         self.change, self.result, self.grid = change, change.result, Grid(book, _("Summary"), summary_headers())
         with_rule = "deduction" in self.result.sections
         self.before, self.after = (
-            StockSheets(Section(book, name), *measured, with_rule)
+            StockSheets(book.section(name), *measured, with_rule)
             for name, measured in ((_("before"), change.before), (_("after"), change.after))
         )
         self.variables = [name for name in self.after.values if name in self.before.values]
-        self.gains = self._gains(Section(book, _("paired")), change.pairs, with_rule) if change.pairs else None
+        self.gains = self._gains(book.section(_("paired")), change.pairs, with_rule) if change.pairs else None
         headers = {"label": _("Stratum"), "area": "ha"}
         for name in self.variables:
             headers |= {f"total {name}": variable_label(name), f"se {name}": _("SE")}
         self.lost = Grid(book, _("Lost area"), headers) if change.losses.parts else None
         self.area = self.grid.cell("mean", len(self.variables) + 2)
 
-    def _gains(self, book: Section, pairs: Pairs, with_rule: bool) -> StockSheets:
+    def _gains(self, book: Book, pairs: Pairs, with_rule: bool) -> StockSheets:
         """Each plot's difference is estimated as any column of the plots would be."""
         gains = [
             Variable(name, False, self.after.values[name][pairs.second] - self.before.values[name][pairs.first])

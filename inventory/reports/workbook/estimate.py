@@ -15,18 +15,20 @@ from inventory.estimation.sections import Deduction
 from inventory.estimation.survey import Survey
 from inventory.records.inventory import texts
 from inventory.records.labels import variable_label
+from inventory.reports.workbook.book import Book, workbook_bytes
 from inventory.reports.workbook.further import write_further
-from inventory.reports.workbook.grid import Grid, Live, runs, workbook_bytes
+from inventory.reports.workbook.grid import Grid, Live, runs
 from inventory.reports.workbook.summary import closing_notes, interval_cells, summary_headers, write_deduction
 from inventory.reports.workbook.trees import TreeSheet, plot_size_headers
 from sampling.arrays import Ints
-from sampling.estimators import Sample, estimate_mean, t_quantile
+from sampling.estimators import Sample, estimate_mean
+from sampling.student import t_quantile
 
 MOST_TREES = 20_000
 
 
 def make_workbook(result: Estimate, survey: Survey, fingerprint: str) -> bytes:
-    def fill(book: Any) -> None:
+    def fill(book: Book) -> None:
         StockSheets(book, result, survey).write(closing_notes(result, fingerprint))
         write_further(book, result)
 
@@ -42,7 +44,7 @@ class StockSheets:
 
     def __init__(
         self,
-        book: Any,
+        book: Book,
         result: Estimate,
         survey: Survey,
         with_rule: bool = False,

@@ -7,10 +7,11 @@ from inventory.base.language import _
 from inventory.estimation.results import Estimate
 from inventory.records.labels import column_label, variable_label
 from inventory.reports.further import TERMS, budget_terms
+from inventory.reports.workbook.book import Book
 from inventory.reports.workbook.grid import Grid
 
 
-def write_further(book: Any, result: Estimate) -> None:
+def write_further(book: Book, result: Estimate) -> None:
     figures = {"mean": _("Mean"), "se": _("SE")}
     keys = {"label": "", "stratum": _("Stratum"), "species": _("Species")}
 

@@ -1,6 +1,6 @@
 """The workbook's formulas from each tree's measurements to its plot's values per hectare."""
 
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,9 @@ from inventory.records.inventory import is_one_of, numbers, texts
 from inventory.records.labels import column_label
 from inventory.records.plot_kinds import KINDS
 from inventory.reports.workbook.biomass import BiomassFormulas, height_formula
+from inventory.reports.workbook.book import Book
 from inventory.reports.workbook.grid import Grid, Live
-from sampling.arrays import Ints
+from sampling.arrays import Floats, Ints
 
 _GIVEN = ("dtoc_cm", "dbh_cm", "height_m", "crown_diameter_m", "crown_area_m2")
 _SIZE_COLUMNS = ("area_m2", "radius_m", "length_m", "width_m", "last_tree_distance_m", "slope_pct", "inside_fraction")
@@ -35,9 +36,9 @@ def plot_size_headers(survey: Survey) -> dict[str, str]:
 class TreeSheet:
     """`order` lists the trees as the sheet has them, and `plot_row` gives each plot's row in the sheet of plots."""
 
-    def __init__(self, book: Any, survey: Survey, order: Ints, plots: Grid, plot_row: Ints) -> None:
+    def __init__(self, book: Book, survey: Survey, order: Ints, plots: Grid, plot_row: Ints) -> None:
         self.survey, self.order, self.plots, self.plot_row = survey, order, plots, plot_row
-        trees = survey.trees
+        trees, self._factors = survey.trees, dict[str, Floats]()
         self.own = {f"own {v.name}": v for v in survey.requested if v.of_trees}
         headers = {
             "plot_id": _("Plot"),
@@ -87,9 +88,15 @@ class TreeSheet:
             if KINDS[kind].by_tree
         }
         fractions = numbers(survey.frame.plots, "inside_fraction", 1.0).tolist()
+        given = words | {name: own.tolist() for name, own in figures.items()}
+        plots, plants, per_ha, live = (
+            own.tolist() for own in (survey.plot_of, survey.plants, survey.per_ha, survey.live)
+        )
+        basal = np.where(survey.per_ha > 0, basal, np.nan_to_num(basal))
+        count, dbh, height = map(grid.beside, ("count", "dbh_cm", "height_m"))
         for row, tree in enumerate(self.order.tolist()):
-            cells: Cells = {name: own[tree] for name, own in (words | figures).items()}
-            plot, count, dbh = int(survey.plot_of[tree]), grid.cell("count", row), grid.cell("dbh_cm", row)
+            cells: Cells = {name: own[tree] for name, own in given.items()}
+            plot = plots[tree]
             level = self.plots.cell("level", self.plot_row[plot], True)
             factor = self.plots.cell("factor", self.plot_row[plot], True)
             if cells["trees_per_ha"] > 0:
@@ -100,19 +107,14 @@ class TreeSheet:
                 factor = by_tree[plot].format(
                     dbh_cm=dbh, level=level, times=grid.cell("times", row) if "times" in grid.index else 1
                 )
-            stems = round(cells["count"] / survey.plants[tree]) if survey.plants[tree] else 1
+            stems = round(cells["count"] / plants[tree]) if plants[tree] else 1
+            short = f"IF(AND(ISNUMBER({height}),{height}<{BREAST_HEIGHT_M}),0,{'NA()' if per_ha[tree] else '0'})"
             cells |= {
                 "status": _(cells["status"] or "live"),
-                "plants": Live(count if stems == 1 else f"{count}/{stems}", survey.plants[tree]),
+                "plants": Live(count if stems == 1 else f"{count}/{stems}", plants[tree]),
+                "per_ha": Live(f"{count}*{factor}", per_ha[tree]) if live[tree] else Live("0", 0.0),
+                "basal": Live(f"IF(ISNUMBER({dbh}),PI()*{dbh}^2/40000,{short})", basal[tree]),
             }
-            cells["per_ha"] = Live(f"{count}*{factor}", survey.per_ha[tree]) if survey.live[tree] else Live("0", 0.0)
-            unknown = "NA()" if survey.per_ha[tree] else "0"
-            height = grid.cell("height_m", row)
-            short = f"IF(AND(ISNUMBER({height}),{height}<{BREAST_HEIGHT_M}),0,{unknown})"
-            cells["basal"] = Live(
-                f"IF(ISNUMBER({dbh}),PI()*{dbh}^2/40000,{short})",
-                basal[tree] if survey.per_ha[tree] else np.nan_to_num(basal[tree]),
-            )
             grid.put(row, cells | weighed.get(tree, {}) | self._volumes(tree, row))
 
     def _stand_of(self, tree: int) -> str:
@@ -141,19 +143,26 @@ class TreeSheet:
             "volume_under_bark_m3": Live(bounded, volume.under_bark[tree]),
         }
 
+    @cached_property
+    def _of_plots(self) -> dict[str, Any]:
+        plots = self.survey.expansion.tally.plots
+        sizes = {name: numbers(plots, name) for name in (*_SIZE_COLUMNS, "planted_per_ha")}
+        return sizes | {"slope_corrected": texts(plots, "slope_corrected")}
+
     def plot_size(self, plot: int, rows: range) -> Cells:
         """The cells of a plot that turn its size into trees per hectare."""
         tally, kind = self.survey.expansion.tally, KINDS[self.survey.expansion.kind[plot]]
-        table = tally.plots[plot : plot + 1]
-        cells: Cells = {name: float(numbers(table, name)[0]) for name in (*_SIZE_COLUMNS, "planted_per_ha")}
-        cells["slope_corrected"] = corrected = texts(table, "slope_corrected")[0]
+        cells: Cells = {name: own[plot] for name, own in self._of_plots.items()}
+        corrected = cells["slope_corrected"]
         ref = {name: self.plots.cell(name, int(self.plot_row[plot])) for name in self.plots.index}
         sloping = corrected == "no" and abs(cells["slope_pct"]) > 0
         cells["level"] = Live(f"COS(ATAN({ref['slope_pct']}/100))" if sloping else "1", tally.level[plot])
         cells["plants"] = Live(f"SUM({self.grid.span('plants', rows, True)})" if rows else "0", tally.plants[plot])
         if not kind.by_tree and (formula := kind.formula(tally, plot)):
-            with np.errstate(divide="ignore", invalid="ignore"):
-                cells["factor"] = Live(formula.format(**ref), kind.stands_for(tally)[plot])
+            if kind.name not in self._factors:
+                with np.errstate(divide="ignore", invalid="ignore"):
+                    self._factors[kind.name] = kind.stands_for(tally)
+            cells["factor"] = Live(formula.format(**ref), self._factors[kind.name][plot])
         return cells
 
     def plot_sum(self, variable: str, rows: range) -> str:
