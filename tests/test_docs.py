@@ -11,7 +11,7 @@ from inventory.records.columns import FIELDS
 from tests import texts
 from tests.support import ROOT, dasos
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, kind):

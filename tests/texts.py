@@ -163,7 +163,7 @@ def commands_page():
         "`python -m tests.texts` writes this page from `dasos --help`. Exit 0 means done, perhaps with warnings; 1, "
         "that the",
         "data or a verification failed; 2, wrong usage. Messages go to standard error. `dasos --lang es COMMAND`, or",
-        "`DASOS_LANG=es`, gives tables and messages in Spanish. [api.md](api.md#json) describes the JSON.",
+        "`DASOS_LANG=es`, gives help, tables and messages in Spanish. [api.md](api.md#json) describes the JSON.",
         "",
         "## Shared flags",
         "",
