@@ -29,7 +29,6 @@ from inventory.store.loading import Counted, StoredCampaign, same_record
 from inventory.store.trail import arrival_behind, by_record
 from inventory.store.values import Campaign, Project, Settings, Setup
 
-DESIGN = "inputs/design.json"
 _SUBMISSIONS = "inputs/submissions/"
 
 

@@ -31,7 +31,7 @@ from inventory.catalogue.formula import parse_formula
 from inventory.catalogue.species import all_species
 from inventory.estimation.options import Options
 from inventory.estimation.weighing import Stock, weigh_stock
-from inventory.records.inventory import ALL_PLOTS, is_live, numbers, place, records_of
+from inventory.records.inventory import ALL_PLOTS, diameter_column, is_live, numbers, place, records_of
 from sampling.arrays import Floats, Ints
 
 LEAST_FOR_A_RATIO, LEAST_FOR_A_FIT = 3, 10
@@ -172,7 +172,7 @@ def _fits(trees: pd.DataFrame, options: Options, log: Log) -> Iterator[Local]:
 
 
 def _figures(name: str, trees: pd.DataFrame, index: Ints) -> dict[str, Any]:
-    column = max(("dbh_cm", "dtoc_cm"), key=lambda own: np.count_nonzero(numbers(trees, own)[index] > 0))
+    column = diameter_column(trees.iloc[index])
     sizes = numbers(trees, column)[index]
     span = {"diameter": column, "least_cm": finite(np.fmin.reduce(sizes)), "most_cm": finite(np.fmax.reduce(sizes))}
     return {"species": name, "n_trees": len(index), **span}

@@ -21,13 +21,14 @@ from inventory.estimation.estimators import estimator_for
 from inventory.estimation.frame import Frame, check_frame
 from inventory.estimation.options import Options
 from inventory.estimation.plausibility import question_stand
+from inventory.estimation.preparing import prepare
 from inventory.estimation.results import Estimate, Figure, figures_of
 from inventory.estimation.rules import deduction, deduction_of
 from inventory.estimation.sections import Sections
 from inventory.estimation.small_areas import small_areas
 from inventory.estimation.stand import main_diameter
 from inventory.estimation.stand_table import left_out, stand_table
-from inventory.estimation.survey import Survey, prepare
+from inventory.estimation.survey import Survey
 from inventory.estimation.variables import without_variables
 from inventory.estimation.weighing import Group
 from inventory.records.inventory import Inventory, is_one_of, numbers

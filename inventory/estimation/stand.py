@@ -43,7 +43,7 @@ def stand_variables(
         top, bottom = mean_of(values, _largest(by, per_ha, plot_of)).first_column().terms
         return Quotient.of(top / np.where(bottom > 0, bottom, 1), (bottom > 0).astype(float))
 
-    thickness, dominant = main_diameter(sizes)[1], of_the_largest(sizes.h, main_diameter(sizes)[1])
+    dominant = of_the_largest(sizes.h, thickness := main_diameter(sizes)[1])
     heights, stocked = dominant.terms
     spacing = (by_plot(per_ha)[:, :1] * stocked, heights, stocked), (-0.5, -1, 1.5)
     found = (

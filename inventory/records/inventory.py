@@ -125,6 +125,11 @@ def positions(table: pd.DataFrame, column: str, among: Sequence[str]) -> Ints:
     return found.take(values.codes)
 
 
+def diameter_column(trees: pd.DataFrame) -> str:
+    """The diameter that most of them have."""
+    return max(("dbh_cm", "dtoc_cm"), key=lambda name: np.count_nonzero(numbers(trees, name) > 0))
+
+
 def is_live(trees: pd.DataFrame) -> Mask:
     return ~is_one_of(trees, "status", "dead", "missing")
 

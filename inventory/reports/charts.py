@@ -11,8 +11,8 @@ from inventory.base.language import _
 from inventory.base.wording import name_term
 from inventory.estimation.results import Estimate
 from inventory.estimation.survey import Survey
-from inventory.records.inventory import coded, is_live, numbers
-from inventory.records.labels import variable_label
+from inventory.records.inventory import coded, diameter_column, is_live, numbers
+from inventory.records.labels import column_label, variable_label
 from inventory.reports.drawing import COLOURS, GREEN, GREY, draw, label, plain_numbers
 from inventory.reports.summaries import part_label
 from sampling.arrays import Floats
@@ -45,15 +45,9 @@ def strata_chart(result: Estimate) -> str | None:
     return draw(paint, 7, 0.8 + 0.24 * len(own))
 
 
-def main_diameter(trees: pd.DataFrame) -> tuple[str, str]:
-    """The diameter that most trees have, and its label."""
-    column = max(("dbh_cm", "dtoc_cm"), key=lambda name: np.count_nonzero(numbers(trees, name) > 0))
-    return column, "dn (cm)" if column == "dbh_cm" else "dtoc (cm)"
-
-
 def height_chart(trees: pd.DataFrame, others: pd.DataFrame | None = None) -> str | None:
     """Height against diameter by species; `others` are drawn in grey behind, for comparison."""
-    column, name = main_diameter(trees)
+    name = column_label(column := diameter_column(trees))
 
     def points(table: pd.DataFrame) -> pd.DataFrame:
         known = table[is_live(table) & (numbers(table, column) > 0) & (numbers(table, "height_m") > 0)]
@@ -89,7 +83,7 @@ def height_chart(trees: pd.DataFrame, others: pd.DataFrame | None = None) -> str
 
 def diameter_chart(survey: Survey) -> str | None:
     """Live stems per hectare of the project, by diameter class."""
-    column, name = main_diameter(survey.trees)
+    name = column_label(column := diameter_column(survey.trees))
     frame, diameters = survey.frame, numbers(survey.trees, column)
     if not (known := (diameters > 0) & (survey.per_ha > 0)).any() or not frame.sample.units.all():
         return None

@@ -12,7 +12,7 @@ from inventory.base.problems import Log, Problem
 from inventory.base.text import fold
 from inventory.catalogue.equations import EquationSet, equation_sets
 from inventory.catalogue.species import candidates, resolve_species, variant_code
-from inventory.estimation.survey import prepare
+from inventory.estimation.preparing import prepare
 from inventory.readers.columns.binding import constants_of
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.exports.rows import Visit

@@ -8,8 +8,8 @@ from typing import Any
 
 from inventory.base.problems import DataError, Log
 from inventory.base.strictness import stop_on_doubts
+from inventory.estimation.preparing import prepare
 from inventory.estimation.subject import Subject
-from inventory.estimation.survey import prepare
 from inventory.planning.advice import Pace, advise
 from inventory.planning.balanced import Covariates
 from inventory.planning.evidence import from_covariates, from_plots

@@ -147,6 +147,7 @@ def read_volumes(file: File) -> VolumeTable:
         raise refusal("bad_equation_file", file.at, columns=listing(VOLUME_COLUMNS))
     for number, cells in sheet.records():
         row = dict.fromkeys(VOLUME_COLUMNS, "") | dict(zip(headers, map(as_text, cells), strict=True))
+        row["form"] = row["form"].removesuffix(".0")
         row["species"], at = plain_name(row["species"]), Place(file.name, (number,))
         with log.catching():
             parse_formula(row["under_bark"] or "v", UNDER_BARK, at)
