@@ -10,6 +10,7 @@ from inventory.base.problems import Log
 from inventory.readers.cells.sheet import Cells
 from inventory.readers.columns.typed import RESERVED, extra_column
 from inventory.readers.columns.values import Style
+from inventory.readers.exports.own_form import without_designed_fix
 from inventory.readers.exports.visits import frame_of
 from inventory.readers.inventories.assemble import Tables, assemble
 from inventory.readers.inventories.inputs import Inputs, read_tables
@@ -30,7 +31,7 @@ def inventory_of(
     trees: pd.DataFrame | None = None,
 ) -> Inventory:
     """The designed plots with one record for each that was visited. `trees` are theirs, if they are at hand."""
-    visits = frame_of(json.loads(f"[{','.join([one.plot for one in contents])}]"))
+    visits = frame_of(list(map(without_designed_fix, json.loads(f"[{','.join([one.plot for one in contents])}]"))))
     tables = Tables(
         pd.DataFrame(setup.strata),
         pd.DataFrame(setup.plots),

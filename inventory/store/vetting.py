@@ -15,6 +15,7 @@ from inventory.catalogue.species import candidates, resolve_species, variant_cod
 from inventory.estimation.preparing import prepare
 from inventory.readers.columns.binding import constants_of
 from inventory.readers.columns.mapping import Mapping
+from inventory.readers.exports.own_form import DESIGNED_POINT
 from inventory.readers.exports.rows import Visit
 from inventory.readers.inventories.inputs import Inputs
 from inventory.records.codes import CodeIndex
@@ -111,7 +112,7 @@ class Vetter:
 
     def _out_of_place(self, visit: Visit, design: DesignedPlot) -> tuple[Problem, ...]:
         """What a person may still approve."""
-        log, point = Log(), geopoint(visit.plot.get("designed_point"))
+        log, point = Log(), geopoint(visit.plot.get(DESIGNED_POINT))
         if visit.claims_trees and not visit.trees:
             log.error("measured_without_trees")
         if (

@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from pytest import approx
 
+import inventory
 from tests.support import dasos, phone_sends, small_project, states, submission, write
 
 STORED = "plot_id,tree_id,species,dtoc_cm\nA,1,23,5\nA,2,23,6\nB,1,23,7\nC,1,23,4"
@@ -123,3 +125,13 @@ def test_an_import_of_many_plots_is_stored_as_one_of_few_is(db):
     trees = "plot_id,species,dtoc_cm\n" + "\n".join(f"P{n},23,{5 + n % 7}" for n in range(600))
     assert (imported(trees)["new"], imported(trees)["unchanged"]) == (600, 600)
     assert (dasos("estimate").mean("stems"), dasos("records", 600).json["trees"][0]["dtoc_cm"]) == (approx(25), 9)
+
+
+def test_the_designed_centre_is_never_taken_for_the_crew_s_fix():
+    small_project()
+    centre = "<designed_point>41.5000000 {:.7f} 0 0</designed_point><arrival><gps>{}</gps></arrival>".format
+    phone_sends(submission("A", 5, more=centre(-4, "")), submission("B", 5, more=centre(-3.999, "41.50001 -3.999 9 3")))
+    dasos("export")
+    assert pd.read_csv("export/plots.csv").gps.fillna("").tolist() == ["", "41.50001 -3.999 9 3", ""]
+    Path("a.xml").write_bytes(submission("A", 5, more=centre(-4, "")))
+    assert "gps" not in inventory.read_inventory("a.xml", mapping=inventory.Mapping(constants={"area_m2": "400"})).plots

@@ -17,7 +17,7 @@ from inventory.readers.columns.binding import Binding, bind, constants_of, repor
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.columns.typed import ColumnNote
 from inventory.readers.columns.values import Style, Value, parse_cell
-from inventory.readers.exports.own_form import as_measured_now, is_remeasured, without_our_group
+from inventory.readers.exports.own_form import DESIGNED_POINT, as_measured_now, is_remeasured, without_our_group
 from inventory.readers.exports.records import Node, Record
 from inventory.records.codes import join_codes
 from inventory.records.columns import FIELDS, KEYS, SIZES, Table
@@ -96,7 +96,8 @@ class RecordReader:
         (plot,), layout = self._load([root], "", "plot", log)
         if not geopoint(plot.get("gps")):
             plot.pop("gps", None)
-            if fix := next((value for value in root.answers.values() if geopoint(value)), None):
+            own = (v for path, v in root.answers.items() if self.mapping.literal or not path.endswith(DESIGNED_POINT))
+            if fix := next(filter(geopoint, own), None):
                 plot["gps"] = fix
         if record.crew:
             plot.setdefault("crew", record.crew)
