@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, replace
 from inventory.base.places import Place
 from inventory.base.problems import DataError, Problem, refusal
 from inventory.base.text import as_text, listing
+from inventory.catalogue.species import variant_code
 from inventory.readers.columns.values import Style, Value, parse_cell
 from inventory.records.columns import FIELDS, Field, Table
 from inventory.records.headers import target
-from inventory.records.protocol import Question
+from inventory.records.protocol import UNKNOWN_SPECIES, Question
 from inventory.store.content import Row
 from inventory.store.vetting import Vetter
 
@@ -46,6 +47,8 @@ class Correction:
                 value = typed_value(self.vetter, column, text)
         except DataError as error:
             raise DataError(replace(one, place=Place(rows=at, column=name)) for one in error.problems) from None
+        if name == "species" and row is not None:
+            self._rename(owner, text, value)
         if value is None:
             owner.pop(name, None)
         else:
@@ -76,6 +79,13 @@ class Correction:
         now = {row: n for n, row in enumerate((row for row in self.trees if row not in self.removed), 1)}
         rows = (one.place.rows if one.place.file else tuple(now[row] for row in one.place.rows) for one in self.unread)
         return [replace(one, place=replace(one.place, rows=own)) for one, own in zip(self.unread, rows, strict=True)]
+
+    def _rename(self, tree: Row, text: str, species: Value) -> None:
+        """The name or code that the crew chose goes with the species: the next visit and the volume take it."""
+        if text in self.vetter.project.settings.protocol.species or variant_code(text):
+            tree["recorded_as"] = text
+        elif species != tree.get("species") or tree.get("recorded_as") in UNKNOWN_SPECIES:
+            tree.pop("recorded_as", None)
 
     def _tree(self, row: int) -> Row:
         if row not in self.trees:

@@ -23,6 +23,7 @@ from inventory.records.columns import FIELDS, SIZES
 from inventory.records.designed import DesignedPlot
 from inventory.records.places import geopoint
 from inventory.records.plot_kinds.fixed import stated_area
+from inventory.records.protocol import UNKNOWN_SPECIES
 from inventory.store.assembling import inventory_of
 from inventory.store.content import Content, Row, content_of
 from inventory.store.values import Project, Setup
@@ -144,8 +145,7 @@ class Vetter:
             if "species" not in tree:
                 log.error("missing_species", _at(number, tree))
             elif not self._is_known(tree["species"]) and len(log.errors) < 20:
-                with log.catching():
-                    resolve_species(self.mapping.species_name(tree["species"]), _at(number, tree))
+                self._refuse_species(tree["species"], _at(number, tree), log)
             if not any(map(tree.get, SIZES)):
                 log.error("no_measurement", _at(number, tree))
             elif needs_dn and "dbh_cm" not in tree and "trees_per_ha" not in tree:
@@ -153,6 +153,15 @@ class Vetter:
         if trees and plants is not None and not planted and (not last_m or len(trees) < 2):
             log.error("nearest_incomplete")
         return log.errors or self.would_stop(plot, trees)
+
+    def _refuse_species(self, name: str, at: Place, log: Log) -> None:
+        if name in UNKNOWN_SPECIES:
+            log.error("unknown_species:unnamed", at, name=name)
+        elif name in self.project.settings.protocol.species:
+            log.error("unknown_species:own", at, name=name)
+        else:
+            with log.catching():
+                resolve_species(self.mapping.species_name(name), at)
 
     def would_stop(self, plot: Row, trees: list[Row]) -> tuple[Problem, ...]:
         """The errors of an estimate of this record alone. It is made only for kinds of tree and plot not yet seen."""

@@ -6,6 +6,7 @@ from math import pi
 from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pytest
 from pytest import approx
 from pyxform.xls2xform import convert
@@ -167,6 +168,24 @@ def test_a_check_cruise_is_blind_and_the_next_campaign_passes_over_it():
         "6",
         "10",
     ]
+
+
+@pytest.mark.parametrize(
+    ("recorded", "typed", "next_time"),
+    [("Unknown", "encina", "Quercus_ilex"), ("Clon 7", "encina", "Quercus_ilex"), ("Unknown", "Clon 8", "Clon 8")],
+)
+def test_a_corrected_species_is_the_one_that_the_next_crew_sees(recorded, typed, next_time):
+    small_project()
+    dasos("protocol", "--unknown-species", "--own-species", "Clon 7", "--own-species", "Clon 8=Pinus pinea")
+    own = submission("A", 5, species=recorded)
+    phone_sends(own.replace(b"<dbh_cm/>", f"<recorded_as>{recorded}</recorded_as>".encode()))
+    assert "in the protocol" in dasos("records").out
+    dasos("review", "correct", 1, f"species={typed}", "--row", 1, "--reason", "Vista en la foto")
+    dasos("report", "--out", "report")
+    assert dasos("verify", "report/audit.zip").json["verdict"] == "agrees"
+    dasos("campaign", "add", "2")
+    dasos("form")
+    assert pd.read_csv("form/earlier.csv").species.tolist() == [next_time]
 
 
 def test_a_plot_that_is_done_is_marked_and_the_form_stays_the_same():
