@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sampling.arrays import Floats, Ints
+from sampling.arrays import Floats, Ints, group_sums
 from sampling.estimators import Means, Sample, estimate_mean, join_domains, linearise_ratio
 
 
@@ -42,3 +42,15 @@ class Quotient:
     def estimate(self, sample: Sample) -> Means:
         for_population, for_strata = self.linearised(sample)
         return join_domains(estimate_mean(for_population, sample), estimate_mean(for_strata, sample))
+
+    def with_known_errors(self, sample: Sample) -> Means:
+        """Where one draw holds all there is, linearisation gives an error of zero, and it is in fact unknown."""
+        means, held = self.estimate(sample), 1.0 * np.any([np.abs(term) > 0 for term in self.terms], axis=0)
+        if sample.clusters is not None:
+            held = 1.0 * (group_sums(held, sample.clusters, len(sample.draw_strata)) > 0)
+        draws = group_sums(held, sample.draw_strata, len(sample.weights))
+        return replace(
+            means,
+            se=np.where(draws.sum(axis=0) > 1, means.se, np.nan),
+            stratum_se=np.where(draws > 1, means.stratum_se, np.nan),
+        )

@@ -133,7 +133,9 @@ def _figures(survey: Survey, log: Log, columns: slice = slice(None)) -> tuple[li
         found, sections[name] = _of(survey, own, name, values[:, columns], log)
         figures += found
     for name, quotient in survey.ratios():
-        figures += figures_of(name, quotient.estimate(frame.sample), survey.species, frame, has_total=False)
+        # The bundles of release 1.0 hold survival's errors of zero, so those are hidden only where they are shown.
+        means = quotient.estimate(frame.sample) if name == "survival" else quotient.with_known_errors(frame.sample)
+        figures += figures_of(name, means, survey.species, frame, has_total=False)
     if any(figure.variable == "survival" and (figure.mean or 0) > 1 + 1e-9 for figure in figures):
         log.warn("survival_above_one")
     return figures, sections

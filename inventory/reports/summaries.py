@@ -128,15 +128,15 @@ def survival_block(result: Estimate) -> Block:
     def percent(value: float | None) -> str:
         return number(None if value is None else 100 * value, 1)
 
-    rows = [
-        [
-            part_label(f),
-            percent(f.mean),
-            percent(f.se),
-            "–" if f.se is None else f"{percent(f.ci_low)} … {percent(f.ci_high)}",
-        ]
-        for f in own
-    ]
+    def error(f: Figure) -> list[str]:
+        """None can be told from one plot, or from plots that are all alike. A change's interval may pass 0."""
+        if f.mean is None or f.ci_low is None or f.ci_high is None or (f.se or 0) < 1e-12:
+            return ["–", "–"]
+        is_change = "design" in result.method
+        low, high = f.ci_low if is_change else max(f.ci_low, 0), f.ci_high if f.mean > 1 else min(f.ci_high, 1)
+        return [percent(f.se), f"{percent(low)} … {percent(high)}"]
+
+    rows = [[part_label(f), percent(f.mean), *error(f)] for f in own]
     basis = result.method.get("survival")
     notes = [_("Live plants as a share of the {basis}.", basis=_(basis))] if basis and rows else []
     return Block(_("Survival"), ["", "%", _("SE"), _("Interval")], rows, notes=notes)

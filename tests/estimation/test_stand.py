@@ -58,6 +58,19 @@ def test_heights_of_the_thickest_alone_are_a_doubt():
     assert answered(run, "stand_heights_missing", *arguments).mean("mean_height_m") == approx(truth, rel=1e-3)
 
 
+def test_a_mean_that_rests_on_one_plot_has_no_error_and_survival_stays_within_its_range():
+    trees = ["A,23,10,4,", "A,45,10,3,", "A,45,12,5,", "A,45,,,dead", "B,23,12,6,", "C,23,12,5,"]
+    field = write("field", trees="\n".join(["plot_id,species,dbh_cm,height_m,status", *trees]))
+    arguments = "estimate", field, "--set", "area_m2=400", "--stand"
+    run = dasos(*arguments)
+    oak, pine = (run.figure("mean_height_m", None, name) for name in ("Quercus ilex", "Pinus pinea"))
+    assert (oak["mean"], oak["se"], oak["ci_low"], pine["se"]) == (approx(4), None, None, approx(1 / math.sqrt(3)))
+    lines = [line.split() for line in dasos(*arguments, as_json=False).out.splitlines()]
+    # 5 of 6, with residuals of -1/3, 1/6 and 1/6 over 2 positions a plot: 83.3 ± 4.303 · 8.33.
+    assert ["83.3", "8.3", "47.5", "…", "100.0"] in [line[-5:] for line in lines]
+    assert ["Quercus", "ilex", "66.7", "–", "–"] in lines
+
+
 def test_a_sample_is_sized_for_a_height():
     plan = dasos(
         "size", "--pilot", write("field", trees=TREES), *PLAIN[:4], "--variable", "dominant_height_m", "--error-pct", 5
