@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtr, chdtri, ndtri
+from scipy.special import chdtr, chdtri, fdtr, fdtri, ndtri
 
 from sampling.arrays import Floats, Ints
 from sampling.errors import refused
@@ -44,25 +44,31 @@ class Population:
         parts = (self.weights * self.sds) ** 2 / units
         variance = float(parts.sum())
         if assurance and variance:
-            df = self._effective_df(units)
-            variance *= chdtri(df, 1 - assurance) / df
+            df, pilot_df = self._effective_dfs(units)
+            variance *= chdtri(df, 1 - assurance) / df if math.isinf(pilot_df) else fdtri(df, pilot_df, assurance)
         return float(t_quantile(confidence, units.sum() - len(units))) * math.sqrt(variance) / abs(self.mean)
 
     def chance(self, units: Ints, confidence: float, target: float) -> float:
         """How likely a sample's own error is to meet the target, if the values are normal and the spreads right."""
-        error, df = self.error(units, confidence), self._effective_df(units)
-        return float(chdtr(df, df * (target / error) ** 2)) if error else 1.0
+        error, (df, pilot_df) = self.error(units, confidence), self._effective_dfs(units)
+        if not error:
+            return 1.0
+        room = (target / error) ** 2
+        return float(chdtr(df, df * room) if math.isinf(pilot_df) else fdtr(df, pilot_df, room))
 
-    def _effective_df(self, units: Ints) -> float:
-        """Satterthwaite's."""
+    def _effective_dfs(self, units: Ints) -> tuple[float, float]:
+        """Satterthwaite's for the sample, and the pilot's. The ratio of their two variances follows Fisher's F."""
         parts = (self.weights * self.sds) ** 2 / units
         spread = float((parts**2 / np.maximum(units - 1, 1)).sum())
         own = float(parts.sum()) ** 2 / spread if spread else math.inf
         if not spread or math.isinf(self.pilot_units):
-            return self.df_share * own
-        # A relative error also varies with the two means that it is over.
-        of_means = 2 * float(parts.sum()) / self.mean**2 * (1 + units.sum() / self.pilot_units)
-        return float(1 / ((1 / own + 1 / self.pilot_units) / self.df_share + of_means))
+            return self.df_share * own, math.inf
+        # A relative error also varies with the mean that it is over.
+        of_mean = 2 * float(parts.sum()) / self.mean**2
+        return (
+            1 / (1 / (self.df_share * own) + of_mean),
+            self.pilot_units / (1 / self.df_share + of_mean * float(units.sum())),
+        )
 
 
 def allocate(n: int, shares: Floats, least: Ints | int = LEAST_PER_STRATUM) -> Ints:

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from sampling.size import allocate
+from sampling.size import Population, allocate
 from tests.support import dasos, shared, write
 
 STRATA = "stratum,area_ha,mean,sd,cost\na,60,50,10,1\nb,30,100,40,4\nc,10,20,0.1,1"
@@ -102,3 +102,11 @@ def test_tape_distances(flags, along, across):
 def test_the_tape_table_prints(tmp_path):
     dasos("slope", "--radius-m", 10, "--out", "tape.html")
     assert "10.77" in (tmp_path / "tape.html").read_text(encoding="utf-8")
+
+
+def test_a_small_pilot_lowers_the_chance_of_a_plan():
+    # A variance of 3 degrees of freedom is over the true one 39.2 % of the time, and under 0.1948 of it 10 %.
+    pilot, many = Population(np.ones(1), np.ones(1), np.ones(1), 1e4, pilot_units=3), np.array([100_000])
+    error = pilot.error(many, 0.95)
+    assert pilot.chance(many, 0.95, error) == approx(0.392, abs=0.001)
+    assert pilot.error(many, 0.95, 0.9) == approx(error / (0.5844 / 3) ** 0.5, rel=1e-3)
