@@ -256,3 +256,8 @@ class Log:
     def stop_on_errors(self) -> None:
         if self.errors:
             raise DataError(self.errors)
+
+
+def wrong_type(value: object, wanted: str) -> DataError:
+    """For a program that passes one thing for another."""
+    return refusal("wrong_type", given=type(value).__name__, wanted=wanted)

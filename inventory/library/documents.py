@@ -11,16 +11,15 @@ from inventory.base.text import listing
 from inventory.calibration.calibrate import Calibration
 from inventory.estimation.options import Options
 from inventory.estimation.results import Estimate
-from inventory.readers.cells.files import File
+from inventory.readers.cells.files import as_path
 from inventory.readers.columns.mapping import Mapping
 from inventory.records.inventory import Inventory
 from inventory.reports.change_report import ChangeReport, prepare_change_report
 from inventory.reports.report import Report, prepare_report
 from inventory.tasks import reporting
 from inventory.tasks.calibrating import calibration_of, write_calibration
-from inventory.tasks.estimating import with_equations
+from inventory.tasks.estimating import an_inventory, as_files, with_equations
 from inventory.tasks.requests import subject_of_inventory
-from inventory.writers.tables import csv_bytes
 
 
 @dataclass(frozen=True)
@@ -49,10 +48,10 @@ def write_report(
     language: str = "es",
 ) -> ReportFiles:
     """Into the folder `out`. With `since`, of the change from that earlier inventory."""
-    subject = subject_of_inventory(inventory, options := with_equations(options))
+    subject = subject_of_inventory(an_inventory(inventory), options := with_equations(options))
     if since is None:
         return written(prepare_report(replace(subject, title=title)), out, language)
-    before = subject_of_inventory(since, options)
+    before = subject_of_inventory(an_inventory(since), options)
     return written(prepare_change_report(before, subject, options, None, None, title or None), out, language)
 
 
@@ -65,11 +64,8 @@ def calibrate(
     out: str | Path | None = None,
 ) -> Calibration:
     """From trees with `weighed_kg`. `out` is a CSV file to name first in `Options.equations`."""
-    mapping = mapping or Mapping()
-    if isinstance(weighed, pd.DataFrame):
-        found = calibration_of([File("weighed.csv", csv_bytes(weighed))], options or Options(), mapping, fit)
-    else:
-        found = calibration_of(weighed, options or Options(), mapping, fit)
+    source = as_files(weighed, "weighed") if isinstance(weighed, pd.DataFrame) else as_path(weighed)
+    found = calibration_of(source, with_equations(options), mapping or Mapping(), fit)
     if out:
-        write_calibration(found, Path(out), None if isinstance(weighed, pd.DataFrame) else Path(weighed))
+        write_calibration(found, Path(out), source if isinstance(source, Path) else None)
     return found

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from inventory.base.problems import Log, Problem, problem_lists, refusal
+from inventory.base.problems import Log, Problem, problem_lists, refusal, wrong_type
 from inventory.base.tabular import Tabular
+from inventory.base.text import shorten
 from inventory.estimation.options import Options
 from inventory.estimation.subject import Subject
 from inventory.forecast.forecast import Forecast, forecast
@@ -17,6 +19,7 @@ from inventory.planning.advice import Pace
 from inventory.planning.design import Design
 from inventory.planning.options import DesignOptions
 from inventory.planning.sizing import SizeRequest, from_cv, plan_size
+from inventory.readers.cells.files import as_path
 from inventory.readers.others.stands import checked_stand
 from inventory.records.inventory import Inventory
 from inventory.tasks.estimating import with_equations
@@ -62,11 +65,11 @@ def size_sample(
             "spread",
             spread,
             "1 … 10000, Inventory",
-            isinstance(spread, Inventory) or (1 <= spread <= 1e4 and not advise),
+            isinstance(spread, Inventory) or (isinstance(spread, Real) and 1 <= spread <= 1e4 and not advise),
         ),
     ):
         if not right:
-            raise refusal("bad_option", name=name, value=value, options=allowed)
+            raise refusal("bad_option", name=name, value=shorten(value), options=allowed)
     target = SizeRequest(error_pct=error_pct, n_plots=n_plots, confidence=options.confidence, assurance=assurance)
     if isinstance(spread, Inventory):
         plan = size_from(Subject(spread, options), log, Pace() if advise else None, **vars(target))
@@ -88,9 +91,11 @@ def design_sample(
     out: str | Path | None = None,
 ) -> Design:
     """Plots in a GIS file's polygons. `out` gets the files of `dasos design`, but never over another design."""
+    if not isinstance(options, DesignOptions):
+        raise wrong_type(options, "DesignOptions")
     reading = {"strata_field": strata_field, "epsg": epsg, "layer": layer}
     known = Path(covariates) if covariates else None
-    design, files = design_of(Path(boundary), reading, options, Log(), None, known, balance_on)
+    design, files = design_of(as_path(boundary), reading, options, Log(), None, known, balance_on)
     if out:
         save_design(design, files, reading, Path(out), force=False)
     return design

@@ -12,17 +12,20 @@ from inventory.estimation.options import Options
 from inventory.estimation.results import Estimate
 from inventory.estimation.subject import Subject
 from inventory.library.documents import ReportFiles, written
+from inventory.planning.design import Design
+from inventory.readers.cells.files import as_path
 from inventory.readers.columns.mapping import Mapping
-from inventory.readers.inventories.inputs import load_inputs
+from inventory.readers.inventories.inputs import Inputs, load_inputs
 from inventory.readers.others.designs import design_inputs, load_design
 from inventory.records.inventory import Inventory
 from inventory.reports.change_report import prepare_change_report
+from inventory.reports.design import design_tables
 from inventory.reports.report import prepare_report
 from inventory.store.database import Database
 from inventory.store.values import Project, Settings
 from inventory.tasks.campaigns import campaigns_with, open_campaign, stored_subject
 from inventory.tasks.closing import close_campaign
-from inventory.tasks.estimating import with_equations
+from inventory.tasks.estimating import as_files, with_equations
 from inventory.tasks.importing import import_inputs
 from inventory.tasks.projects import find_project, look_at_project, project_numbered, start_project
 
@@ -76,10 +79,13 @@ class StoredProject:
         return written(report, out, language)
 
     def import_records(
-        self, source: str | Path, *, by: str, campaign: str | None = None, mapping: Mapping | None = None
+        self, source: pd.DataFrame | str | Path, *, by: str, campaign: str | None = None, mapping: Mapping | None = None
     ) -> dict[str, Any]:
-        """The JSON of `dasos import`. `by` is the name that the history keeps."""
-        inputs = load_inputs(source, {}, mapping or Mapping(), None)
+        """The JSON of `dasos import`. A DataFrame is a table of trees. `by` is the name that the history keeps."""
+        if isinstance(source, pd.DataFrame):
+            inputs = Inputs(as_files(source, "trees"), mapping=mapping or Mapping())
+        else:
+            inputs = load_inputs(source, {}, mapping or Mapping(), None)
         report = import_inputs(self._database, self._project, inputs, by, campaign=campaign)
         return report.to_dict() | problem_lists(report.warnings)
 
@@ -109,10 +115,11 @@ def open_project(database: str | Path = DEFAULT_DATABASE, name: str | None = Non
 
 
 def create_project(
-    database: str | Path, name: str, design: str | Path, options: Options | None = None, *, campaign: str = "1"
+    database: str | Path, name: str, design: Design | str | Path, options: Options | None = None, *, campaign: str = "1"
 ) -> StoredProject:
-    """`design` is a folder with `plots.csv` and `strata.csv`, as `design_sample` writes it."""
-    files, settings = load_design(Path(design)), Settings(options=with_equations(options))
+    """`design` is what `design_sample` gave, or a folder with `plots.csv` and `strata.csv`."""
+    files = design_tables(design, (), {}) if isinstance(design, Design) else load_design(as_path(design))
+    settings = Settings(options=with_equations(options))
     opened = Database(database, create=True)
     try:
         return StoredProject(

@@ -16,7 +16,7 @@ from inventory.estimation.results import Estimate
 from inventory.estimation.subject import Subject
 from inventory.readers.columns.vocabulary import YEAR
 from inventory.records.inventory import Inventory, plot_years
-from inventory.tasks.estimating import with_equations
+from inventory.tasks.estimating import an_inventory, with_equations
 from inventory.tasks.requests import Request
 from inventory.writers.files import write_file
 from inventory.writers.tables import csv_bytes
@@ -37,14 +37,14 @@ def estimate_change(
 
     `years` is the time between the two, where the plots have no dates.
     """
-    return change_between(before, after, with_equations(options), paired, years).result
+    return change_between(an_inventory(before), an_inventory(after), with_equations(options), paired, years).result
 
 
 def check(
     inventory: Inventory, options: Options | None = None, previous: Inventory | None = None
 ) -> tuple[Problem, ...]:
     """Findings, errors first: those stop an estimate. `previous` is the campaign before."""
-    return findings_of(inventory, with_equations(options), previous)
+    return findings_of(an_inventory(inventory), with_equations(options), previous and an_inventory(previous))
 
 
 def change_from(request: Request, before: str, after: str | None, paired: bool | None, years: float | None) -> Estimate:

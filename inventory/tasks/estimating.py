@@ -3,6 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
+
+from inventory.base.problems import wrong_type
 from inventory.base.strictness import stop_on_doubts
 from inventory.estimation.estimate import estimate_in_full
 from inventory.estimation.options import Options
@@ -10,7 +13,7 @@ from inventory.estimation.results import Estimate
 from inventory.estimation.sensitivity import sensitivity
 from inventory.estimation.subject import Subject
 from inventory.estimation.tree_list import BiomassResult, weigh_list
-from inventory.readers.cells.files import File
+from inventory.readers.cells.files import File, as_path
 from inventory.readers.columns.mapping import Mapping
 from inventory.readers.inventories.tree_lists import read_tree_list
 from inventory.readers.others.equations import read_equations, read_volumes, with_files_read
@@ -22,7 +25,20 @@ from inventory.writers.tables import csv_bytes
 
 def with_equations(options: Options | None) -> Options:
     """The options, with the equation files that they name read."""
+    if not isinstance(options, Options | None):
+        raise wrong_type(options, "Options")
     return with_files_read(options or Options())
+
+
+def an_inventory(given: Inventory) -> Inventory:
+    """For what a program passes, which may be a path or a table that it has not yet read."""
+    if not isinstance(given, Inventory):
+        raise wrong_type(given, "read_inventory(), inventory_from_frames()")
+    return given
+
+
+def as_files(table: pd.DataFrame, name: str) -> list[File]:
+    return [File(f"{name}.csv", csv_bytes(table))]
 
 
 def with_own_files(options: Options, equations: File | None, volumes: File | None) -> Options:
@@ -37,14 +53,19 @@ def with_own_files(options: Options, equations: File | None, volumes: File | Non
 
 def estimate(inventory: Inventory, options: Options | None = None) -> Estimate:
     """Means per hectare, standard errors and totals, by stratum and species. Raises `DataError` on bad input."""
-    return estimate_in_full(inventory, with_equations(options))[0]
+    return estimate_in_full(an_inventory(inventory), with_equations(options))[0]
 
 
 def biomass(
-    trees: str | Path, options: Options | None = None, mapping: Mapping | None = None, *, epsg: int | None = None
+    trees: pd.DataFrame | str | Path,
+    options: Options | None = None,
+    mapping: Mapping | None = None,
+    *,
+    epsg: int | None = None,
 ) -> BiomassResult:
     """Weigh the trees in a table or a GIS layer. Raises `DataError` with every error found."""
-    return weigh_list(read_tree_list(trees, mapping or Mapping(), epsg), with_equations(options))
+    source = as_files(trees, "trees") if isinstance(trees, pd.DataFrame) else as_path(trees)
+    return weigh_list(read_tree_list(source, mapping or Mapping(), epsg), with_equations(options))
 
 
 def estimate_subject(subject: Subject, with_sensitivity: bool = False) -> Estimate:

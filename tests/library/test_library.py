@@ -42,6 +42,21 @@ def test_from_a_size_to_a_stored_change_that_verifies():
     assert inventory.verify(made.files[2], made.fingerprint).verdict == "agrees"
 
 
+def test_a_design_and_tables_need_no_files():
+    design = inventory.design_sample(boundary(), DesignOptions(n_plots=3, side_m=20, seed=1))
+    trees = pd.DataFrame({"plot_id": design.plots.plot_id, "species": "Pinus pinea", "a": 10, "b": 4})
+    mapping = inventory.Mapping(columns={"dbh_cm": "a", "height_m": "b"})
+    assert inventory.biomass(trees, mapping=mapping).totals["co2_t"] == approx(3 * 0.070755, rel=1e-5)
+    with inventory.create_project("monte.sqlite", "Monte", design) as project:
+        assert [project.import_records(part, by="a", mapping=mapping)["new"] for part in (trees[:1], trees[1:])] == [
+            1,
+            2,
+        ]
+        made = project.write_report("report")
+    assert made.result.get("stems").mean == approx(25 * (1 / design.plots.inside_fraction).mean())
+    assert inventory.verify(made.files[2], made.fingerprint).verdict == "agrees"
+
+
 def test_a_report_traces_to_the_files_or_else_the_tables():
     write("field", trees="Parcela;Especie;dn;Altura (m);Radio\nA;23;10,5;4;10\nB;23;12;5;10")
     read = inventory.read_inventory("field")
@@ -86,6 +101,16 @@ def test_a_notebook_shows_the_doubts_over_the_table_and_names_stay_text():
         lambda: inventory.forecast_stands(Stand(species="Pinus pinea", density_per_ha=400, area_ha=-1), 20),
         lambda: inventory.write_report(pines("A", "B"), "out", language="fr"),
         lambda: inventory.open_project("none.sqlite"),
+        lambda: inventory.read_inventory(trees=pd.DataFrame([PINE])),
+        lambda: inventory.read_inventory(["a.csv"]),
+        lambda: inventory.inventory_from_frames(trees="trees.csv"),
+        lambda: inventory.estimate(pd.DataFrame([PINE])),
+        lambda: inventory.estimate(pines("A", "B"), {"stand": True}),
+        lambda: inventory.estimate_change(pines("A", "B"), "after.csv"),
+        lambda: inventory.write_report("trees.csv", "out"),
+        lambda: inventory.size_sample(pd.DataFrame([PINE]), error_pct=10),
+        lambda: inventory.design_sample(boundary(), Options()),
+        lambda: inventory.biomass([PINE]),
     ],
 )
 def test_bad_values_are_refused(call):

@@ -6,11 +6,12 @@ import zipfile
 import zlib
 from dataclasses import dataclass, field
 from functools import cached_property
+from os import PathLike
 from pathlib import Path, PurePosixPath
 
 from inventory.base import limits
 from inventory.base.places import Place
-from inventory.base.problems import DataError, refusal
+from inventory.base.problems import DataError, refusal, wrong_type
 
 READABLE = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".json", ".xml", ".mdb", ".accdb"}
 GIS_SUFFIXES = {".shp", ".gpkg", ".geojson", ".kml", ".kmz", ".gml"}
@@ -40,8 +41,14 @@ class File:
         return Place(self.name)
 
 
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | PathLike):
+        raise wrong_type(path, "str, Path")
+    return Path(path)
+
+
 def load_file(path: str | Path, most: int = limits.FILE_BYTES, name: str = "") -> File:
-    path = Path(path)
+    path = as_path(path)
     try:
         if path.stat().st_size > most:
             raise too_large(Place(path.name), most)

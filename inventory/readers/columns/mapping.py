@@ -61,6 +61,14 @@ class Mapping:
     accept: tuple[str, ...] = ()
     literal: bool = False
 
+    def __post_init__(self) -> None:
+        for name in ("columns", "sheets"):
+            if isinstance(pairs := getattr(self, name), dict | list):
+                object.__setattr__(self, name, tuple(pairs.items() if isinstance(pairs, dict) else pairs))
+        for name in ("ignored", "where", "skip", "accept"):
+            if isinstance(texts := getattr(self, name), str | list):
+                object.__setattr__(self, name, (texts,) if isinstance(texts, str) else tuple(texts))
+
     def __or__(self, other: "Mapping") -> "Mapping":
         """Both mappings, with the second winning where they differ."""
         replaced = {ours for ours, _ in other.columns}

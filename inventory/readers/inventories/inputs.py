@@ -10,7 +10,7 @@ import pandas as pd
 from inventory.base.answers import Answer
 from inventory.base.language import _
 from inventory.base.numbers import Cell
-from inventory.base.problems import Log, refusal
+from inventory.base.problems import Log, refusal, wrong_type
 from inventory.base.progress import step
 from inventory.readers.cells.files import File, load_file
 from inventory.readers.cells.opening import only_sheet
@@ -82,6 +82,8 @@ def read_inventory(
 ) -> Inventory:
     """Read a folder, workbook or ODK or Kobo export, or separate tables. Raises `DataError` with every error found."""
     given: dict[Table, PathLike | None] = {"trees": trees, "plots": plots, "strata": strata}
+    for frame in (one for one in (source, *given.values()) if isinstance(one, pd.DataFrame)):
+        raise wrong_type(frame, "inventory_from_frames()")
     inputs = load_inputs(
         source, {table: [path] for table, path in given.items() if path}, mapping or Mapping(), area_ha
     )
@@ -98,6 +100,8 @@ def inventory_from_frames(
 ) -> Inventory:
     """Make an inventory from pandas tables, with the same headers and checks as for files."""
     given: dict[Table, pd.DataFrame | None] = {"trees": trees, "plots": plots, "strata": strata}
+    for wrong in (one for one in given.values() if not isinstance(one, pd.DataFrame | None)):
+        raise wrong_type(wrong, "DataFrame")
     rows = {table: [list(frame), *frame.to_numpy(dtype=object)] for table, frame in given.items() if frame is not None}
     frames = {
         table: sheet_from_rows(table, table, [list(map(_cell, row)) for row in own], 0) for table, own in rows.items()

@@ -9,7 +9,7 @@ from inventory.base.places import Place
 from inventory.base.problems import DataError, Log
 from inventory.base.text import fold
 from inventory.readers.cells.encodings import first_character
-from inventory.readers.cells.files import File, is_access, is_data_file, load_file, unpack
+from inventory.readers.cells.files import File, as_path, is_access, is_data_file, load_file, unpack
 from inventory.readers.cells.opening import read_sheets
 from inventory.readers.cells.sheet import Sheet
 from inventory.readers.columns.binding import header_test
@@ -35,7 +35,7 @@ class Contents:
 
 def load_source(path: str | Path, mapping: Mapping) -> list[File]:
     """The files of a source. A folder with tables by name gives those, and any others that look like records."""
-    path = Path(path)
+    path = as_path(path)
     if not path.is_dir():
         file = load_file(path)
         # The main table of an unzipped ODK export leads to its repeats.
