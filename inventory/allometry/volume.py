@@ -58,8 +58,9 @@ def tree_volume(
         row, at = forms.get(form) or forms.get(""), place(trees, index)
         if row and not row.get("suspect"):
             over[index], under[index] = _volumes(row, sizes.take(index))
-            taken[index] = len(equations)
-            equations.append((name, row))
+            if (name, row) not in equations:
+                equations.append((name, row))
+            taken[index] = equations.index((name, row))
         elif allow_none:
             left_out[index] = True
         else:

@@ -52,7 +52,7 @@ _THEIRS = {
     "aside", "title", "form", "forms",
 }  # fmt: skip
 _EQUATION = re.compile(rf"\b({'|'.join(SETS)}):([A-Z*][^:,;]*)(?::([\w-]+))?")
-_FIGURE = re.compile(r"(?<![\w.])([0-9]+)\.([0-9]+)(?![\w]|\.[0-9])")
+_FIGURE = re.compile(r"(?<![\w.])([0-9]+)\.([0-9]+(?:e-?[0-9]+)?)(?![\w]|\.[0-9])")
 
 
 def term(kind: str, text: str) -> str:

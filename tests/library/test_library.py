@@ -48,10 +48,8 @@ def test_a_design_and_tables_need_no_files():
     mapping = inventory.Mapping(columns={"dbh_cm": "a", "height_m": "b"})
     assert inventory.biomass(trees, mapping=mapping).totals["co2_t"] == approx(3 * 0.070755, rel=1e-5)
     with inventory.create_project("monte.sqlite", "Monte", design) as project:
-        assert [project.import_records(part, by="a", mapping=mapping)["new"] for part in (trees[:1], trees[1:])] == [
-            1,
-            2,
-        ]
+        for part in (trees[:1], trees[1:]):
+            assert project.import_records(part, by="office", mapping=mapping)["new"] == len(part)
         made = project.write_report("report")
     assert made.result.get("stems").mean == approx(25 * (1 / design.plots.inside_fraction).mean())
     assert inventory.verify(made.files[2], made.fingerprint).verdict == "agrees"
