@@ -25,7 +25,10 @@ _ASSUMED = {
         "for a tree of any size."
     ),
     "lower bound": N_("For Montero's equations, the error of the parameters is a lower bound."),
-    "assumed independent parts": N_("Assumed: the parts of a tree err independently under Ruiz-Peinado's equations."),
+    "assumed independent parts": N_(
+        "Assumed: under Ruiz-Peinado's equations the parts of a tree err independently, each by its "
+        "published RMSE whatever the tree's size."
+    ),
     "site of plantation": N_(
         "Assumed: sites differ by 26 %, as weighed trees from other countries did under the plantation models."
     ),
