@@ -93,6 +93,8 @@ def tally(table: pd.DataFrame, name: str) -> Counter[str]:
 
 def texts(table: pd.DataFrame, column: str) -> list[str]:
     """A text column as a list, with "" where it is blank."""
+    if column in table and not isinstance(table[column].array, pd.Categorical):
+        return list(table[column].to_numpy(dtype=object, na_value=""))
     codes, labels = coded(table, column)
     found: list[str] = np.array([*labels, ""], dtype=object)[codes].tolist()
     return found
@@ -117,12 +119,17 @@ def positions(table: pd.DataFrame, column: str, among: Sequence[str]) -> Ints:
     """Where each row's code stands in a list of distinct codes; -1 where it is not there."""
     if column not in table:
         return np.full(len(table), -1)
-    values = table[column].array
-    values = values if isinstance(values, pd.Categorical) else pd.Categorical(values)
-    found = np.full(len(values.categories) + 1, -1)
-    found[values.categories.get_indexer(pd.Index(among, dtype=object))] = np.arange(len(among))
+    values: Any = table[column].array
+    codes, labels = (
+        (values.codes, values.categories)
+        if values.dtype == "category"
+        else pd.factorize(table[column].astype(object))  # `pd.Categorical` would sort them, which takes longest
+    )
+    wanted: Any = pd.Index(list(among), dtype=object)
+    found = np.full(len(labels) + 1, -1)
+    found[labels.get_indexer(wanted)] = np.arange(len(among))
     found[-1] = -1
-    return found.take(values.codes)
+    return np.asarray(found.take(codes))
 
 
 def diameter_column(trees: pd.DataFrame) -> str:

@@ -115,20 +115,26 @@ def _frame_text(connection: Connection, project: Project, campaign: Campaign) ->
     return connection.scalar(query.order_by(_e.number.desc()).limit(1)) or None
 
 
+def _columns(connection: Connection, project: Project, table: Any, *names: str) -> Any:
+    query = select(*(table.c[name] for name in names)).where(table.c.project_id == project.id)
+    return connection.execute(query.order_by(table.c.position))
+
+
 def ground_of(connection: Connection, project: Project, campaign: Campaign, with_outlines: bool = True) -> Ground:
     if text := _frame_text(connection, project, campaign):
         frame = Ground(**json.loads(text))
         return replace(frame, outlines={name: bytes.fromhex(str(wkb)) for name, wkb in frame.outlines.items()})
-
-    def column(table: Any, *names: str) -> Any:
-        query = select(*(table.c[name] for name in names)).where(table.c.project_id == project.id)
-        return connection.execute(query.order_by(table.c.position))
-
     strata, plots = (
-        json.loads(f"[{','.join(column(own, 'attributes').scalars())}]") for own in (schema.strata, schema.plots)
+        json.loads(f"[{','.join(_columns(connection, project, own, 'attributes').scalars().all())}]")
+        for own in (schema.strata, schema.plots)
     )
-    outlines = column(schema.strata, "code", "outline") if with_outlines else ()
-    return Ground(strata, plots, {code: outline for code, outline in outlines if outline})
+    return Ground(strata, plots, outlines_of(connection, project, campaign) if with_outlines else {})
+
+
+def outlines_of(connection: Connection, project: Project, campaign: Campaign) -> dict[str, bytes]:
+    if _frame_text(connection, project, campaign):
+        return ground_of(connection, project, campaign).outlines
+    return {code: own for code, own in _columns(connection, project, schema.strata, "code", "outline") if own}
 
 
 def setup_of(connection: Connection, project: Project, campaign: Campaign | None = None) -> Setup:

@@ -1,6 +1,7 @@
 """A stored campaign as an `Inventory`."""
 
 import json
+from collections import namedtuple
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -33,6 +34,8 @@ from inventory.store.vetting import OF_OPTIONS, Vetter
 
 _r, _v = records.c, versions.c
 _HELD = N_("Held for review: it failed a check")
+_OF_A_RECORD = ("number", "state", "conflict", "flagged")
+_LOADED: tuple[str, ...] = (*Content.__slots__, *_OF_A_RECORD, "submission", "problems")
 
 
 @dataclass(frozen=True)
@@ -176,22 +179,23 @@ def load_campaign(
     connection: Connection, project: Project, campaign: Campaign, files_of: Callable[[Import], Inputs] | None = None
 ) -> StoredCampaign:
     step(_("Reading the records"))
-    log, content = Log(), [_v[name] for name in Content.__slots__]
+    log, width = Log(), len(Content.__slots__)
     query = (
-        select(*content, _r.number, _r.state, _r.conflict, _r.flagged, _v.submission, _v.problems)
+        select(*(_r[name] if name in _OF_A_RECORD else _v[name] for name in _LOADED))
         .select_from(records.join(versions, IN_FORCE))
         .filter(_r.project_id == project.id, _r.campaign == campaign.number)
     )
-    rows = connection.execute(query.order_by(_r.number)).all()
+    plain: Any = namedtuple("plain", _LOADED)  # type: ignore[misc]  # quicker to read than the driver's rows
+    rows: list[Any] = list(map(plain._make, connection.execute(query.order_by(_r.number)).all()))
     first: dict[str, Any] = {}
     seconds = [row for row in rows if row.state == ACCEPTED and first.setdefault(row.plot_code, row) is not row]
     decisions = record_decisions(connection, project, campaign) + _waiting(rows, seconds, log)
     decisions += campaign_decisions(connection, project, campaign)
     return StoredCampaign(
         setup_of(connection, project, campaign),
-        [Counted(row.number, Content(*row[: len(content)])) for row in rows if row.state == ACCEPTED],
+        [Counted(row.number, Content(*row[:width])) for row in rows if row.state == ACCEPTED],
         [
-            Counted(row.number, Content(*row[: len(content)]))
+            Counted(row.number, Content(*row[:width]))
             for row in rows
             if row.state == HELD and is_of_options(row.problems)
         ],

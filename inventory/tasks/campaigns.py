@@ -19,7 +19,7 @@ from inventory.store.campaigns import (
     closing_bundle,
     events_of,
     find_campaign,
-    ground_of,
+    outlines_of,
 )
 from inventory.store.database import Database
 from inventory.store.imports import Import
@@ -49,7 +49,7 @@ def stored_subject(
         chosen = find_campaign(connection, project, campaign)
         stored, outlines = (
             load_campaign(connection, project, chosen, files_of),
-            ground_of(connection, project, chosen).outlines,
+            outlines_of(connection, project, chosen),
         )
         campaigns, mark = campaigns_of(connection, project.id), change_mark(connection, project.id)
         closed = events_of(connection, project, CLOSED, campaign=chosen.number)[-1] if chosen.is_closed else None

@@ -9,8 +9,6 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
-import pyogrio
-import pyogrio.raw
 import shapely
 
 from inventory.base.numbers import Cell
@@ -60,6 +58,8 @@ def read_layer(files: Sequence[File], layer: str | None = None) -> Layer:
 
 
 def _read(main: File, sidecars: list[File], layer: str | None) -> Layer:
+    import pyogrio.raw  # it is slow to load, and most work on a project reads no layer
+
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         try:
             source, suffix = _lay_down(main, sidecars, Path(folder))
