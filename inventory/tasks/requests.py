@@ -1,11 +1,13 @@
 """Which records a person means: the files that they name, or else a stored campaign."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from inventory.audit.inputs import input_files
+from inventory.base.problems import DataError, Log
 from inventory.estimation.options import Options
 from inventory.estimation.subject import Subject
 from inventory.readers.cells.files import File, is_data_file, load_file
@@ -62,8 +64,20 @@ class Request:
             if is_data_file(one.name)
         )
         if (Path(name).exists() and not is_report) or not self.may_be_stored:
-            return replace(own, source=Path(name)).subject()
+            return self._beside_campaigns(replace(own, source=Path(name)).subject(), name)
         return own._campaign(name)
+
+    def _beside_campaigns(self, subject: Subject, name: str) -> Subject:
+        """A year's files are often kept in a folder named as its campaign is, and lack what was done in review."""
+        if not (self.may_be_stored and Path(name).is_dir() and Path(name).name == name):
+            return subject
+        from inventory.tasks.campaigns import campaigns_with
+
+        log = Log(subject.inventory.problems)
+        with suppress(DataError):
+            campaigns_with(*self.stored(), name)
+            log.doubt("folder_hides_campaign", name=name)
+        return replace(subject, inventory=replace(subject.inventory, problems=log.problems))
 
     def _campaign(self, name: str | None) -> Subject:
         from inventory.tasks.campaigns import stored_subject

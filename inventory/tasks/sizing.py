@@ -49,7 +49,8 @@ def size_sample(
     )
     pace = Pace(**{one.name: target[one.name] for one in fields(Pace) if target.get(one.name) is not None})
     if request.source:
-        pilot = request.subject() if request.source.exists() else request.named(str(request.source))
+        has_more = request.source.exists() and request.tables.get("trees")
+        pilot = request.subject() if has_more else request.named(str(request.source))
         plan = size_from(pilot, log, pace if target.get("advise") or known else None, known, **asked)
     elif known:
         basis = from_covariates(known, cv_pct, request.area_ha, pace)

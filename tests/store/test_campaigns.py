@@ -9,7 +9,7 @@ import pytest
 import shapely
 from pytest import approx
 
-from tests.support import dasos, phone_sends, small_project, states, submission, write
+from tests.support import dasos, doubts, phone_sends, small_project, states, submission, write
 
 
 # Above ground, by Model 1 of Pinus pinea: 0.5952·dtoc^1.5833 kg. A tree in 400 m² stands for 25 a hectare.
@@ -211,3 +211,14 @@ def test_the_warning_of_an_inaccessible_plot_goes_once_a_reserve_is_measured():
     assert "plots_inaccessible" in dasos("estimate").codes
     phone_sends(submission("R", 7))
     assert "plots_inaccessible" not in dasos("estimate").codes
+
+
+def test_a_folder_that_is_read_in_place_of_its_campaign_is_a_doubt():
+    small_project("Monte", "AB", "--campaign", "2016")
+    trees = "plot_id,area_m2,species,dbh_cm,height_m\nA,400,23,10,4\nB,400,23,12,4"
+    dasos("import", write("2016", trees=trees))
+    dasos("campaign", "add", "2021")
+    write("later", trees=trees + "\nB,400,23,8,4")
+    assert "folder_hides_campaign" in doubts(dasos("change", "2016", "later"))
+    assert "folder_hides_campaign" in doubts(dasos("size", "--pilot", "2016", "--error-pct", 20))
+    assert "folder_hides_campaign" not in doubts(dasos("change", "./2016", "later"))
